@@ -1,0 +1,100 @@
+"""Printing. Results go to standard output, all else to standard error, and users' text stays text."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from mlneigs.observer import Bounds, Observer
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_SECONDS_BETWEEN_LINES = 2.0
+
+
+def inert(text: str) -> str:
+    """Spell out the characters that would steer a terminal."""
+    return _CONTROL.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+
+
+def show(text: str = "") -> None:
+    """Print a result. If its reader has gone, as `head` does, the command finishes its work in silence."""
+    try:
+        sys.stdout.write(inert(text) + "\n")
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def tell(text: str) -> None:
+    """Print progress, a warning or an error."""
+    sys.stderr.write(inert(text) + "\n")
+
+
+def warn(text: str) -> None:
+    tell(f"Warning: {text}")
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns. No cell is cut or wrapped."""
+    table = [[_cell(value) for value in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    table.insert(1, ["-" * width for width in widths])
+    padded = ([cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)] for row in table)
+    show("\n".join("  ".join(row).rstrip() for row in padded))
+
+
+def _cell(value: object) -> str:
+    if value is None or value != value:
+        return ""
+    return f"{value:.6g}" if isinstance(value, float) and abs(value) < 1 else inert(_plain(value)).replace("\n", "\\n")
+
+
+def _plain(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+class _Display(Observer):
+    """One live line on a terminal; elsewhere a plain line now and then."""
+
+    def __init__(self, line: Progress) -> None:
+        self._line = line
+        self._task = line.add_task("", total=None, visible=False)
+        self._label = ""
+        self._printed_at = 0.0
+
+    def bounds(self, bounds: Bounds) -> None:
+        text = f"Solving: lower {bounds.lower:.4f}, upper {bounds.upper:.4f}"
+        self._update("Solving", text, 1 - (bounds.upper - bounds.lower), 1)
+
+    def step(self, label: str, done: int, total: int | None = None) -> None:
+        count = f": {done:,} of {total:,}" if total else f": {done:,}" if done else ""
+        self._update(label, label + count, done, total)
+
+    def note(self, text: str) -> None:
+        tell(text)
+
+    def _update(self, label: str, text: str, done: float, total: float | None) -> None:
+        is_new, self._label = label != self._label, label
+        if is_new:
+            self._line.remove_task(self._task)
+            self._task = self._line.add_task("", total=total)
+        self._line.update(self._task, description=inert(text), completed=done, total=total)
+        moment = self._line.get_time()
+        if self._line.disable and (is_new or moment - self._printed_at >= _SECONDS_BETWEEN_LINES):
+            self._printed_at = moment
+            tell(text)
+
+
+@contextmanager
+def progress() -> Iterator[Observer]:
+    """Show on standard error what the observer is told. Print results after the block."""
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    console = Console(stderr=True)
+    live = console.is_terminal
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not live) as line:
+        yield _Display(line)

@@ -1,0 +1,1 @@
+"""One reader per road network format, and the path from a file to the database."""

@@ -1,0 +1,13 @@
+"""The largest inputs that mlneigs accepts. Each is checked before the memory is spent."""
+
+MAX_TICKS = 1_000_000
+MAX_UNITS = 200
+MAX_EXITS = 10_000
+MAX_ROADS = 20_000_000
+MAX_LAYER_STATES = 20_000_000
+"""States in explicit layers, whether held in memory or stored."""
+MAX_NETWORK_BYTES = 8 * 2**30
+"""A network file, after decompression."""
+MAX_DOCUMENT_BYTES = 256 * 2**20
+"""A scenario, plans, places or result file."""
+MAX_NESTING = 100
