@@ -1,0 +1,125 @@
+"""From the SCENARIO and RUN arguments of commands to what they stand for."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mlneigs.errors import DatabaseError, InputError
+from mlneigs.observer import Observer
+from mlneigs_cli.terminal import warn
+
+if TYPE_CHECKING:
+    from mlneigs import Network, Scenario, Solution, Store
+
+ScenarioArgument = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
+RunArgument = Annotated[
+    str | None,
+    typer.Argument(metavar="[RUN]", help="A stored run's id, or a result file.", show_default="the latest run"),
+]
+
+_LIKE_A_FILE = re.compile(r"[/\\]|\.[A-Za-z][A-Za-z0-9]{1,7}$")
+
+
+def load_scenario(
+    path: Path, observer: Observer, *, whole: bool = False, no_db: bool = False
+) -> "tuple[Scenario, Network]":
+    """Read a scenario and its network. Of a stored network it fetches the neighbourhood, unless `whole` is asked."""
+    from mlneigs import Scenario
+
+    scenario = Scenario.from_toml(path)
+    if (network := file_network(scenario, observer, no_db=no_db)) is None:
+        from mlneigs import Store
+
+        with Store.connect(observer=observer) as store:
+            network = stored_network(store, scenario, whole=whole)
+    return scenario, network
+
+
+def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = False) -> "Network | None":
+    """Read the scenario's network if it is a file. None means that it names a stored network."""
+    from mlneigs.fields import inside
+
+    if (file := scenario.network_file) is not None:
+        from mlneigs_loaders import read_network
+
+        observer.step(f"Reading {file.name}", 0)
+        return read_network(file)
+    with inside(scenario.file):
+        if scenario.network is None:
+            raise InputError('network is missing. Give a file or a stored name, as in network = "roads.csv".')
+        if _LIKE_A_FILE.search(scenario.network):
+            folder = (scenario.file.parent if scenario.file else Path()).resolve()
+            raise InputError(f'network is "{scenario.network}", but {folder} has no such file. Correct the path.')
+        if no_db:
+            raise InputError(f'network "{scenario.network}" is not a file, so it needs the database. Drop --no-db.')
+    return None
+
+
+def stored_network(store: "Store", scenario: "Scenario", *, whole: bool = False) -> "Network":
+    from mlneigs.fields import inside
+
+    name = scenario.network or ""
+    with inside(scenario.file):
+        return store.network(name) if whole else store.neighbourhood(name, scenario)
+
+
+def is_result_file(run: str | None) -> bool:
+    return run is not None and bool(_LIKE_A_FILE.search(run) or Path(run[:255]).is_file())
+
+
+def load_run(run: str | None, observer: Observer) -> "tuple[Solution, Network]":
+    """Read a stored run or a result file, and its whole network without the scenario's changes."""
+    from mlneigs import Solution
+
+    if run is not None and is_result_file(run):
+        solution = Solution.from_json(run)
+        network = _network_of_result(solution, Path(run), observer)
+    else:
+        from mlneigs import Store
+
+        with Store.connect(observer=observer) as store:
+            solution = store.solution(run)
+            network = store.network_of(solution)
+    warn_if_roads_changed(solution, network)
+    _check_fit(solution, network, run or f"run {solution.run}")
+    return solution, network
+
+
+def warn_if_roads_changed(solution: "Solution", network: "Network") -> None:
+    if solution.source.fingerprint not in (None, network.fingerprint):
+        warn(f'the roads of "{network.name}" have changed since this run. Its guarantee may not hold: solve it again.')
+
+
+def _network_of_result(solution: "Solution", result: Path, observer: Observer) -> "Network":
+    """Look first where the solve read its network. A network file may have moved together with the result."""
+    source = solution.source
+    places = [Path(source.file), result.parent / Path(source.file).name] if source.file else []
+    file = next((place for place in places if place.exists()), None)
+    if source.stored and (file is None or solution.scenario.network == source.name):
+        from mlneigs import Store
+
+        try:
+            with Store.connect(observer=observer) as store:
+                return store.network_of(solution)
+        except (DatabaseError, InputError) as error:
+            if file is None:
+                raise
+            warn(f"{error} Reading {file} instead.")
+    if file is None:
+        where = f"is no longer at {source.file}. Put it there, or beside the result" if source.file else "is unknown"
+        raise InputError(f"{result}: its network {where}.")
+    from mlneigs_loaders import read_network
+
+    return read_network(file, **source.options)
+
+
+def _check_fit(solution: "Solution", network: "Network", name: str) -> None:
+    """Refuse a result that cannot be shown on its network, such as one that was edited."""
+    if not solution.plans or any(len(plan.units) != len(solution.scenario.units) for plan in solution.plans):
+        raise InputError(f"{name}: its plans do not match the units of its scenario. Solve the scenario again.")
+    used = {stay.junction for plan in solution.plans for stays in plan.units for stay in stays}
+    used |= {stop.junction for route in solution.routes for stop in route.stops}
+    if missing := sorted(junction for junction in used if junction not in network.junctions.index):
+        raise InputError(f'{name}: junction "{missing[0]}" is not in network "{network.name}". Solve it again.')

@@ -1,0 +1,112 @@
+"""Checks for the values of scenarios, plans and results. `what` is how an error names the value."""
+
+import json
+import math
+import numbers
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+from mlneigs.errors import InputError, did_you_mean
+
+_AMOUNT = r"(\d+(?:\.\d*)?|\.\d+)"
+_DURATION = re.compile(rf"(?:{_AMOUNT}h)?(?:{_AMOUNT}m(?:in)?)?(?:{_AMOUNT}(?:s|sec)?)?")
+_LONGEST_SHOWN = 60
+
+
+@contextmanager
+def inside(name: object) -> Iterator[None]:
+    """Start the message of any input error with the name of its file, if there is one."""
+    try:
+        yield
+    except InputError as error:
+        if not name or str(error).startswith(f"{name}:"):
+            raise
+        raise InputError(f"{name}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """Write a value as it would stand in a file, cut short if it is long."""
+    try:
+        written = json.dumps(value, ensure_ascii=False, default=str)
+    except (TypeError, ValueError):
+        written = "not readable"
+    return written if len(written) <= _LONGEST_SHOWN else written[:_LONGEST_SHOWN] + "..."
+
+
+def refuse(value: object, what: str, way_out: str) -> NoReturn:
+    raise InputError(f"{what} is {'missing' if value is None else shown(value)}. {way_out}")
+
+
+def number(value: object, what: str, *, above: float | None = None, least: float | None = None) -> float:
+    """Return a finite number that is greater than `above` and no less than `least`."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300  # type: ignore[operator]
+    amount = float(value) if is_number else math.nan  # type: ignore[arg-type]
+    if above is not None and not amount > above:
+        refuse(value, what, f"Give a number above {above:g}.")
+    if least is not None and not amount >= least:
+        refuse(value, what, f"Give a number of {least:g} or more.")
+    if not is_number:
+        refuse(value, what, "Give a number.")
+    return amount
+
+
+def whole(value: object, what: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most or value % 1:
+        refuse(value, what, f"Give a whole number from {least:,} to {most:,}.")
+    return int(value)
+
+
+def duration(value: object, what: str) -> float:
+    """Return the seconds of a number, or of text such as "90s", "10m" or "1h30m"."""
+    if isinstance(value, str):
+        match = _DURATION.fullmatch("".join(value.lower().split())) if len(value) < _LONGEST_SHOWN else None
+        if not match or not match.group():
+            refuse(value, what, 'Give seconds, or a time such as "90s", "10m" or "1h30m".')
+        return sum(float(part or 0) * size for part, size in zip(match.groups(), (3600, 60, 1), strict=True))
+    return number(value, what, least=0)
+
+
+def text(value: object, what: str) -> str:
+    if not isinstance(value, str):
+        refuse(value, what, "Give text in quotes.")
+    return value
+
+
+def flag(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        refuse(value, what, "Give true or false.")
+    return value
+
+
+def choice(value: Any, what: str, known: Collection[str]) -> Any:
+    if not isinstance(value, str) or value not in known:
+        refuse(value, what, f"Use one of {', '.join(map(shown, known))}.")
+    return value
+
+
+def junction_id(value: object, what: str) -> str:
+    """Return an id as text. An integer means its digits."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value).bit_length() < 1000:
+        return str(value)
+    if not isinstance(value, str) or not value:
+        refuse(value, what, "Give a junction id in quotes.")
+    return str(value)
+
+
+def items(value: object, what: str, size: int | None = None) -> list[Any]:
+    if not isinstance(value, list | tuple) or size not in (None, len(value)):
+        refuse(value, what, f"Give a list{f' of {size} values' if size else ''} in square brackets.")
+    return list(value)
+
+
+def table(value: object, what: str, keys: Collection[str] | None = None) -> Mapping[str, Any]:
+    """Return a table, which has no other keys than `keys` if those are given."""
+    if not isinstance(value, Mapping):
+        refuse(value, what, f"Give a table{' with the keys ' + ', '.join(keys) if keys else ' of keys and values'}.")
+    for key in value:
+        if keys is not None and key not in keys:
+            hint = did_you_mean(str(key).lower(), keys) or f" The keys are {', '.join(keys)}."
+            raise InputError(f"{what} has the unknown key {shown(key)}.{hint}")
+    return value

@@ -1,0 +1,45 @@
+"""Street names: the roads of a street, and a junction's name."""
+
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from mlneigs.compiled import Flags
+from mlneigs.errors import InputError, did_you_mean
+from mlneigs.fields import shown
+from mlneigs.network import Network
+
+
+def on_street(network: Network, street: str) -> Flags:
+    """Mark the roads of a street, or refuse a name that no road has."""
+    return matching(network, "name", street, "street")
+
+
+def matching(network: Network, column: str, wanted: str, noun: str) -> Flags:
+    """Mark the roads with `wanted` in a column, or among its values split by ";". Case and spacing do not count."""
+    values = [value for value in network.roads[column].unique().tolist() if value]
+    key = _folded(wanted)
+    if same := [value for value in values if key in map(_folded, (value, *value.split(";")))]:
+        return network.roads[column].isin(same).to_numpy(dtype=bool)
+    hint = did_you_mean(wanted[:100], values) or (" Check the spelling." if values else " Its roads have none.")
+    raise InputError(f'network "{network.name}" has no {noun} {shown(wanted)}.{hint}')
+
+
+def junction_labels(network: Network, ids: Iterable[str]) -> dict[str, str]:
+    """Name junctions by up to two of their streets, as "Street & Other street". Those without any are left out."""
+    rows = network.junctions.index.get_indexer(pd.Index(list(ids), dtype=str))
+    wanted = np.zeros(len(network.junctions) + 1, dtype=bool)
+    wanted[rows] = True
+    streets: dict[str, set[str]] = {}
+    for end, positions in (("from", network.tails), ("to", network.heads)):
+        roads = np.flatnonzero(wanted[positions])
+        for junction, name in zip(*(network.roads[key].iloc[roads].tolist() for key in (end, "name")), strict=True):
+            if name:
+                streets.setdefault(junction, set()).add(name)
+    return {junction: " & ".join(sorted(names)[:2]) for junction, names in sorted(streets.items())}
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
