@@ -1,0 +1,111 @@
+"""Seeded test problems: grid games, and scenarios on any network."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from mlneigs.compiled import NEVER, Ints
+from mlneigs.errors import InputError
+from mlneigs.game import Game, _whole_roads
+from mlneigs.network import Network, Source
+from mlneigs.roads import Roads, fastest
+from mlneigs.scenario import Attacker, Scenario, Unit, Waits
+
+_DRAWS = 300
+_EXIT_QUANTILES = (0.6, 0.9)
+_BLOCK_M = 100.0
+
+
+def grid_network(side: int, *, seed: int = 0, seconds: tuple[int, int] = (1, 5)) -> Network:
+    """Return a square grid of two-way roads, each taking a whole number of `seconds`. Ids are "column_row"."""
+    if side < 2:
+        raise InputError(f"A grid cannot have a side of {side}. Give 2 or more.")
+    column, row = np.divmod(np.arange(side * side), side)
+    ids = np.array([f"{x}_{y}" for x, y in zip(column, row, strict=True)])
+    across, up = np.flatnonzero(column < side - 1), np.flatnonzero(row < side - 1)
+    one, other = ids[np.append(across, up)], ids[np.append(across + side, up + 1)]
+    times = np.random.default_rng(seed).integers(*seconds, size=len(one), endpoint=True)
+    roads = pd.DataFrame({"from": np.append(one, other), "to": np.append(other, one), "seconds": np.tile(times, 2)})
+    rim = (np.minimum(column, row) == 0) | (np.maximum(column, row) == side - 1)
+    junctions = pd.DataFrame({"x": column * _BLOCK_M, "y": row * _BLOCK_M, "boundary": rim}, index=ids)
+    return Network.from_frames(roads.assign(length_m=_BLOCK_M), junctions, source=Source(f"grid-{side}-{seed}"))
+
+
+def grid_game(
+    side: int, *, units: int = 2, exits: int = 4, seed: int = 0, waits: Waits = "roads"
+) -> tuple[Network, Scenario]:
+    """Return a grid, and a scenario on it whose value is above 0."""
+    network = grid_network(side, seed=seed)
+    return network, random_scenario(network, units=units, exits=exits, seed=seed, waits=waits, unit_speed=1.0)
+
+
+def random_scenario(
+    network: Network,
+    *,
+    units: int,
+    exits: int,
+    seed: int = 0,
+    tick: float = 1.0,
+    waits: Waits = "roads",
+    unit_speed: float = 1.25,
+    attacker_speed: float = 1.0,
+    slack: tuple[float, float] = (1.1, 1.5),
+    guardable: bool = True,
+) -> Scenario:
+    """Draw a crime, exits far from it and from each other, and the units' starts, in the largest connected part.
+
+    The horizon is the time to the farthest exit, times a factor drawn from `slack`. If `guardable`, the draw is
+    repeated until some unit can reach every route in time, so that the value is above 0.
+    """
+    rng = np.random.default_rng(seed)
+    roads, ids = _whole_roads(network, "attacker", attacker_speed, tick), network.junctions.index
+    part = _largest_part(roads)
+    if min(units, exits) < 1 or len(part) <= units + exits:
+        raise InputError(
+            f"{network.name}: cannot place {units} units and {exits} exits on its {len(part):,} strongly connected "
+            "junctions. Give at least one of each, and fewer than there are junctions."
+        )
+    for _ in range(_DRAWS):
+        crime = int(rng.choice(part))
+        others, arrival = part[part != crime], fastest(roads, [crime]).arrival
+        ways_out = _spread_exits(roads, others[np.argsort(arrival[others], kind="stable")], exits, rng)
+        scenario = Scenario(
+            attacker=Attacker(ids[crime], attacker_speed, waits),
+            units=tuple(Unit(ids[j], unit_speed) for j in rng.choice(others, units, replace=False)),
+            exits=tuple(ids[ways_out]),
+            horizon=tick * int(np.ceil(arrival[ways_out].max() * rng.uniform(*slack))),
+            tick=tick,
+        )
+        if not guardable or _is_guardable(Game.build(network, scenario)):
+            return replace(scenario, network=network.source.file)
+    raise InputError(
+        f"{network.name}: in {_DRAWS} draws, {units} units never reached every route to {exits} exits in time. "
+        "Give more or faster units, or fewer exits."
+    )
+
+
+def _largest_part(roads: Roads) -> Ints:
+    graph = csr_array((roads.ticks, roads.head, roads.first), shape=(roads.junctions, roads.junctions))
+    _, labels = connected_components(graph, connection="strong")
+    return np.flatnonzero(labels == np.bincount(labels, minlength=1).argmax()).astype(np.int32)
+
+
+def _spread_exits(roads: Roads, by_distance: Ints, count: int, rng: np.random.Generator) -> list[int]:
+    """Choose exits in a far band of junctions, each as far as possible from those before it."""
+    near, far = (int(quantile * len(by_distance)) for quantile in _EXIT_QUANTILES)
+    far = max(far, count)
+    band = by_distance[min(near, far - count) : far]
+    chosen, apart = [int(rng.choice(band))], np.full(roads.junctions, NEVER - 1, dtype=np.int32)
+    while len(chosen) < count:
+        apart = np.minimum(apart, fastest(roads, chosen[-1:], until=apart).arrival)
+        chosen.append(int(band[apart[band].argmax()]))
+    return chosen
+
+
+def _is_guardable(game: Game) -> bool:
+    police = np.min([tree.arrival for tree in game.unit_trees], axis=0)
+    unseen = fastest(game.attacker_roads, [game.start], until=np.minimum(police - 1, game.last_tick))
+    return bool((unseen.arrival[game.exits] == NEVER).all())

@@ -1,0 +1,233 @@
+"""The explicit multilayer network of a game: a state is a junction at a tick, and a move is the attacker's."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, kernel
+from mlneigs.errors import InputError
+from mlneigs.game import Game, _whole_roads
+from mlneigs.limits import MAX_LAYER_STATES
+from mlneigs.strategies import Plan, Route
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+LayerKind = Literal["full", "corridor", "played"]
+
+_CERTAIN = 1 - 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """States are numbered by junction, then tick. The moves out of state `s` are `first[s]` to `first[s + 1]`."""
+
+    ids: list[str]
+    ticks: int
+    """The number of layers."""
+    keys: Longs
+    """Each state as `junction * ticks + tick`, where `junction` is a position in `ids`."""
+    first: Ints
+    head: Ints
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @cached_property
+    def junction(self) -> Ints:
+        return (self.keys // self.ticks).astype(np.int32)
+
+    @cached_property
+    def tick(self) -> Ints:
+        return (self.keys % self.ticks).astype(np.int32)
+
+    @property
+    def tail(self) -> Ints:
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.first))
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {junction: number for number, junction in enumerate(self.ids)}
+
+    def states_of(self, stops: Iterable[tuple[str, int]]) -> list[int]:
+        """Return the state of each (junction, tick). All must be in these layers."""
+        keys = [self.numbers[junction] * self.ticks + tick for junction, tick in stops]
+        return list(np.searchsorted(self.keys, keys).tolist())
+
+    def presence(self, plans: Iterable[Plan]) -> Floats:
+        """Return P(n,t) of every state: the probability of the plans that occupy it, each counted once."""
+        p = np.zeros(len(self))
+        for plan in plans:
+            for begin, end in np.searchsorted(self.keys, _merged(_spans(self.numbers, self.ticks, [plan], ()))):
+                p[begin:end] += plan.probability
+        p[p > _CERTAIN] = 1.0
+        return p
+
+    def colors(self, routes: Iterable[Route]) -> dict[int, list[int]]:
+        """Return the positions in `routes` of the routes through each state that has any. Delays are not spread."""
+        colors: dict[int, list[int]] = {}
+        for color, route in enumerate(routes):
+            for state in self.states_of(route.stops):
+                colors.setdefault(state, []).append(color)
+        return colors
+
+    def with_moves(self, tail: Ints | Longs, head: Ints | Longs) -> "Layers":
+        """Return the same states with just these moves, each once."""
+        tail, head = np.divmod(np.unique(tail.astype(np.int64) * len(self) + head), max(len(self), 1))
+        first = np.searchsorted(tail, np.arange(len(self) + 1))
+        return replace(self, first=first.astype(np.int32), head=head.astype(np.int32))
+
+    def to_networkx(self, plans: Iterable[Plan] = (), routes: Iterable[Route] = ()) -> "nx.DiGraph[tuple[str, int]]":
+        """Return a graph of (junction, tick) with `p`, `weight` and `colors`. An edge has the weight of its head."""
+        import networkx as nx
+
+        p, colors = self.presence(plans), self.colors(routes)
+        weight = log_weights(p).tolist()
+        names = [(self.ids[j], tick) for j, tick in zip(self.junction.tolist(), self.tick.tolist(), strict=True)]
+        graph: nx.DiGraph[tuple[str, int]] = nx.DiGraph()
+        for state, name in enumerate(names):
+            graph.add_node(name, p=float(p[state]), weight=weight[state], colors=colors.get(state, []))
+        moves = zip(self.tail.tolist(), self.head.tolist(), strict=True)
+        graph.add_weighted_edges_from((names[tail], names[head], weight[head]) for tail, head in moves)
+        return graph
+
+
+def log_weights(p: Floats) -> Floats:
+    """Return -log(1 - p), which is infinite where capture is certain."""
+    with np.errstate(divide="ignore"):
+        return np.abs(np.log1p(-p))
+
+
+def count_states(game: Game, kind: LayerKind, plans: Sequence[Plan] = (), routes: Sequence[Route] = ()) -> int:
+    """Count the states without building them. With `waits = "never"` the corridor may prove smaller."""
+    if kind == "full":
+        return len(game.network.junctions) * (game.last_tick + 1)
+    spans = _spans(game.numbers, game.last_tick + 1, plans, routes)
+    return int(np.diff(_merged(np.vstack((spans, _corridor_spans(game))) if kind == "corridor" else spans)).sum())
+
+
+def check_size(game: Game, kind: LayerKind, states: int, limit: int = MAX_LAYER_STATES) -> None:
+    """Refuse layers of more than `limit` states, and suggest a tick that fits."""
+    if states > limit:
+        tick = game.scenario.tick * math.ceil(1.2 * states / limit)
+        raise InputError(
+            f"{game.scenario.file or 'The scenario'}: the {kind} layers would have {states:,} states; the limit is "
+            f"{limit:,}. Set tick = {tick:g}, or shorten the horizon."
+        )
+
+
+def build_layers(game: Game, kind: LayerKind, plans: Sequence[Plan] = (), routes: Sequence[Route] = ()) -> Layers:
+    """Build the layers, with every state of `plans` and every state and step of `routes`.
+
+    `full` has every junction and attacker's road of `game.network` at every tick, `corridor` the states on some escape
+    route, and `played` no others. A move is a road at its fastest time, or a tick of standing where `waits` allows it.
+    """
+    check_size(game, kind, count_states(game, kind, plans, routes))
+    ticks = game.last_tick + 1
+    if kind == "full":
+        ids = game.network.junctions.index.tolist()
+        roads = _whole_roads(game.network, "attacker", game.scenario.attacker.speed, game.scenario.tick)
+        keys = np.arange(len(ids) * ticks)
+    else:
+        ids, roads, spans = game.ids, game.attacker_roads, _spans(game.numbers, ticks, plans, routes)
+        keys = _filled(_merged(np.vstack((spans, _corridor(game))) if kind == "corridor" else spans))
+    stands = np.full(len(ids), game.waits == "junctions") & (kind == "full" or ~game.is_exit)
+    layers = Layers(ids, ticks, keys, *_moves(keys, ticks, *roads, stands))
+    steps = np.array([step for route in routes for step in pairwise(layers.states_of(route.stops))], dtype=np.int32)
+    if not len(steps):
+        return layers
+    return layers.with_moves(np.append(layers.tail, steps[:, 0]), np.append(layers.head, steps[:, 1]))
+
+
+def _spans(numbers: dict[str, int], ticks: int, plans: Iterable[Plan], routes: Iterable[Route]) -> Longs:
+    """Return the states of the strategies as spans: rows of a first key and the key after the last."""
+    stays = [(numbers[j], t_in, t_out + 1) for plan in plans for stays in plan.units for j, t_in, t_out in stays]
+    stops = [(numbers[junction], tick, tick + 1) for route in routes for junction, tick in route.stops]
+    rows = np.array(stays + stops, dtype=np.int64).reshape(-1, 3)
+    return rows[:, :1] * ticks + rows[:, 1:]
+
+
+def _merged(spans: Longs) -> Longs:
+    """Return spans of the same keys that are in order and do not overlap."""
+    spans = spans[np.argsort(spans[:, 0])]
+    spans[:, 1] = np.maximum.accumulate(spans[:, 1])
+    spans[1:, 0] = np.maximum(spans[1:, 0], spans[:-1, 1])
+    return spans[spans[:, 0] < spans[:, 1]]
+
+
+def _filled(spans: Longs) -> Longs:
+    lengths = spans[:, 1] - spans[:, 0]
+    keys = np.repeat(spans[:, 1] - np.cumsum(lengths), lengths)
+    keys += np.arange(len(keys))
+    return keys
+
+
+def _corridor_spans(game: Game) -> Longs:
+    """Return the states between the earliest arrival at each junction and the last moment to leave it."""
+    roads, earliest = game.attacker_roads, game.earliest.astype(np.int64)
+    if game.waits != "junctions" or game.is_exit[game.start]:  # He is at the crime again only after a round trip.
+        back = np.flatnonzero(roads.head == game.start)
+        earliest[game.start] = np.min(game.earliest[roads.tail[back]] + roads.ticks[back], initial=NEVER)
+    spans = np.column_stack((earliest, game.latest + 1)) + np.arange(len(earliest))[:, None] * (game.last_tick + 1)
+    crime = game.start * (game.last_tick + 1)
+    spans = np.vstack((spans, [crime, crime + game.has_escape_route]))
+    return spans[spans[:, 0] < spans[:, 1]]
+
+
+def _corridor(game: Game) -> Longs:
+    """Return the spans of the states on some escape route. An attacker who never waits skips some ticks."""
+    spans, ticks = _corridor_spans(game), game.last_tick + 1
+    if game.waits != "never" or not len(spans):
+        return spans
+    keys = _filled(_merged(spans))
+    first, head = _moves(keys, ticks, *game.attacker_roads, np.zeros(len(game.ids), dtype=bool))
+    order = np.argsort((keys % ticks).astype(np.min_scalar_type(ticks)), kind="stable")
+    keys = keys[_on_routes(order, first, head, game.is_exit[keys // ticks])]
+    return np.column_stack((keys, keys + 1))
+
+
+@kernel
+def _on_routes(order: Longs, first: Ints, head: Ints, at_exit: Flags) -> Flags:
+    """Mark the states between `order[0]` and an exit. Every move leads to a state later in `order`."""
+    reached = np.zeros(len(order), dtype=np.bool_)
+    reached[order[0]] = True
+    for state in order:
+        for move in range(first[state], first[state + 1]):
+            reached[head[move]] |= reached[state]
+    escapes = at_exit.copy()
+    for state in order[::-1]:
+        for move in range(first[state], first[state + 1]):
+            escapes[state] |= escapes[head[move]]
+    return reached & escapes
+
+
+@kernel
+def _moves(keys: Longs, ticks: int, road_first: Ints, road_head: Ints, taken: Ints, stands: Flags) -> tuple[Ints, Ints]:
+    """Return `first` and `head` of the moves between the given states."""
+    begin = np.searchsorted(keys, np.arange(len(stands) + 1) * ticks)
+    first = np.zeros(len(keys) + 1, dtype=np.int32)
+    head = np.empty(np.sum(np.diff(begin) * (np.diff(road_first) + stands)), dtype=np.int32)
+    size = 0
+    for junction in range(len(stands)):
+        roads = range(road_first[junction], road_first[junction + 1])
+        cursor = begin[road_head[roads.start : roads.stop]]  # For each road, the first state not yet too early.
+        for state in range(begin[junction], begin[junction + 1]):
+            tick = keys[state] - junction * ticks
+            stand = stands[junction] and state + 1 < begin[junction + 1] and keys[state + 1] == keys[state] + 1
+            for at, road in enumerate(roads):
+                key, end = road_head[road] * ticks + tick + taken[road], begin[road_head[road] + 1]
+                while cursor[at] < end and keys[cursor[at]] < key:
+                    cursor[at] += 1
+                if cursor[at] < end and keys[cursor[at]] == key and not (stand and cursor[at] == state + 1):
+                    head[size] = cursor[at]
+                    size += 1
+            if stand:
+                head[size] = state + 1
+                size += 1
+            first[state + 1] = size
+    return first, head[:size]
