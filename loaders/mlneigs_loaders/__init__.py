@@ -1,1 +1,5 @@
-"""One reader per road network format, and the path from a file to the database."""
+"""Readers of road networks, one per format, and the path from a file to the database."""
+
+from mlneigs_loaders.reading import read_network
+
+__all__ = ["read_network"]
