@@ -57,7 +57,7 @@ class Java:
         finally:
             (self.neo4j_home / "admin.args").unlink(missing_ok=True)
         if status:
-            raise DatabaseError(f"Cannot {purpose}: {last_fault(log)}. The log is {log}.")
+            raise DatabaseError(f"Cannot {purpose}: {last_fault(log)}.")
 
     def _launch(
         self, name: str, hidden: Sequence[str], shown: Sequence[str], log: Path, *, detach: bool

@@ -60,6 +60,8 @@ class LocalServer:
         self.data = self.neo4j_home / "data"
         self.log = self.neo4j_home / "logs" / "console.log"
         self.password_file = self.home / "password"
+        self.previous_data = self.neo4j_home / "data.previous"
+        self._next_data = self.neo4j_home / "data.next"
         self._record = self.neo4j_home / "server.json"
 
     def start(self, observer: Observer = SILENT) -> Login:
@@ -90,6 +92,7 @@ class LocalServer:
         try:
             self.neo4j_home.mkdir(mode=0o700, parents=True, exist_ok=True)
             with exclusive(self.neo4j_home / "lock", observer, "Waiting for another command to ready the local Neo4j."):
+                self._finish_swap()
                 yield
         except OSError as error:
             cause = error.__cause__ if isinstance(error.__cause__, OSError) else error
@@ -123,6 +126,18 @@ class LocalServer:
         java = Java(self.neo4j_home, install(pinned_jars(), jar_folder(), observer))
         write_settings(self.neo4j_home, self._recorded()[1])
         return java
+
+    def swap_data(self, data: Path) -> None:
+        """Put `data` in place of the stopped server's own. Once begun, a swap is finished by whoever comes next."""
+        data.rename(self._next_data)
+        self._finish_swap()
+
+    def _finish_swap(self) -> None:
+        if self._next_data.exists():
+            if self.data.exists():
+                shutil.rmtree(self.previous_data, ignore_errors=True)
+                self.data.rename(self.previous_data)
+            self._next_data.rename(self.data)
 
     def _launch(self, observer: Observer) -> Running:
         java = self.java(observer)
