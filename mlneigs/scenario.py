@@ -1,7 +1,7 @@
 """A scenario: the crime, the exits, the units and the clock. Building one checks it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
@@ -103,11 +103,11 @@ class Scenario:
                 fields.refuse(self.network, "network", "Give a file, or the name of a stored network.")
 
     @classmethod
-    def from_toml(cls, path: str | Path) -> "Scenario":
-        """Read a scenario file."""
+    def from_toml(cls, path: str | Path, *, on_guess: Callable[[str], None] | None = None) -> "Scenario":
+        """Read a scenario file. One in a legacy code page is refused, unless `on_guess` is there to be told of it."""
         from mlneigs.scenario_file import read_scenario
 
-        return read_scenario(Path(path))
+        return read_scenario(Path(path), on_guess)
 
     def to_toml(self, path: str | Path) -> None:
         """Write a scenario file, in which a network file is named relative to the new place."""

@@ -1,7 +1,7 @@
 """Scenarios as TOML files and as plain dictionaries."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from mlneigs import fields
+from mlneigs.change_table import read_changes
 from mlneigs.decoding import parse_toml, read_text
 from mlneigs.errors import InputError
 from mlneigs.output import write_text
@@ -20,8 +21,8 @@ _EFFECTS = {"closed", "factor", "seconds"}
 _UNCHANGED = {field.name: field.default for field in dataclass_fields(RoadChange)}
 
 
-def read_scenario(path: Path) -> Scenario:
-    return scenario_from_dict(parse_toml(read_text(path), str(path)), path)
+def read_scenario(path: Path, on_guess: Callable[[str], None] | None) -> Scenario:
+    return scenario_from_dict(parse_toml(read_text(path, on_guess=on_guess), str(path)), path)
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
@@ -129,6 +130,4 @@ def _changes(value: object, what: str, file: Path | None) -> list[RoadChange]:
             return [RoadChange(**section)]
         if file is None or len(section) > 1:
             raise InputError("table must be the only key of a change in a scenario file. Put the rest in its columns.")
-        from mlneigs.changes import read_changes
-
         return read_changes(file.parent / fields.text(section["table"], "table"))

@@ -11,6 +11,7 @@ from mlneigs.method import Outcome, Status
 from mlneigs.network import Network, Source
 from mlneigs.planning.advice import Advice
 from mlneigs.scenario import Scenario
+from mlneigs.streets import place_name
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -69,8 +70,8 @@ class Solution(Outcome):
         return summarise(self)
 
     def place_name(self, junction: str) -> str:
-        """Return "Street & Other street (id)", or "junction id" where no street is known."""
-        return f"{self.labels[junction]} ({junction})" if junction in self.labels else f"junction {junction}"
+        """Name a junction by its streets, if they are known, and its id."""
+        return place_name(self.labels, junction)
 
     def __repr__(self) -> str:
         return f"Solution({self.status}, lower={self.lower:.6g}, upper={self.upper:.6g}, {len(self.plans)} plans)"

@@ -1,29 +1,32 @@
 """One solve, from a network and a scenario to a solution."""
 
+import math
 import os
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 from mlneigs import fields
-from mlneigs.changes import apply_changes
 from mlneigs.deadline import Deadline, run_until
 from mlneigs.game import Game
-from mlneigs.method import Method, Outcome, Settings, Status, status_of
+from mlneigs.method import Method, Settings, status_of
 from mlneigs.network import Network
 from mlneigs.observer import SILENT, Observer
-from mlneigs.places import resolve
 from mlneigs.planning.advice import Advice
 from mlneigs.scenario import Scenario
+from mlneigs.setup import Finding, Setup, no_escape
 from mlneigs.solution import Solution
-from mlneigs.strategies import standing_plan
 
 METHODS = {"certified": "mlneigs.certified", "mln": "mlneigs.paper.mln", "milp": "mlneigs.paper.milp"}
+
+_FINISHING_SHARE = 0.08
+"""The part of the time limit that is kept back for tidying and advice."""
+_CUTTING_SHARE = 0.3
+"""The same, when the lottery must also be cut short."""
 
 
 def prepare(network: Network, scenario: Scenario) -> Game:
     """Resolve a scenario's places, make its changes to the network, and build the game."""
-    return _prepared(network, scenario)[0]
+    return Setup(network, scenario).game
 
 
 def solve(
@@ -39,45 +42,72 @@ def solve(
     advise: bool = True,
     observer: Observer = SILENT,
 ) -> Solution:
+    """Find the lottery over plans with the highest guaranteed capture probability, and prove how good it is.
+
+    Ctrl-C, like the time limit, returns the best bounds proven so far.
+
+    Parameters
+    ----------
+    method
+        "certified", "mln" (the paper's), "milp", or a function with their signature.
+    time_limit
+        Seconds for solving, tidying and advice together. A first compilation comes on top.
+    gap
+        Stop when `upper - lower` is at most this.
+    seed
+        The same seed gives the same solution, unless time runs out.
+    threads
+        Cores to use; by default up to two.
+    max_plans
+        Cut the lottery to this many plans. `lower` is then the short lottery's own guarantee.
+    advise
+        Tidy the plans and add advice. The plans of "mln" always stay as that method made them.
+    """
+    settings = checked_settings(time_limit=time_limit, gap=gap, seed=seed, threads=threads, max_plans=max_plans)
     name, solve_game = _method(method)
-    settings = Settings(gap=gap, seed=seed, threads=threads or min(2, os.cpu_count() or 1), observer=observer)
-    game, notes = _prepared(network, scenario)
-    import_module("mlneigs.certified").compile_kernels(observer)
+    setup = Setup(network, scenario)
+    from mlneigs.certified import compile_kernels
+    from mlneigs.planning import finishing
 
-    def work(deadline: Deadline) -> tuple[Outcome, Status, float]:
-        timed = replace(settings, deadline=deadline)
+    compile_kernels(observer)
+    kept_back = _CUTTING_SHARE if max_plans else _FINISHING_SHARE if advise else 0
+
+    def work(deadline: Deadline) -> Finding:
+        game, warnings = setup.game, setup.warnings() if advise else ()
         if not game.has_escape_route:
-            return (
-                Outcome(lower=1, upper=1, plans=(standing_plan(game),), routes=(), best_route=None),
-                "no_escape_route",
-                0,
-            )
-        outcome = solve_game(game, timed)
-        return outcome, status_of(outcome, timed), deadline.elapsed
+            return Finding(no_escape(game), "no_escape_route", Advice(), warnings, deadline.elapsed)
+        search = replace(settings, deadline=replace(deadline, limit=time_limit * (1 - kept_back)), observer=observer)
+        outcome = solve_game(game, search)
+        status = status_of(outcome, search)
+        if advise and name != "mln":
+            outcome, advice = finishing.improved(game, outcome, solve_game, search, deadline, max_plans)
+        else:
+            outcome, advice = finishing.cut(game, outcome, deadline, max_plans)
+        if advise:
+            advice = finishing.compared(game, outcome, advice, deadline)
+        if "optimal" in (status, status_of(outcome, settings)):  # Tidying can close the gap, and cutting open it.
+            status = status_of(outcome, settings)
+        return Finding(outcome, status, advice, warnings, deadline.elapsed)
 
-    outcome, status, seconds = run_until(time_limit, work)
-    source = replace(network.source, fingerprint=network.fingerprint)
-    return Solution(
-        **vars(outcome),
-        method=name,
-        status=status,
-        seconds=seconds,
-        scenario=game.scenario,
-        source=source,
-        advice=Advice(),
-        notes=notes,
-        network=network,
-        game=game,
+    return setup.solution(name, run_until(time_limit, work))
+
+
+def checked_settings(
+    *, time_limit: float, gap: float, seed: int, threads: int | None, max_plans: int | None
+) -> Settings:
+    """Refuse options that make no sense, and return the settings of a method that never runs out of time."""
+    if time_limit != math.inf:
+        fields.number(time_limit, "the time limit", least=0)
+    if max_plans is not None:
+        fields.whole(max_plans, "the most plans", 1, 10**9)
+    return Settings(
+        gap=fields.number(gap, "the gap", least=0),
+        seed=fields.whole(seed, "the seed", 0, 2**63 - 1),
+        threads=min(2, os.cpu_count() or 1) if threads is None else fields.whole(threads, "threads", 1, 1024),
     )
 
 
-def _prepared(network: Network, scenario: Scenario) -> tuple[Game, tuple[str, ...]]:
-    resolved, notes = resolve(network, scenario)
-    with fields.inside(scenario.file):
-        return Game.build(apply_changes(network, scenario.changes), resolved), notes
-
-
-def _method(method: Any) -> tuple[str, Method]:
+def _method(method: str | Method) -> tuple[str, Method]:
     if callable(method):
         function = getattr(method, "func", method)
         home = getattr(function, "__module__", "")

@@ -1,7 +1,7 @@
 """Street names: the roads of a street, and a junction's name."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,11 @@ def junction_labels(network: Network, ids: Iterable[str]) -> dict[str, str]:
             if name:
                 streets.setdefault(junction, set()).add(name)
     return {junction: " & ".join(sorted(names)[:2]) for junction, names in sorted(streets.items())}
+
+
+def place_name(labels: Mapping[str, str], junction: str) -> str:
+    """Return "Street & Other street (id)", or "junction id" where no street is known."""
+    return f"{labels[junction]} ({junction})" if junction in labels else f"junction {junction}"
 
 
 def _folded(name: str) -> str:

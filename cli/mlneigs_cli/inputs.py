@@ -28,7 +28,7 @@ def load_scenario(
     """Read a scenario and its network. Of a stored network it fetches the neighbourhood, unless `whole` is asked."""
     from mlneigs import Scenario
 
-    scenario = Scenario.from_toml(path)
+    scenario = Scenario.from_toml(path, on_guess=observer.note)
     if (network := file_network(scenario, observer, no_db=no_db)) is None:
         from mlneigs import Store
 
@@ -44,8 +44,7 @@ def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = Fals
     if (file := scenario.network_file) is not None:
         from mlneigs_loaders import read_network
 
-        observer.step(f"Reading {file.name}", 0)
-        return read_network(file)
+        return read_network(file, observer=observer)
     with inside(scenario.file):
         if scenario.network is None:
             raise InputError('network is missing. Give a file or a stored name, as in network = "roads.csv".')
@@ -112,7 +111,7 @@ def _network_of_result(solution: "Solution", result: Path, observer: Observer) -
         raise InputError(f"{result}: its network {where}.")
     from mlneigs_loaders import read_network
 
-    return read_network(file, **source.options)
+    return read_network(file, observer=observer, **source.options)
 
 
 def _check_fit(solution: "Solution", network: "Network", name: str) -> None:

@@ -1,0 +1,54 @@
+"""When capture is certain: the units that it does not need."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from mlneigs.certified import best_plan, best_route
+from mlneigs.deadline import Deadline
+from mlneigs.game import Game
+from mlneigs.strategies import Plan, Route
+
+_CERTAIN = 1 - 1e-9
+_ROUNDS = 12
+"""New plans tried for the rest before a unit is taken to be needed."""
+
+
+def spare_units(game: Game, plan: Plan, routes: Sequence[Route], deadline: Deadline) -> tuple[tuple[int, ...], Plan]:
+    """Return units that can all be spared from a plan that catches every route, and such a plan without them.
+
+    Each is proven spare. Units are tried one at a time, so another choice may spare more.
+    """
+    spare: list[int] = []
+    known = [route for route in routes if route.spread is None]
+    for unit in sorted(range(len(game.units)), key=lambda unit: (-_soonest_meeting(game, unit), -unit)):
+        if deadline.expired or len(spare) + 1 == len(game.units):
+            break
+        if (sure := _certain_without(game, plan, [*spare, unit], known, deadline)) is not None:
+            spare, plan = [*spare, unit], sure
+    return tuple(sorted(spare)), plan
+
+
+def _soonest_meeting(game: Game, unit: int) -> int:
+    """The first tick at which the unit can be where the attacker can be: the later, the likelier it is spare."""
+    return int(game.unit_trees[unit].arrival.clip(min=game.earliest).min())
+
+
+def _certain_without(
+    game: Game, plan: Plan, absent: Collection[int], known: list[Route], deadline: Deadline
+) -> Plan | None:
+    """Look for a plan of the other units that catches every route, adding those that slip through to `known`."""
+    units = (unit._replace(first_tick=game.last_tick + 1) if i in absent else unit for i, unit in enumerate(game.units))
+    rest = replace(game, units=tuple(units))
+    plan = Plan(tuple(() if unit in absent else stays for unit, stays in enumerate(plan.units)))
+    for _ in range(_ROUNDS):
+        if (reply := best_route(game, [plan], deadline)) is None:
+            return None
+        if reply[1] >= _CERTAIN:
+            return plan
+        known.append(reply[0])
+        plan = replace(
+            best_plan(rest, [replace(r, probability=1 / len(known)) for r in known], deadline)[0], probability=1.0
+        )
+        if not all(map(plan.catches, known)):
+            return None
+    return None

@@ -1,0 +1,45 @@
+"""How much rounding roads to whole ticks distorts the fastest escape."""
+
+import math
+
+from mlneigs.compiled import NEVER
+from mlneigs.game import Game, road_ticks
+from mlneigs.limits import MAX_TICKS
+from mlneigs.roads import Roads, fastest
+
+TOLERANCE = 0.05
+_EXACT_TICKS = 10_000_000
+"""A horizon of this many ticks stands in for unrounded time."""
+_TICKS = (60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
+
+
+def rounding_warning(game: Game) -> str | None:
+    """Warn if the fastest escape is off by more than the tolerance, and suggest the longest tick that mends it."""
+    horizon, tick = game.scenario.horizon, game.scenario.tick
+    exact = _escape_seconds(game, horizon / _EXACT_TICKS)
+    if game.is_exit[game.start] or math.isinf(exact) or (not game.has_escape_route and exact > horizon):
+        return None
+    rounded = int(game.earliest[game.exits].min()) * tick if game.has_escape_route else _escape_seconds(game, tick)
+    if _is_close(rounded, exact, horizon):
+        return None
+    shorter = (step for step in _TICKS if horizon / MAX_TICKS <= step < tick)
+    better = next((step for step in shorter if _is_close(_escape_seconds(game, step), exact, horizon)), None)
+    effect = "lie beyond the horizon" if math.isinf(rounded) else f"take {rounded:,g} s"
+    return (
+        f"Rounding to ticks of {tick:g} s makes the fastest escape {effect}, where it really takes {exact:,.1f} s. "
+        + (f"Try tick = {better:g}." if better else "No tick mends it: check the roads that take almost no time.")
+    )
+
+
+def _is_close(rounded: float, exact: float, horizon: float) -> bool:
+    return abs(rounded - exact) <= TOLERANCE * exact + horizon / _EXACT_TICKS
+
+
+def _escape_seconds(game: Game, tick: float) -> float:
+    network, scenario = game.network, game.scenario
+    usable = network.open_for("attacker")
+    ticks = road_ticks(network.roads["seconds"].to_numpy()[usable], scenario.attacker.speed, tick)
+    roads = Roads.between(len(network.junctions), network.tails[usable], network.heads[usable], ticks)
+    start, *exits = (network.junctions.index.get_loc(game.ids[number]) for number in (game.start, *game.exits))
+    arrival = int(fastest(roads, [start]).arrival[exits].min())  # type: ignore[index, list-item]
+    return arrival * tick if arrival < NEVER else math.inf
