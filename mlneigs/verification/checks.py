@@ -1,0 +1,121 @@
+"""All the checks of a result, in order."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+
+from mlneigs import fields
+from mlneigs.deadline import Deadline, run_until
+from mlneigs.network import Network
+from mlneigs.observer import SILENT, Observer
+from mlneigs.scenario import Scenario
+from mlneigs.solution import Solution
+from mlneigs.strategies import Plan
+from mlneigs.verification.guards import Guards
+from mlneigs.verification.lower import check_lower
+from mlneigs.verification.moves import plan_faults, route_faults
+from mlneigs.verification.rules import Rules
+from mlneigs.verification.sweep import weakest_escape
+from mlneigs.verification.upper import check_upper
+from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, Verdict
+
+_FAULTS_SHOWN = 5
+_LOWER_SHARE_OF_TIME = 0.7
+
+
+def verify(
+    network: Network,
+    scenario: Scenario,
+    solution: Solution,
+    *,
+    time_limit: float = 60,
+    gap: float | None = None,
+    observer: Observer = SILENT,
+) -> Verdict:
+    """Check every move, the probabilities, the status and both bounds of a result, without trusting its solver.
+
+    Parameters
+    ----------
+    network
+        The roads without the scenario's changes.
+    time_limit
+        Seconds for the searches. A bound that is not settled by then is reported as unchecked.
+    gap
+        How far apart the bounds of an `optimal` result may be. By default, the gap that the result records.
+    """
+    time_limit = fields.number(time_limit, "the time limit", above=0)
+    gap = getattr(solution, "gap", 1e-6) if gap is None else fields.number(gap, "the gap", least=0)
+    observer.step("Checking the moves", 0)
+    rules = Rules(network, scenario)
+    plan_checks = _findings("plans", _all_plan_faults(rules, solution), "every move is legal and the lottery adds up")
+    route_checks = _findings("routes", route_faults(rules, solution.routes, solution.best_route), "every move is legal")
+    checks = [*plan_checks, *route_checks, *_findings("status", _status_faults(rules, solution, gap), solution.status)]
+    if rules.has_escape_route:
+        legal = plan_checks[0].finding == "confirmed", route_checks[0].finding == "confirmed"
+        checks += _check_bounds(rules, solution, *legal, time_limit, observer)
+    else:
+        for part, bound in (("lower", solution.lower), ("upper", solution.upper)):
+            faults = [] if abs(bound - 1) <= TOLERANCE else [f"it is {bound:.6g}, but without a route the value is 1"]
+            checks += _findings(part, faults, "no route reaches an exit in time")
+    return Verdict(tuple(checks), roads_changed=solution.source.fingerprint not in (None, network.fingerprint))
+
+
+def plan_problems(network: Network, scenario: Scenario, plans: Sequence[Plan]) -> list[str]:
+    """Say what is illegal in a lottery over plans. `network` is without the scenario's changes."""
+    return list(plan_faults(Rules(network, scenario), plans))
+
+
+def _findings(part: str, faults: Iterable[str], otherwise: str) -> list[Check]:
+    wrong = [Check(part, "wrong", fault) for fault in islice(faults, _FAULTS_SHOWN)]
+    return wrong or [Check(part, "confirmed", otherwise)]
+
+
+def _all_plan_faults(rules: Rules, solution: Solution) -> Iterator[str]:
+    if abs(solution.scenario.tick / rules.scenario.tick - 1) > 1e-9:
+        yield f"they count in ticks of {solution.scenario.tick:g} s, but the scenario's are {rules.scenario.tick:g} s"
+    elif solution.plans or rules.has_escape_route:
+        yield from plan_faults(rules, solution.plans)
+
+
+def _status_faults(rules: Rules, solution: Solution, gap: float) -> Iterator[str]:
+    lower, upper, status = solution.lower, solution.upper, solution.status
+    if rules.has_escape_route and status == "no_escape_route":
+        yield "it is no_escape_route, but a route reaches an exit in time"
+    if not rules.has_escape_route and status != "no_escape_route":
+        yield f"it is {status}, but no route reaches an exit in time"
+    if not -TOLERANCE <= lower <= upper + TOLERANCE <= 1 + 2 * TOLERANCE:
+        yield f"lower is {lower:.6g} and upper is {upper:.6g}, which are not in order between 0 and 1"
+    if status == "optimal" and upper - lower > gap + TOLERANCE:
+        yield f"it is optimal, but the bounds are {upper - lower:.6g} apart and the gap is {gap:g}"
+
+
+def _check_bounds(
+    rules: Rules, solution: Solution, legal_plans: bool, legal_routes: bool, time_limit: float, observer: Observer
+) -> list[Check]:
+    observer.step("Preparing the search", 0)
+    guards = Guards.of(rules, solution.plans if legal_plans else ())
+    weakest_escape(rules, guards, rules.waits, 0, Deadline())  # Compiles the search before the clock starts.
+
+    def lower(deadline: Deadline) -> Check:
+        best, claim = solution.best_route if legal_routes else None, solution.lower
+        known = [*solution.routes, *([best] if best else [])] if legal_routes else []
+        check = check_lower(rules, guards, claim, known, deadline.within(_LOWER_SHARE_OF_TIME * time_limit))
+        if check.finding == "confirmed" and best and (caught := guards.caught(rules, best)) > claim + TOLERANCE:
+            return Check("lower", "wrong", f"it is {claim:.6g}, but best_route is caught with {caught:.6g}")
+        return check
+
+    def attempt(part: str, illegal: str | None, check: Callable[[Deadline], Check], deadline: Deadline) -> Check:
+        if illegal:
+            return Check(part, "unchecked", f"it rests on the {illegal}, which are wrong")
+        observer.step(f"Checking {part}", 0)
+        try:
+            return check(deadline)
+        except UncheckedError as error:
+            return Check(part, "unchecked", str(error))
+
+    return run_until(
+        time_limit,
+        lambda deadline: [
+            attempt("lower", None if legal_plans else "plans", lower, deadline),
+            attempt("upper", None if legal_routes else "routes", lambda d: check_upper(rules, solution, d), deadline),
+        ],
+    )
