@@ -1,0 +1,76 @@
+"""`mlneigs networks`: list, show and delete the stored networks."""
+
+from typing import Annotated
+
+import typer
+
+from mlneigs_cli.stored import Format, FormatOption, minute, open_store, show_listing
+from mlneigs_cli.terminal import show, tell
+
+app = typer.Typer()
+networks = typer.Typer(help="List, show and delete the stored networks.")
+app.add_typer(networks, name="networks")
+
+NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The name of a stored network.")]
+
+
+@networks.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+    if context.invoked_subcommand is None:
+        list_networks(form)
+
+
+@networks.command("list")
+def list_networks(form: FormatOption = Format.TABLE) -> None:
+    """List the networks. One that was replaced but still has runs is named NAME@KEY."""
+    with open_store() as store:
+        frame = store.networks()
+    if frame.empty and form is Format.TABLE:
+        tell("No network is stored. `mlneigs load FILE --name NAME` stores one.")
+    else:
+        show_listing(frame, form, brief=("name", "junctions", "roads", "runs", "loaded"))
+
+
+@networks.command("show")
+def show_network(name: NameArgument) -> None:
+    """Describe a network as it is now, and check the values that were edited in Cypher."""
+    with open_store() as store:
+        network = store.network(name)
+        stored = store.networks().fillna("").set_index("name").loc[name]
+    roads, junctions = network.roads, network.junctions.dropna(subset=["lat", "lon"])
+    edited = "" if network.fingerprint == stored["fingerprint"] else ", edited since it was loaded"
+    facts = {
+        "Network": name,
+        "Loaded": minute(stored["loaded"]) + (f" from {stored['file']}" if stored["file"] else ""),
+        "Replaced": stored["replaced"] and minute(stored["replaced"]),
+        "Junctions": f"{len(network.junctions):,}",
+        "Roads": f"{len(roads):,} ({roads['closed'].sum():,} closed, {(roads['open_to'] != 'both').sum():,} one-sided)",
+        "Area": len(junctions)
+        and ", ".join(f"{axis} {junctions[axis].min():.4f} to {junctions[axis].max():.4f}" for axis in ("lat", "lon")),
+        "Fingerprint": network.fingerprint + edited,
+        "Runs": str(stored["runs"]),
+    }
+    show("\n".join(f"{label + ':':<13}{fact}" for label, fact in facts.items() if fact))
+
+
+@networks.command("delete")
+def delete_network(
+    name: NameArgument,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Delete its runs too, without asking.")] = False,
+) -> None:
+    """Delete a network. If it has runs they go with it, so you are asked first."""
+    if not yes:
+        with open_store() as store:
+            runs = int(store.networks().set_index("name")["runs"].get(name, 0))
+        yes = runs > 0 and _confirmed(f"Delete this network and its {runs:,} run{'s' * (runs > 1)}?")
+    with open_store() as store:
+        store.delete_network(name, with_runs=yes)
+    show(f'Deleted network "{name}".')
+
+
+def _confirmed(question: str) -> bool:
+    try:
+        return typer.confirm(question, err=True)
+    except typer.Abort:  # Nobody is there to answer.
+        tell("")
+        return False

@@ -1,0 +1,87 @@
+"""`mlneigs runs`: list, show, compare and delete the stored runs."""
+
+from typing import Annotated
+
+import typer
+
+from mlneigs_cli.stored import Format, FormatOption, minute, open_store, show_listing
+from mlneigs_cli.terminal import show, show_table, tell
+
+app = typer.Typer()
+runs = typer.Typer(help="List, show, compare and delete the stored runs.")
+app.add_typer(runs, name="runs")
+
+_SMALLEST_CHANGE = 5e-5
+
+
+@runs.callback(invoke_without_command=True)
+def _list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+    if context.invoked_subcommand is None:
+        list_runs(form)
+
+
+@runs.command("list")
+def list_runs(form: FormatOption = Format.TABLE) -> None:
+    """List the runs, newest first. Those of sweeps are left out."""
+    with open_store() as store:
+        frame = store.runs()
+    if frame.empty and form is Format.TABLE:
+        tell("No run is stored. `mlneigs solve SCENARIO` stores one.")
+    else:
+        show_listing(frame, form, brief=("run", "created", "network", "scenario", "method", "status", "lower", "upper"))
+
+
+@runs.command("show")
+def show_run(
+    run: Annotated[str, typer.Argument(metavar="[RUN]", help="A run's id, or its beginning.")] = "latest",
+) -> None:
+    """Print the summary of a run."""
+    from mlneigs.store.run_draft import describe_layers
+    from mlneigs.store.runs import read, solution_of
+
+    with open_store() as store:
+        row = read(store.database, run)
+    layers = describe_layers(row["layers"], row["states"])
+    show(f'Run {row["run"]} on network "{row["network"]}", stored {minute(row["created"].iso_format())} with {layers}.')
+    if row["result"] is not None:
+        show(f"\n{solution_of(row).summary()}")
+
+
+@runs.command("diff")
+def diff_runs(
+    before: Annotated[str, typer.Argument(metavar="[BEFORE]", help="The first run's id.")] = "previous",
+    after: Annotated[str, typer.Argument(metavar="[AFTER]", help="The second run's id.")] = "latest",
+) -> None:
+    """Show the difference between two runs: in their scenarios and roads, their bounds and their posts."""
+    from mlneigs.store.difference import changed_settings
+
+    with open_store() as store:
+        first, second = store.solution(before), store.solution(after)
+        measures = store.query("compare-runs", {"before": first.run, "after": second.run})
+    if settings := changed_settings(first, second):
+        show_table(("setting", first.run, second.run), settings)
+    else:
+        show("The two runs have the same scenario, roads and method.")
+    rows = []
+    for measure, junction, one, other, change in measures.to_numpy().tolist():
+        if measure == "post":
+            measure = f"post at {(second if junction in second.labels else first).place_name(junction)}"
+        if measure in ("lower", "upper") or abs(change) >= _SMALLEST_CHANGE:
+            rows.append((measure, f"{one:.4f}", f"{other:.4f}", f"{change:+z.4f}"))
+    show()
+    show_table(("probability", first.run, second.run, "change"), rows)
+
+
+@runs.command("delete")
+def delete_runs(
+    run: Annotated[list[str], typer.Argument(metavar="RUN...", help="The id of each run.")],
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Accepted for scripts; naming a run is enough.")] = False,
+) -> None:
+    """Delete runs, with their layers and recorded draws."""
+    from mlneigs.store.runs import find
+
+    with open_store() as store:
+        found = list(dict.fromkeys(find(store.database, each) for each in run))
+        for each in found:
+            store.delete_run(each)
+    show("\n".join(f"Deleted run {each}." for each in found))

@@ -1,0 +1,78 @@
+"""What the commands on stored data share: the connection, and the formats of their tables."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mlneigs.output import spreadsheet_text
+from mlneigs_cli.terminal import progress, show, show_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from mlneigs import Store
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+
+_TIMES = ("created", "loaded", "replaced")
+
+
+@contextmanager
+def open_store() -> "Iterator[Store]":
+    """Connect, with a progress display. Print results after the block."""
+    from mlneigs import Store
+
+    with progress() as observer, Store.connect(observer=observer) as store:
+        yield store
+
+
+def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], form: Format) -> None:
+    if form is Format.JSON:
+        show(json.dumps([_finite(dict(zip(columns, row, strict=True))) for row in rows], indent=2, allow_nan=False))
+    elif columns and form is Format.CSV:
+        text = io.StringIO()
+        lines = ([spreadsheet_text(v) if isinstance(v, str) else _flat(v) for v in row] for row in (columns, *rows))
+        csv.writer(text, lineterminator="\n").writerows(lines)
+        show(text.getvalue().removesuffix("\n"))
+    elif columns:
+        show_table(columns, ([_flat(value) for value in row] for row in rows))
+
+
+def show_listing(frame: "pd.DataFrame", form: Format, *, brief: Sequence[str]) -> None:
+    """Print a listing. A table has only the `brief` columns, with times to the minute."""
+    if form is Format.TABLE:
+        frame = frame[list(brief)].apply(lambda column: column.map(minute) if column.name in _TIMES else column)
+    show_rows(list(frame.columns), frame.astype(object).where(frame.notna(), None).to_numpy().tolist(), form)
+
+
+def minute(moment: object) -> str:
+    """Shorten an ISO time to the minute, in this machine's time zone."""
+    return f"{datetime.fromisoformat(moment).astimezone():%Y-%m-%d %H:%M}" if isinstance(moment, str) else ""
+
+
+def _flat(value: Any) -> Any:
+    return json.dumps(_finite(value), ensure_ascii=False) if isinstance(value, list | dict | bool) else value
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, which is the weight of a certain capture. It becomes the text "Infinity"."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return json.dumps(value) if isinstance(value, float) and not math.isfinite(value) else value

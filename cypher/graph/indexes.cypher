@@ -1,0 +1,2 @@
+// The indexes that graph/schema has made so far.
+SHOW INDEXES YIELD name WHERE name STARTS WITH 'mlneigs_'

@@ -1,0 +1,6 @@
+// The given junctions, as columns. `collect` drops nulls, hence the defaults.
+UNWIND $nodes AS node
+MATCH (j) WHERE elementId(j) = node
+RETURN collect(node) AS node, collect(coalesce(j.lat, NaN)) AS lat, collect(coalesce(j.lon, NaN)) AS lon,
+       collect(coalesce(j.x, NaN)) AS x, collect(coalesce(j.y, NaN)) AS y,
+       collect(coalesce(j.boundary, false)) AS boundary

@@ -1,0 +1,143 @@
+"""The connection to Neo4j, and the one runner of named statements."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import neo4j
+from neo4j.exceptions import DriverError, Neo4jError, TransientError
+
+from mlneigs.errors import DatabaseError
+from mlneigs.observer import SILENT, Observer
+from mlneigs.server import Login
+from mlneigs.store.faults import bad_address, explained
+from mlneigs.store.statements import statement
+
+FORMAT = 1
+"""The version of the graph's layout."""
+
+BATCH = 10_000
+"""The rows that one statement reads or writes."""
+
+Row = dict[str, Any]
+
+_CONNECT_SECONDS = 5
+_SCHEMA_ATTEMPTS = 5
+
+
+class Transaction:
+    """One atomic write, during which no other write of mlneigs runs."""
+
+    def __init__(self, transaction: neo4j.Transaction) -> None:
+        self._transaction = transaction
+
+    def run(self, name: str, /, **parameters: Any) -> list[Row]:
+        """Run the statement cypher/`name`.cypher."""
+        return [dict(record.items()) for record in self._transaction.run(statement(name), parameters)]
+
+
+class Database:
+    """A server that answers, accepts the login and holds no graph of a newer format."""
+
+    def __init__(self, login: Login, observer: Observer = SILENT) -> None:
+        self.login = login
+        self.observer = observer
+        self._has_schema = False
+        self._driver = _driver(login)
+        try:
+            for row in self.read("graph/format"):
+                _check_format(row["format"])
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._driver.close()
+
+    @contextmanager
+    def session(self, *, write: bool) -> Iterator[neo4j.Session]:
+        mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        with (
+            explained(self.login),
+            self._driver.session(
+                database=self.login.database,
+                default_access_mode=mode,
+                bookmark_manager=self._driver.execute_query_bookmark_manager,
+            ) as session,
+        ):
+            yield session
+
+    def read(self, name: str, /, **parameters: Any) -> list[Row]:
+        """Run the statement cypher/`name`.cypher, which writes nothing."""
+        with self.session(write=False) as session:
+            return [dict(record.items()) for record in session.run(statement(name), parameters)]
+
+    @contextmanager
+    def transaction(self) -> Iterator[Transaction]:
+        """Wait for the turn to write, and commit when the block ends without an error."""
+        self._create_schema()
+        with self.session(write=True) as session, session.begin_transaction() as opened:
+            transaction = Transaction(opened)
+            _check_format(transaction.run("graph/lock", format=FORMAT)[0]["format"])
+            yield transaction
+
+    @contextmanager
+    def hold(self, key: str) -> Iterator[None]:
+        """Show other commands that `key` is in use, until the block ends or this process dies."""
+        session = self._driver.session(database=self.login.database)
+        try:
+            with explained(self.login):
+                session.begin_transaction(metadata={"mlneigs": key}).run(statement("graph/hold")).consume()
+            yield
+        finally:
+            with suppress(Neo4jError, DriverError):
+                session.close()
+
+    def held(self) -> set[str]:
+        """Return the keys that living commands hold. In a cluster, it is the writer that knows."""
+        with self.session(write=True) as session:
+            return set(session.run(statement("graph/held")).value())
+
+    def _create_schema(self) -> None:
+        if self._has_schema:
+            return
+        commands = statement("graph/schema").split(";")
+        for attempt in range(1, _SCHEMA_ATTEMPTS + 1):
+            if len(self.read("graph/indexes")) >= len(commands):
+                break
+            with self.session(write=True) as session:
+                try:
+                    with session.begin_transaction() as transaction:
+                        for command in commands:
+                            transaction.run(command).consume()
+                    break
+                except Neo4jError as error:  # Another command may be creating the same schema at this moment.
+                    is_race = isinstance(error, TransientError) or ".Schema." in (error.code or "")
+                    if attempt == _SCHEMA_ATTEMPTS or not is_race:
+                        raise
+            time.sleep(0.2 * attempt)
+        self._has_schema = True
+
+
+def _driver(login: Login) -> neo4j.Driver:
+    try:
+        with explained(login):
+            return neo4j.GraphDatabase.driver(
+                login.uri,
+                auth=(login.username, login.password),
+                connection_timeout=_CONNECT_SECONDS,
+                connection_acquisition_timeout=_CONNECT_SECONDS + 1,
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+    except ValueError:
+        raise bad_address(login) from None
+
+
+def _check_format(found: object) -> None:
+    if found != FORMAT:
+        raise DatabaseError(
+            f"The graph in this database has format {found}, from a newer mlneigs; this one reads format {FORMAT}. "
+            "Nothing was changed. Upgrade mlneigs."
+        )

@@ -1,0 +1,100 @@
+"""Writes and deletes that take many transactions, yet are visible whole or not at all.
+
+A draft node names the keys whose nodes are incomplete, and the command that works on them holds the draft's key. One
+last transaction publishes them, or a first one withdraws them. A draft that nobody holds is debris, which any command
+clears. Each batch checks that its draft still stands, so a writer wrongly taken for dead publishes nothing partial.
+"""
+
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from mlneigs.errors import DatabaseError
+from mlneigs.store.database import BATCH, Database, Transaction
+
+
+def new_key() -> str:
+    return secrets.token_hex(6)
+
+
+@dataclass(frozen=True)
+class Draft:
+    database: Database
+    key: str
+
+    @contextmanager
+    def transaction(self) -> Iterator[Transaction]:
+        """Write one batch, unless the draft has been given up."""
+        with self.database.transaction() as transaction:
+            if not transaction.run("debris/touch_draft", draft=self.key):
+                raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
+            yield transaction
+
+    def finish(self, transaction: Transaction) -> None:
+        """Make this batch the last: once it commits, the draft's nodes are there to stay."""
+        transaction.run("debris/close_draft", draft=self.key)
+
+
+@contextmanager
+def drafting(database: Database, key: str) -> Iterator[Draft]:
+    """Write the nodes of `key`. Unless the block finishes the draft, they are removed."""
+    draft = Draft(database, new_key())
+    with database.hold(draft.key):
+        with database.transaction() as transaction:
+            if transaction.run("debris/in_use", key=key):
+                raise DatabaseError(f"Another command is storing or deleting {key}. Try again when it has finished.")
+            _open(database, transaction, draft.key, [key], abandoned=False)
+        try:
+            yield draft
+        except Exception:
+            with suppress(DatabaseError):
+                _purge(database, draft.key)
+            raise
+        _purge(database, draft.key)
+
+
+def delete(database: Database, keys: Sequence[str] | Callable[[Transaction], Sequence[str]]) -> None:
+    """Delete networks, runs and sweeps. A function chooses their keys in the transaction that withdraws them."""
+    draft = new_key()
+    with database.hold(draft):
+        with database.transaction() as transaction:
+            chosen = list(keys(transaction) if callable(keys) else keys)
+            transaction.run("debris/withdraw", keys=chosen)
+            _open(database, transaction, draft, chosen, abandoned=True)
+        _purge(database, draft)
+
+
+def clear(database: Database) -> None:
+    """Remove what dead commands left half-written, and replaced networks that nothing uses any more."""
+    drafts = _keys(database.read("debris/drafts", username=database.login.username))
+    networks = _keys(database.read("debris/unused_networks"))
+    if not drafts and not networks:
+        return
+    held = database.held()  # Read last: a key is held before its draft appears.
+    for draft in drafts - held:
+        _purge(database, draft)
+    if unused := networks - held:
+        delete(database, lambda transaction: sorted(unused & _keys(transaction.run("debris/unused_networks"))))
+
+
+def _keys(rows: Sequence[dict[str, str]]) -> set[str]:
+    return {row["key"] for row in rows}
+
+
+def _open(database: Database, transaction: Transaction, draft: str, keys: list[str], *, abandoned: bool) -> None:
+    transaction.run("debris/open_draft", draft=draft, keys=keys, username=database.login.username, abandoned=abandoned)
+
+
+def _purge(database: Database, draft: str) -> None:
+    done = 0
+    while True:
+        with database.transaction() as transaction:
+            if not (found := transaction.run("debris/abandon_draft", draft=draft)):
+                return
+            deleted = transaction.run("debris/purge", keys=found[0]["keys"], batch=BATCH // 2)[0]["deleted"]
+            if deleted < BATCH // 2:
+                transaction.run("debris/close_draft", draft=draft)
+                return
+        done += deleted
+        database.observer.step("Removing old nodes", done)

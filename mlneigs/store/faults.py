@@ -1,0 +1,50 @@
+"""The driver's errors, put in one line that names the way out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError
+
+from mlneigs.errors import DatabaseError, InputError
+from mlneigs.server import Login
+
+_NO_DATABASE = "Neo.ClientError.Database.DatabaseNotFound"
+
+
+@contextmanager
+def explained(login: Login) -> Iterator[None]:
+    """Raise what goes wrong with the server in this block as a `DatabaseError`."""
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object[:80]!r} is not valid Unicode, so Neo4j cannot take it. Retype it.") from error
+    except (Neo4jError, DriverError) as error:
+        raise DatabaseError(_reason(error, login)) from error
+
+
+def bad_address(login: Login) -> DatabaseError:
+    return DatabaseError(
+        f'NEO4J_URI is "{login.uri}", which is not the address of a Neo4j server. Write it like '
+        "bolt://localhost:7687, and give the login in NEO4J_USERNAME and NEO4J_PASSWORD."
+    )
+
+
+def first_line(error: Neo4jError) -> str:
+    return (error.message or str(error)).strip().partition("\n")[0]
+
+
+def _reason(error: Neo4jError | DriverError, login: Login) -> str:
+    server = f"Neo4j at {login.uri}"
+    if isinstance(error, ConfigurationError):
+        return str(bad_address(login))
+    if isinstance(error, AuthError):
+        return f'{server} refused the login of "{login.username}". Check NEO4J_USERNAME and NEO4J_PASSWORD.'
+    if isinstance(error, DriverError):
+        return f"Cannot reach {server}. Start it, or check NEO4J_URI; `mlneigs db status` shows the local server."
+    if error.code == _NO_DATABASE:
+        return f'{server} has no database "{login.database}". Check NEO4J_DATABASE.'
+    if "No space left" in str(error):
+        return f"{server} has run out of disk space. Free some and restart it; earlier data is intact."
+    if "Memory" in (error.code or ""):
+        return f"{server} has too little memory for this. Raise its server.memory.heap.max_size, or ask for less."
+    return f"{server} failed: {first_line(error).rstrip('.')}. Its log may say more."

@@ -1,0 +1,97 @@
+"""Storing the states and moves of a run, and keeping their weights and colours up to date."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mlneigs.compiled import Longs
+from mlneigs.errors import DatabaseError
+from mlneigs.layers import Layers, log_weights
+from mlneigs.store.columns import batches
+from mlneigs.store.database import Database, Transaction
+from mlneigs.strategies import Plan, Route
+
+
+class LayerWriter:
+    """Remembers what it has stored, so that a second `write` sends only what differs.
+
+    Its arrays are indexed by row: the order in which the states were created.
+    """
+
+    def __init__(
+        self, database: Database, transaction: Callable[[], AbstractContextManager[Transaction]], run: str, network: str
+    ) -> None:
+        self._database, self._transaction, self._run, self._network = database, transaction, run, network
+        self._junctions: dict[str, int] = {}
+        self._keys: Longs = np.empty(0, dtype=np.int64)
+        self._moves: Longs = np.empty(0, dtype=np.int64)
+        self._nodes: NDArray[np.object_] = np.empty(0, dtype=object)
+        self._p = np.empty(0)
+        self._colors: dict[int, list[int]] = {}
+        self._rows: Longs = np.empty(0, dtype=np.int64)
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def nodes(self, states: Sequence[int]) -> list[str]:
+        """Return the element ids of states of the layers that were written last."""
+        return list(self._nodes[self._rows[list(states)]])
+
+    def write(self, layers: Layers, plans: Sequence[Plan], routes: Sequence[Route], at: Mapping[str, str]) -> None:
+        """`at` has the element id of each junction. Earlier states that `layers` lack are off both lotteries."""
+        known, old_p, old_colors = len(self), self._p, self._colors
+        self._number(layers)
+        self._p = np.zeros(len(self._keys))
+        self._p[self._rows] = layers.presence(plans)
+        self._colors = {int(self._rows[state]): colors for state, colors in layers.colors(routes).items()}
+
+        recolored = (row for row in {*old_colors, *self._colors} if old_colors.get(row) != self._colors.get(row))
+        stale = {*np.flatnonzero(self._p[:known] != old_p).tolist(), *(row for row in recolored if row < known)}
+        self._update_states(sorted(stale))
+        self._create_states(layers, np.flatnonzero(self._rows >= known), at)
+        self._create_moves(self._rows[layers.tail] << 32 | self._rows[layers.head])
+
+    def _number(self, layers: Layers) -> None:
+        """Find the row of each state, giving the next rows to the new ones."""
+        numbers = [self._junctions.setdefault(junction, len(self._junctions)) for junction in layers.ids]
+        keys = np.array(numbers, dtype=np.int64)[layers.junction] << 32 | layers.tick
+        self._rows = pd.Index(self._keys).get_indexer(pd.Index(keys)).astype(np.int64)
+        is_new = self._rows < 0
+        self._rows[is_new] = len(self._keys) + np.arange(is_new.sum())
+        self._keys = np.append(self._keys, keys[is_new])
+
+    def _weights(self, rows: list[int]) -> dict[str, Any]:
+        p = self._p[rows]
+        return {"p": p.tolist(), "weight": log_weights(p).tolist(), "colors": [self._colors.get(r, []) for r in rows]}
+
+    def _update_states(self, rows: list[int]) -> None:
+        for batch in batches(self._database, "Updating states", {"rows": rows, "node": self._nodes[rows]}):
+            with self._transaction() as transaction:
+                transaction.run("layers/update_states", node=batch["node"], **self._weights(batch["rows"]))
+
+    def _create_states(self, layers: Layers, states: Longs, at: Mapping[str, str]) -> None:
+        junctions = np.array(layers.ids, dtype=object)[layers.junction[states]]
+        columns = {"rows": self._rows[states], "junction": junctions, "t": layers.tick[states]}
+        created = []
+        for batch in batches(self._database, "Storing states", columns):
+            batch |= {"at": [at[junction] for junction in batch["junction"]], **self._weights(batch.pop("rows"))}
+            with self._transaction() as transaction:
+                found = transaction.run("layers/write_states", run=self._run, network=self._network, **batch)
+            created += found[0]["nodes"]
+        if len(created) != len(states):
+            raise DatabaseError("A junction was deleted while the run was being stored. Solve again.")
+        self._nodes = np.append(self._nodes, np.array(created, dtype=object))
+
+    def _create_moves(self, moves: Longs) -> None:
+        """A move is the row of its tail in the high 32 bits, and that of its head in the low 32."""
+        moves = moves[~np.isin(moves, self._moves)]
+        for batch in batches(self._database, "Storing moves", {"moves": moves}):
+            tail, head = np.divmod(batch["moves"], 1 << 32)
+            ends = {"tail": self._nodes[tail].tolist(), "head": self._nodes[head].tolist()}
+            with self._transaction() as transaction:
+                transaction.run("layers/write_moves", weight=log_weights(self._p[head]).tolist(), **ends)
+        self._moves = np.append(self._moves, moves)

@@ -1,0 +1,50 @@
+"""The stored networks: finding them by name, and deleting them."""
+
+from mlneigs.errors import InputError, did_you_mean
+from mlneigs.store import debris
+from mlneigs.store.database import Database, Row, Transaction
+
+_LONGEST_NAME = 200
+
+
+def find(database: Database, name: str) -> Row:
+    """Return the row of networks/list with this name."""
+    rows = {row["name"]: row for row in database.read("networks/list")}
+    if name not in rows:
+        way_out = did_you_mean(name, rows) or " `mlneigs networks` lists them, and `mlneigs load` stores one."
+        raise InputError(f'There is no stored network "{name}".{way_out}')
+    return rows[name]
+
+
+def check_name(name: str, stored: list[Row], *, replace: bool) -> Row | None:
+    """Refuse a name that a new network cannot have, and return the stored network that it would replace."""
+    if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
+        raise InputError(
+            f'"{name[:_LONGEST_NAME]}" cannot name a network. Use 1 to {_LONGEST_NAME} printable characters.'
+        )
+    taken = next((row for row in stored if row["name"] == name), None)
+    if taken and not replace:
+        raise InputError(f'A network "{name}" is already stored. Choose another --name, or add --replace.')
+    return taken
+
+
+def adopt_junctions(database: Database, network: Row) -> None:
+    """Count the junctions that were created in Cypher, with the network's name and a road to or from it."""
+    named = {"network": network["key"], "name": network["name"]}
+    while added := database.read("networks/added_junctions", **named):
+        with database.transaction() as transaction:
+            transaction.run("networks/adopt_junctions", nodes=[row["node"] for row in added], **named)
+
+
+def delete(database: Database, name: str, *, with_runs: bool) -> None:
+    """Delete a network. Unless `with_runs`, refuse if runs or sweeps would go with it."""
+    network = find(database, name)
+    adopt_junctions(database, network)
+
+    def keys(transaction: Transaction) -> list[str]:
+        dependents = [row["key"] for row in transaction.run("networks/dependents", network=network["key"])]
+        if dependents and not with_runs:
+            raise InputError(f'Network "{name}" has runs, which would be deleted with it. To confirm, add --yes.')
+        return [network["key"], *dependents]
+
+    debris.delete(database, keys)

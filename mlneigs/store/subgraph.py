@@ -1,0 +1,28 @@
+"""A run as a py2neo Subgraph. Nothing else in mlneigs uses py2neo."""
+
+import warnings
+from typing import Any
+
+from mlneigs.errors import DatabaseError
+from mlneigs.extras import require_extra
+from mlneigs.server import Login
+from mlneigs.store.statements import statement
+
+
+def run_subgraph(login: Login, run: str) -> Any:
+    """Return the nodes of a run, its network, the junctions that it touches, and their relationships."""
+    require_extra("py2neo", "A py2neo Subgraph")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # py2neo is no longer maintained, and uses what Python has deprecated.
+        import py2neo
+        from py2neo.errors import ConnectionBroken, ConnectionUnavailable, Neo4jError, ServiceUnavailable
+
+    uri = login.uri.replace("neo4j", "bolt", 1) if login.uri.startswith("neo4j") else login.uri
+    try:
+        graph = py2neo.Graph(uri, auth=(login.username, login.password), name=login.database)
+        try:
+            return graph.run(statement("runs/subgraph"), run=run).to_subgraph()
+        finally:
+            graph.service.connector.prune(graph.service.profile)
+    except (ConnectionBroken, ConnectionUnavailable, Neo4jError, ServiceUnavailable) as error:
+        raise DatabaseError(f"py2neo cannot read from Neo4j at {login.uri}: {error}. Use Store.query.") from error
