@@ -17,7 +17,7 @@ from mlneigs.network import Network, Side
 from mlneigs.scenario import Coordinates, Crossing, Place, Ring, Scenario, checked_place
 from mlneigs.streets import on_street
 
-Role = Literal["crime", "unit", "exit"]
+Role = Literal["crime", "unit", "post", "exit"]
 
 FARTHEST_SNAP_M = 1000
 """A place farther from its junction than this, and than that junction's longest road, is off the map."""
@@ -85,12 +85,12 @@ def _read_place(network: Network, text: str, subject: str) -> Coordinates | Cros
     raise InputError(f'{subject} at junction {fields.shown(text)}, which is not in network "{network.name}".{hint}')
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=4)
 def _usable(network: Network, role: Role) -> Flags:
     """Mark where a place may snap to. Closed roads count as open, so that closing one moves no place."""
-    side: Side = "police" if role == "unit" else "attacker"
+    side: Side = "police" if role in ("unit", "post") else "attacker"
     part = largest_part(network, side)
-    return reachable(network, side, int(part.argmax())) if role == "exit" else part
+    return reachable(network, side, int(part.argmax())) if role in ("exit", "post") else part
 
 
 def _distances(network: Network, lat: float, lon: float, among: Flags) -> Floats:

@@ -10,9 +10,9 @@ from mlneigs.changes import apply_changes
 from mlneigs.errors import InputError
 from mlneigs.network import Network
 from mlneigs.solution import Solution
-from mlneigs.strategies import Plan, Stay
+from mlneigs.strategies import Stay
 from mlneigs.streets import junction_labels, place_name
-from mlneigs.summary import clock
+from mlneigs.summary import clock, guarantee, percent
 
 
 def draw(solution: Solution, *, seed: int | None = None) -> int:
@@ -26,12 +26,19 @@ def draw(solution: Solution, *, seed: int | None = None) -> int:
     return source.choices(range(len(weights)), weights)[0]
 
 
-def orders(solution: Solution, plan: Plan, network: Network) -> list[list[str]]:
-    """Return the lines of each unit's orders. Times count from the crime."""
-    roads = apply_changes(network, solution.scenario.changes)
+def orders_text(solution: Solution, index: int, network: Network) -> str:
+    """Return each unit's orders in the plan at `index`: the streets to take, where to be by when, how long to stay."""
+    plan, roads = solution.plans[index], apply_changes(network, solution.scenario.changes)
     used = {stay.junction for stays in plan.units for stay in stays}
     writer = _Writer(solution, _street_names(roads, used), junction_labels(roads, used))
-    return [list(writer.lines(stays)) for stays in plan.units]
+    lines = [
+        f"Plan {index + 1} of {len(solution.plans)}, drawn with probability {percent(plan.probability)}. "
+        "Times are minutes and seconds after the crime.",
+        guarantee(solution),
+    ]
+    for unit, stays in enumerate(plan.units):
+        lines += ["", solution.scenario.unit_name(unit), *writer.lines(stays)]
+    return "\n".join(lines)
 
 
 def _street_names(network: Network, junctions: set[str]) -> dict[tuple[str, str], str]:
@@ -47,7 +54,7 @@ class _Writer:
 
     def lines(self, stays: Sequence[Stay]) -> Iterator[str]:
         if not stays:
-            yield "No orders: not available within the horizon."
+            yield "  No orders: not available within the horizon."
             return
         yield self._line(stays[0].t_in, f"Start at {self._name(stays[0])}.{self._wait(stays[0])}")
         leg = [stays[0]]

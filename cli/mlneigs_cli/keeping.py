@@ -1,0 +1,105 @@
+"""Keeping a finished solve: in the database, in files, or at the least in a rescue file."""
+
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mlneigs.errors import DatabaseError, InstallError, OutputError
+from mlneigs.observer import Observer
+from mlneigs.output import check_writable
+from mlneigs_cli.terminal import show, tell, warn
+
+if TYPE_CHECKING:
+    from mlneigs import Solution, Store
+
+_DATABASE_UNAVAILABLE = 3
+
+
+def store_or_memory(observer: Observer) -> "Store | None":
+    """Connect, or warn and return None if the local server cannot be installed."""
+    from mlneigs.store import Store
+
+    try:
+        return Store.connect(observer=observer)
+    except InstallError as error:
+        warn(f"{error} Carrying on in memory: nothing is stored in a database.")
+        return None
+
+
+@dataclass
+class Keeper:
+    """Puts a solution everywhere that it should go. A failure in one place does not keep it from the others."""
+
+    out: Path | None
+    report: Path | None
+    _failure: BaseException | None = None
+    _written: bool = False
+
+    def __post_init__(self) -> None:
+        """Refuse paths that cannot be written, before the solve."""
+        if self.out:
+            check_writable(self.out)
+        if self.report:
+            from mlneigs.report import check_report_path
+
+            check_report_path(self.report)
+
+    def go_on_without_store(self, error: DatabaseError) -> None:
+        """Raise the error, unless a file waits for the result: then tell it now, and let it set the exit status."""
+        if not (self.out or self.report):
+            raise DatabaseError(f"{error} To solve without a database, add --no-db.") from None
+        tell(f"Error: {error} Solving without it, for {self.out or self.report}.")
+        self._failure = SystemExit(_DATABASE_UNAVAILABLE)
+
+    def keep(self, solution: "Solution", save: "Callable[[Solution], Solution] | None") -> "Solution":
+        """Write the result file first, since storing takes longer and may be killed. Return the solution as stored."""
+        self._write(solution)
+        is_safe = self._written
+        if save is not None:
+            try:
+                solution = save(solution)
+            except BaseException as error:  # Ctrl-C and faults of our own must not lose the solve either.
+                self._failure = error
+            else:
+                tell(f"Stored run {solution.run}.")
+                is_safe = True
+                self._write(solution)
+        if self._failure and not is_safe:
+            _rescue(solution)
+        return solution
+
+    def finish(self, solution: "Solution") -> None:
+        """Print the summary and write the report, then raise what failed."""
+        for warning in solution.warnings:
+            warn(warning)
+        show(solution.summary())
+        if self._written:
+            tell(f"Wrote {self.out}")
+        if self.report:
+            from mlneigs.report import write_report
+
+            write_report(solution, self.report)
+            tell(f"Wrote {self.report}")
+        if self._failure:
+            raise self._failure
+
+    def _write(self, solution: "Solution") -> None:
+        if self.out is None or (self._written and not self.out.is_file()):  # A pipe takes the result only once.
+            return
+        try:
+            solution.to_json(self.out)
+        except OutputError as error:
+            self._failure = error
+        else:
+            self._written = True
+
+
+def _rescue(solution: "Solution") -> None:
+    for folder in (Path(), Path(tempfile.gettempdir())):
+        with suppress(OutputError):
+            solution.to_json(path := folder / f"mlneigs-{solution.run}.json")
+            tell(f"The result is safe in {path}")
+            return
