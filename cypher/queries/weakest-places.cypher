@@ -1,0 +1,14 @@
+// A sweep's weakest crime places: the lowest guarantee first, and of equals the heaviest.
+// $limit (integer, default 10): how many to list
+// $units (integer, default all): only the cases with this many units
+// $sweep (text, default latest): the sweep's id, or its beginning
+MATCH (sweep:Sweep) WHERE sweep.mlneigs IS NOT NULL AND ($sweep = 'latest' OR sweep.id STARTS WITH $sweep)
+WITH sweep ORDER BY sweep.updated DESC LIMIT 1
+MATCH (network:Network)<-[:ON]-(sweep)-[:HAS_CASE]->(case:Case)
+WHERE case.lower IS NOT NULL AND ($units IS NULL OR case.units = $units)
+WITH network, case ORDER BY round(case.lower, 9), case.weight DESC, case.crime LIMIT $limit
+RETURN case.crime AS crime, case.lower AS lower, case.upper AS upper, case.weight AS weight, case.units AS units,
+       case.delay AS delay, case.speed AS speed,
+       COLLECT { MATCH (:Junction {network: network.name, id: case.crime})-[road:ROAD]-() WHERE road.name IS NOT NULL
+                 RETURN DISTINCT road.name AS street ORDER BY street } AS streets,
+       case.run AS run

@@ -1,0 +1,130 @@
+"""Storing a sweep as its answers arrive. A case and its run appear together, or not at all."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
+
+from mlneigs import fields
+from mlneigs.errors import DatabaseError
+from mlneigs.network import Network
+from mlneigs.observer import SILENT
+from mlneigs.scenario import Scenario
+from mlneigs.solution import Solution
+from mlneigs.store.database import BATCH, Row, Transaction
+from mlneigs.store.debris import new_key
+from mlneigs.store.layer_choice import LayerChoice
+from mlneigs.store.run_draft import _solved
+from mlneigs.store.store import Store
+from mlneigs.store.strategy_writer import _described, _shares
+from mlneigs.sweep.record import case_of
+
+
+class SweepWriter:
+    """Continues the stored sweep `sweep` if it is on this network; else `id` is that of a new one.
+
+    Attributes
+    ----------
+    runs
+        The run of each case that was stored before.
+    """
+
+    def __init__(self, store: Store, network: Network, scenario: Scenario, sweep: str, layers: LayerChoice) -> None:
+        fields.choice(layers, "layers", get_args(LayerChoice))
+        self.network = store.keep_network(network)
+        self._store, self._database, self._layers = store, store.database, layers
+        key = self.network.source.stored
+        with self._database.transaction() as transaction:
+            is_elsewhere = any(
+                row["sweep"] == sweep and row["network_key"] != key for row in transaction.run("sweeps/list")
+            )
+            self.id = new_key() if is_elsewhere else sweep
+            described = {"scenario": scenario.file and scenario.file.name, "json": json.dumps(scenario.to_dict())}
+            transaction.run("sweeps/open", sweep=self.id, network=key, fingerprint=network.fingerprint, **described)
+        earlier = self._database.read("sweeps/read_cases", sweep=self.id, crime=None)
+        self.runs = {case_of(row): row["run"] for row in earlier}
+        self._case_nodes = {case_of(row): row["node"] for row in earlier}
+        found = self._database.read("networks/junction_nodes", network=key, ids=None)[0]
+        self._junction_nodes = dict(zip(found["ids"], found["nodes"], strict=True))
+
+    @property
+    def pack(self) -> Callable[[Solution], Any]:
+        """What a worker does to a solution before `write` gets it."""
+        return _parameters if self._layers == "none" else _without_roads
+
+    def reweigh(self, weights: Mapping[str, float]) -> None:
+        if self.runs:
+            with self._database.transaction() as transaction:
+                transaction.run("sweeps/reweigh", sweep=self.id, weights=dict(weights))
+
+    def write(self, cases: Sequence[Row], packed: Sequence[Any]) -> None:
+        """Store cases, each with what `pack` made of its solution, or with None if it failed."""
+        waiting: list[Row] = []
+        runs: list[Row] = []
+        size = 0
+        for case, run in zip(cases, packed, strict=True):
+            if isinstance(run, Solution):
+                self._write_with_layers(case, run)
+                continue
+            waiting.append(case)
+            runs += [run] if run else []
+            if (size := size + (run["size"] if run else 1)) >= BATCH:
+                self._write_together(waiting, runs)
+                waiting, runs, size = [], [], 0
+        if waiting:
+            self._write_together(waiting, runs)
+
+    def _write_together(self, cases: list[Row], runs: list[Row]) -> None:
+        at = {junction: self._junction_nodes.get(junction) for run in runs for junction in run["junctions"]}
+        with self._database.transaction() as transaction:
+            transaction.run("sweeps/write_runs", sweep=self.id, runs=runs, at=at)
+            self._write_cases(cases, transaction)
+
+    def _write_with_layers(self, case: Row, solution: Solution) -> None:
+        observer, self._database.observer = self._database.observer, SILENT  # Progress is counted in cases.
+        try:
+            also = partial(self._write_cases, [case])
+            self._store.save(solution, layers=self._layers, network=self.network, also=also)
+        finally:
+            self._database.observer = observer
+
+    def _write_cases(self, cases: list[Row], transaction: Transaction) -> None:
+        replaced = [node for case in cases if (node := self._case_nodes.pop(case_of(case), None))]
+        if not transaction.run("sweeps/write_cases", sweep=self.id, cases=cases, replaced=replaced):
+            raise DatabaseError(f"Sweep {self.id} or its network has just been deleted. Run the command again.")
+
+
+def _without_roads(solution: Solution) -> Solution:
+    return replace(solution, network=None, game=None)
+
+
+def _parameters(solution: Solution) -> Row:
+    """Return one item of `$runs` in sweeps/write_runs, with the junctions that it needs and its number of rows."""
+    shares = _shares(solution.plans, solution.routes)
+    plans: list[Row] = [
+        {
+            "number": index + 1,
+            "probability": float(plan.probability),
+            "stays": [
+                (junction, unit, seq, t_in, t_out)
+                for unit, stays in enumerate(plan.units)
+                for seq, (junction, t_in, t_out) in enumerate(stays)
+            ],
+            "catches": [(color, met[index]) for color, met in enumerate(shares) if index in met],
+        }
+        for index, plan in enumerate(solution.plans)
+    ]
+    routes = [
+        _described(route, color, sum(plans[index]["probability"] * share for index, share in shares[color].items()))
+        for color, route in enumerate(solution.routes)
+    ]
+    return {
+        "run": solution.run,
+        "properties": {**_solved(solution), "layers": "none", "states": 0},
+        "result": json.dumps(solution.to_dict(), separators=(",", ":")),
+        "plans": plans,
+        "routes": routes,
+        "junctions": list({stay[0] for plan in plans for stay in plan["stays"]}),
+        "size": len(routes) + sum(1 + len(plan["stays"]) + len(plan["catches"]) for plan in plans),
+    }

@@ -1,0 +1,57 @@
+"""The stored sweeps: finding, reading and deleting them."""
+
+import json
+
+from mlneigs.errors import InputError, did_you_mean
+from mlneigs.network import Network, Source
+from mlneigs.scenario import Scenario
+from mlneigs.store import debris
+from mlneigs.store.database import Database, Row
+from mlneigs.store.network_reader import read_whole
+from mlneigs.sweep.record import Sweep, case_frame
+
+LATEST = ("latest", "sweep")
+
+
+def matching(database: Database, start: str) -> list[Row]:
+    """Return the rows of sweeps/list whose id begins with `start`."""
+    return [row for row in database.read("sweeps/list") if start and row["sweep"].startswith(start)]
+
+
+def find(database: Database, sweep: str | None) -> Row:
+    """Return the row of the sweep that is meant by an id, its unique beginning, or None for the latest."""
+    if sweep is None or sweep in LATEST:
+        if rows := database.read("sweeps/list"):
+            return rows[0]
+        raise InputError("There is no sweep in the database. `mlneigs sweep` stores one, unless given --no-db.")
+    if len(rows := matching(database, sweep)) > 1:
+        raise InputError(f'Several sweeps begin with "{sweep}". Give more of the id.')
+    if not rows:
+        hint = did_you_mean(sweep, (row["sweep"] for row in database.read("sweeps/list")))
+        raise InputError(f'There is no stored sweep "{sweep}".{hint or " `mlneigs sweeps` lists them."}')
+    return rows[0]
+
+
+def read(database: Database, found: Row, crime: str | None = None) -> Sweep:
+    """Read the sweep of a row that `find` gave: with all its cases, or with those of one crime."""
+    source = Source(name=found["network"], stored=found["network_key"], fingerprint=found["fingerprint"])
+    try:
+        scenario = Scenario.from_dict(json.loads(found["json"]))
+        cases = case_frame(database.read("sweeps/read_cases", sweep=found["sweep"], crime=crime))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"Stored sweep {found['sweep']} cannot be read: {error}") from error
+    return Sweep(found["sweep"], scenario, source, cases)
+
+
+def network_by_key(database: Database, key: str | None, name: str) -> Network:
+    """Read a sweep's network as it is now."""
+    for row in database.read("networks/list"):
+        if row["key"] == key:
+            return read_whole(database, row)
+    raise InputError(f'The network "{name}" of this sweep is not in the database. Load it, and sweep again.')
+
+
+def delete(database: Database, sweep: str) -> None:
+    """Delete a sweep with its cases and runs."""
+    debris.delete(database, lambda tx: [sweep, *(row["key"] for row in tx.run("sweeps/runs", sweep=sweep))])
+    debris.clear(database)

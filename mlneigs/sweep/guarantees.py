@@ -1,0 +1,78 @@
+"""What each choice of stations guarantees over the crime places. No game is solved twice."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from mlneigs.observer import Observer
+from mlneigs.scenario import Scenario
+from mlneigs.summary import NEGLIGIBLE, counted
+from mlneigs.sweep.cases import Case, Variation, fleet
+from mlneigs.sweep.job import Answer
+from mlneigs.sweep.pool import Pool
+from mlneigs.sweep.record import FAILED, UNPROVEN
+from mlneigs.sweep.station_search import Stations
+
+_Kind = tuple[float, float]
+_Force = tuple[tuple[_Kind, str], ...]
+"""The kind and station of each unit, sorted, so that choices which give the same game are equal."""
+
+
+class Guarantee(NamedTuple):
+    """The weighted mean and the least of the proven capture probabilities."""
+
+    mean: float
+    worst: float
+
+
+class Guarantees:
+    """Solves on demand. `solves`, `unproven` and `errors` say how that went."""
+
+    def __init__(self, pool: Pool, scenario: Scenario, crimes: Mapping[str, float], observer: Observer) -> None:
+        self._pool, self._scenario, self._crimes, self._observer = pool, scenario, crimes, observer
+        self._lower: dict[_Force, dict[str, float]] = {}
+        self.solves = self.unproven = 0
+        self.errors: dict[str, str] = {}
+
+    def kinds(self, units: int) -> list[_Kind]:
+        return [(unit.speed, unit.delay) for unit in fleet(self._scenario, units)]
+
+    def of(self, choices: Sequence[Stations]) -> list[Guarantee]:
+        """Return the guarantee of each choice. They all have the same number of units."""
+        forces = [self._force(stations) for stations in choices]
+        new = {force: stations for force, stations in zip(forces, choices, strict=True) if force not in self._lower}
+        self._lower |= {force: self._with_one_fewer(force) for force in new}
+        variation = Variation.of(self._scenario)._replace(units=len(choices[0]))
+        cases = [
+            Case(crime, variation, stations)
+            for force, stations in new.items()
+            for crime, lower in self._lower[force].items()
+            if lower < 1 - NEGLIGIBLE
+        ]
+        done = 0
+        for answers in self._pool(cases):
+            for answer in answers:
+                self._record(answer)
+            done += len(answers)
+            self._observer.step(f"Trying stations for {counted(variation.units, 'unit')}", done, len(cases))
+        return [self._guarantee(self._lower[force]) for force in forces]
+
+    def _force(self, stations: Stations) -> _Force:
+        return tuple(sorted(zip(self.kinds(len(stations)), stations, strict=True)))
+
+    def _with_one_fewer(self, force: _Force) -> dict[str, float]:
+        """What some of the units guarantee, all of them do."""
+        parts = (force[:unit] + force[unit + 1 :] for unit in range(len(force)))
+        known = [self._lower[part] for part in parts if part in self._lower]
+        return {crime: max((lower[crime] for lower in known), default=0.0) for crime in self._crimes}
+
+    def _record(self, answer: Answer) -> None:
+        crime, lower = answer.case.crime, self._lower[self._force(answer.case.stations)]
+        lower[crime] = max(lower[crime], answer.lower or 0.0)
+        self.solves += 1
+        self.unproven += answer.status in UNPROVEN
+        if answer.status == FAILED:
+            self.errors[crime] = answer.error
+
+    def _guarantee(self, lower: Mapping[str, float]) -> Guarantee:
+        total = sum(weight * lower[crime] for crime, weight in self._crimes.items())
+        return Guarantee(total / sum(self._crimes.values()), min(lower.values()))

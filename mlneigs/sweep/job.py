@@ -1,0 +1,82 @@
+"""What a worker is given once, and what it does with each case."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from mlneigs.errors import MlneigsError
+from mlneigs.network import Network
+from mlneigs.scenario import Scenario
+from mlneigs.solution import Solution
+from mlneigs.solving import checked_settings, solve
+from mlneigs.sweep.cases import Case
+from mlneigs.sweep.record import FAILED
+
+
+class Answer(NamedTuple):
+    """A case's bounds, or else its error."""
+
+    case: Case
+    status: str
+    lower: float | None = None
+    upper: float | None = None
+    seconds: float | None = None
+    error: str = ""
+    run: str = ""
+    """The id under which `packed` is to be stored."""
+    packed: Any = None
+    """What `Job.pack` made of the solution."""
+
+    @classmethod
+    def failure(cls, case: Case, error: str) -> "Answer":
+        return cls(case, FAILED, error=" ".join(error.split()))
+
+
+@dataclass(frozen=True)
+class Job:
+    network: Network
+    scenario: Scenario
+    time_limit: float
+    gap: float = 1e-6
+    seed: int = 0
+    advise: bool = False
+    pack: Callable[[Solution], Any] | None = None
+    """Prepares a solution for storing. Without it only the bounds leave the worker."""
+
+    def __post_init__(self) -> None:
+        checked_settings(time_limit=self.time_limit, gap=self.gap, seed=self.seed, threads=1, max_plans=None)
+
+    def answer(self, case: Case) -> Answer:
+        """Solve a case. Whatever goes wrong ends only this case."""
+        try:
+            solution = solve(
+                self.network,
+                case.applied_to(self.scenario),
+                time_limit=self.time_limit,
+                gap=self.gap,
+                seed=self.seed,
+                threads=1,
+                advise=self.advise,
+            )
+            if solution.status == "interrupted":
+                raise KeyboardInterrupt
+            run, packed = (solution.run, self.pack(solution)) if self.pack else ("", None)
+        except MlneigsError as error:
+            return Answer.failure(case, str(error))
+        except Exception as error:
+            return Answer.failure(case, f"{type(error).__name__}: {error}")
+        lower, upper = float(solution.lower), float(solution.upper)
+        return Answer(case, solution.status, lower, upper, round(solution.seconds, 6), run=run, packed=packed)
+
+    def answer_some(self, cases: Sequence[Case], seconds: float) -> tuple[list[Answer], float]:
+        """Solve the first cases, until `seconds` have passed, and say how long it took.
+
+        So a slow case never holds up the rest of its batch, which other workers can take.
+        """
+        started, answers = time.perf_counter(), []
+        for case in cases:
+            answers.append(self.answer(case))
+            if time.perf_counter() - started >= seconds:
+                break
+        return answers, time.perf_counter() - started

@@ -1,0 +1,134 @@
+"""What `place` has found, in words and as a table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from mlneigs.scenario import Scenario
+from mlneigs.summary import counted, percent
+from mlneigs.sweep.cases import Case, Variation
+from mlneigs.sweep.guarantees import Guarantee
+from mlneigs.sweep.station_search import Stations
+from mlneigs.sweep.summary import floored
+
+Objective = Literal["mean", "worst"]
+
+_BAR_WIDTH = 20
+_SLACK = 1e-6
+
+
+class Option(NamedTuple):
+    """For one number of units: the chosen stations, their guarantee, and that of the present stations."""
+
+    stations: Stations
+    chosen: Guarantee
+    present: Guarantee
+    exhaustive: bool
+    """Whether every choice among the candidates was tried."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placement:
+    """The options for 1, 2, ... units. Every guarantee is proven; the stations are a heuristic's choice."""
+
+    scenario: Scenario
+    objective: Objective
+    crimes: int
+    candidates: tuple[str, ...]
+    options: tuple[Option, ...]
+    labels: Mapping[str, str]
+    solves: int
+    unproven: int
+    """The solves that ended before their bounds met."""
+    errors: Mapping[str, str]
+    """Why the solves of a crime place failed."""
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = ["units", "present_mean", "present_worst", "chosen_mean", "chosen_worst", "exhaustive", "stations"]
+        rows = [(len(o.stations), *o.present, *o.chosen, o.exhaustive, o.stations) for o in self.options]
+        return pd.DataFrame(rows, columns=columns)
+
+    def recommended(self, target: float | None = None) -> Option:
+        """Return the smallest option that reaches `target`, else the largest; without one, that for today's units."""
+        if target is None:
+            return self.options[: len(self.scenario.units)][-1]
+        return next((option for option in self.options if self._reaches(option.chosen, target)), self.options[-1])
+
+    def scenario_with(self, option: Option) -> Scenario:
+        """Return the scenario with an option's units at its stations."""
+        variation = Variation.of(self.scenario)._replace(units=len(option.stations))
+        return Case(str(self.scenario.attacker.start), variation, option.stations).applied_to(self.scenario)
+
+    def summary(self, target: float | None = None) -> str:
+        """Give the guarantee against the number of units, and the stations beside the present ones."""
+        places = counted(self.crimes, "crime place")
+        lines = [f"The guarantee over {places}, with stations chosen for the best {self._measure}:", "", *self._table()]
+        if target is not None:
+            lines += ["", self._needed(target)]
+        return "\n".join([*lines, "", *self._moves(self.recommended(target)), "", *self._caveats()])
+
+    @property
+    def _measure(self) -> str:
+        return "mean" if self.objective == "mean" else "worst case"
+
+    def _value(self, guarantee: Guarantee) -> float:
+        return guarantee.mean if self.objective == "mean" else guarantee.worst
+
+    def _reaches(self, guarantee: Guarantee, target: float) -> bool:
+        return self._value(guarantee) >= target - _SLACK
+
+    def _table(self) -> list[str]:
+        lines = [f"{'':5}{'present stations':>20}{'chosen stations':>20}", "units" + f"{'mean':>11}{'worst':>9}" * 2]
+        for option in self.options:
+            cells = "".join(
+                f"{floored(mean):>11}{floored(worst):>9}" for mean, worst in (option.present, option.chosen)
+            )
+            bar = "#" * round(_BAR_WIDTH * self._value(option.chosen))
+            lines.append(f"{len(option.stations):5}{cells}  |{bar:{_BAR_WIDTH}}|")
+        return lines
+
+    def _needed(self, target: float) -> str:
+        def fewest(guarantees: list[Guarantee]) -> str:
+            enough = (count for count, guarantee in enumerate(guarantees, 1) if self._reaches(guarantee, target))
+            count = next(enough, None)
+            return f"is reached with {counted(count, 'unit')}" if count else f"was not reached with {len(guarantees)}"
+
+        chosen, present = fewest([o.chosen for o in self.options]), fewest([o.present for o in self.options])
+        return f"A {self._measure} of {percent(target)} {chosen} at chosen stations, and {present} at the present ones."
+
+    def _moves(self, option: Option) -> list[str]:
+        before, after = (floored(self._value(guarantee)) for guarantee in (option.present, option.chosen))
+        units = counted(len(option.stations), "unit")
+        lines = [
+            f"With {units} the {self._measure} is {after} at these stations, against {before} at the present ones:"
+        ]
+        moved = self.scenario_with(option)
+        for index, station in enumerate(option.stations):
+            if index >= len(self.scenario.units):
+                move = f"new, at {self._name(station)}"
+            elif station == (now := str(self.scenario.units[index].start)):
+                move = f"stays at {self._name(station)}"
+            else:
+                move = f"moves from {self._name(now)} to {self._name(station)}"
+            lines.append(f"  {moved.unit_name(index)}: {move}")
+        return lines
+
+    def _caveats(self) -> list[str]:
+        lines = [
+            f"The guarantees are proven, but the choice among {counted(len(self.candidates), 'candidate')} is a "
+            f"heuristic's ({counted(self.solves, 'solve')}): better stations may exist."
+        ]
+        if tried := [str(len(option.stations)) for option in self.options if option.exhaustive]:
+            lines.append(
+                f"Every choice among the candidates was tried where the number of units is {', '.join(tried)}."
+            )
+        if self.unproven:
+            lines.append(f"Not proven optimal: {counted(self.unproven, 'solve')}. A longer --time-limit may gain more.")
+        for error in list(self.errors.values())[:1]:
+            lines.append(f"Failed, and counted as 0: {counted(len(self.errors), 'crime place')}. The first: {error}")
+        return lines
+
+    def _name(self, junction: str) -> str:
+        return f"{self.labels[junction]} ({junction})" if junction in self.labels else f"junction {junction}"

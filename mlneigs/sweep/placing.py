@@ -1,0 +1,123 @@
+"""How many units are needed, and where they should wait."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from mlneigs import fields
+from mlneigs.errors import InputError
+from mlneigs.limits import MAX_UNITS
+from mlneigs.network import Network
+from mlneigs.observer import SILENT, Observer
+from mlneigs.scenario import Scenario
+from mlneigs.solving import prepare
+from mlneigs.streets import junction_labels
+from mlneigs.sweep.cases import Case, Variation, fleet, settled
+from mlneigs.sweep.chosen_places import Choice, choose_places
+from mlneigs.sweep.guarantees import Guarantee, Guarantees
+from mlneigs.sweep.job import Job
+from mlneigs.sweep.placement import Objective, Option, Placement
+from mlneigs.sweep.pool import check_pool, open_pool
+from mlneigs.sweep.station_search import Stations, best_stations
+
+_DIGITS = 5
+"""Guarantees that agree to this many decimals are equally good."""
+_CRIMES_SURVEYED = 100
+
+
+def place(
+    network: Network,
+    scenario: Scenario,
+    *,
+    crimes: Choice | None = None,
+    candidates: Choice = 10,
+    max_units: int | None = None,
+    objective: Objective = "mean",
+    time_limit: float = 2,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    observer: Observer = SILENT,
+) -> Placement:
+    """Find the guarantee for each number of units, at the present stations and at the best that a heuristic finds.
+
+    Parameters
+    ----------
+    crimes
+        As in `sweep`; by default the scenario's own crime.
+    candidates
+        The places that could be stations, besides the present ones. A number samples the junctions on escape routes.
+    max_units
+        By default one more than the scenario has. Further units are copies of its own, in turn.
+    objective
+        Raise the weighted "mean" guarantee over the crimes, or the "worst". The other one breaks ties.
+    time_limit, seed, workers, scheduler
+        As in `sweep`.
+    """
+    fields.choice(objective, "the objective", ("mean", "worst"))
+    check_pool(workers, scheduler)
+    most = min(len(scenario.units) + 1, MAX_UNITS) if max_units is None else max_units
+    most = fields.whole(most, "the most units", 1, MAX_UNITS)
+    scenario = settled(network, scenario)
+    job = Job(network, scenario, time_limit, seed=seed)
+    weights = _crimes(network, [str(scenario.attacker.start)] if crimes is None else crimes, seed, observer)
+    stations = _candidates(network, scenario, candidates, weights, seed, observer)
+    with open_pool(job, workers, scheduler, observer, most=len(stations) * len(weights)) as pool:
+        guarantees = Guarantees(pool, scenario, weights, observer)
+        options: list[Option] = []
+        for _ in range(most):
+            options.append(_option(guarantees, scenario, stations, objective, options[-1].stations if options else ()))
+    return Placement(
+        scenario=scenario,
+        objective=objective,
+        crimes=len(weights),
+        candidates=tuple(stations),
+        options=tuple(options),
+        labels=junction_labels(network, stations),
+        solves=guarantees.solves,
+        unproven=guarantees.unproven,
+        errors=guarantees.errors,
+    )
+
+
+def _option(
+    guarantees: Guarantees, scenario: Scenario, candidates: list[str], objective: Objective, one_fewer: Stations
+) -> Option:
+    def score(guarantee: Guarantee) -> tuple[float, ...]:
+        return tuple(round(value, _DIGITS) for value in (guarantee if objective == "mean" else guarantee[::-1]))
+
+    def rank(choices: Sequence[Stations]) -> list[tuple[float, ...]]:
+        return [score(guarantee) for guarantee in guarantees.of(choices)]
+
+    units = len(one_fewer) + 1
+    present = tuple(str(unit.start) for unit in fleet(scenario, units))
+    stations, exhaustive = best_stations(rank, guarantees.kinds(units), candidates, present, one_fewer)
+    at_present, at_chosen = guarantees.of([present, stations])
+    return Option(stations, at_chosen, at_present, exhaustive)
+
+
+def _crimes(network: Network, crimes: Choice, seed: int, observer: Observer) -> dict[str, float]:
+    weights, unknown = choose_places(network, crimes, role="crime", seed=seed, observer=observer)
+    if unknown:
+        _, error = next(iter(unknown.values()))
+        observer.note(f"Crime places left out: {len(unknown):,}. The first: {error}")
+    return {crime: weight for crime, weight in weights.items() if weight > 0}
+
+
+def _candidates(
+    network: Network, scenario: Scenario, choice: Choice, crimes: Iterable[str], seed: int, observer: Observer
+) -> list[str]:
+    def on_escape_routes() -> list[str]:
+        """A unit that waits at the very place of the crime is certain to win, which tells a planner nothing."""
+        found: set[str] = set()
+        for crime in islice(crimes, _CRIMES_SURVEYED):
+            try:
+                game = prepare(network, Case(crime, Variation.of(scenario)).applied_to(scenario))
+            except InputError:  # Its solves will fail in the same way, and be reported.
+                continue
+            found.update(junction for junction, on in zip(game.ids, game.earliest <= game.latest, strict=True) if on)
+        return sorted(found.difference(crimes))
+
+    chosen, unknown = choose_places(network, choice, role="unit", seed=seed, observer=observer, among=on_escape_routes)
+    for _, error in unknown.values():
+        raise InputError(f"{choice}: {error}" if isinstance(choice, str) else error)
+    return list(dict.fromkeys([*(str(unit.start) for unit in scenario.units), *chosen]))

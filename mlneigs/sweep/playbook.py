@@ -1,0 +1,67 @@
+"""A stored sweep as a playbook: the run that is ready for a crime."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.errors import InputError
+from mlneigs.geo import distance_m
+from mlneigs.network import Network
+from mlneigs.places import find_junction
+from mlneigs.solution import Solution
+from mlneigs.store import Store, sweeps
+from mlneigs.sweep.cases import Variation
+from mlneigs.sweep.record import Sweep
+from mlneigs.sweep.table import read_sweep
+
+
+class Page(NamedTuple):
+    solution: Solution
+    network: Network
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def look_up(store: Store, place: str, sweep: str | None = None) -> Page:
+    """Return the stored run for a crime at `place`. `sweep` is an id, its start, its CSV, or None (the latest)."""
+    found = sweeps.find(store.database, _stored_id(store, sweep))
+    network = sweeps.network_by_key(store.database, found["network_key"], found["network"])
+    crime, snapped = find_junction(network, place, role="crime", what="the crime")
+    playbook = sweeps.read(store.database, found, crime)
+    ready = [(variation, cases["run"].iloc[0]) for variation, cases in playbook.variations() if cases["run"].iloc[0]]
+    if not ready:
+        raise _not_swept(sweeps.read(store.database, found), network, crime)
+    variation, run = ready[0]
+    solution = store.solution(run)
+    warnings = []
+    if network.fingerprint != playbook.source.fingerprint:
+        warnings.append(playbook.roads_changed(network.name))
+    if variation != Variation.of(playbook.scenario):
+        warnings.append(f"the sweep has no case of the scenario as written; these orders are for {variation}.")
+    if solution.upper == 0 and solution.advice.fallback is None:
+        warnings.append("no plan can cut every route from here. A sweep with --advise plans against the other routes.")
+    return Page(solution, network, (*filter(None, [snapped]), f"From sweep {playbook.id}."), tuple(warnings))
+
+
+def _stored_id(store: Store, sweep: str | None) -> str | None:
+    if sweep is None or not sweep.lower().endswith(".csv"):
+        return sweep
+    if not sweeps.matching(store.database, found := read_sweep(Path(sweep)).id):
+        raise InputError(f"{sweep} has bounds but no plans, and its sweep is not stored. Sweep again without --no-db.")
+    return found
+
+
+def _not_swept(sweep: Sweep, network: Network, crime: str) -> InputError:
+    """The orders for a place nearby guarantee nothing here, so that place is only named."""
+    here = network.junctions.loc[[crime]].iloc[0]
+    swept = sweep.cases[sweep.cases["run"] != ""]
+    metres = distance_m(here["lat"], here["lon"], swept["lat"].to_numpy(), swept["lon"].to_numpy())
+    nearest = ""
+    if np.isfinite(metres).any():
+        row = int(np.nanargmin(metres))
+        nearest = f' The nearest place that it has is "{swept["crime"].iloc[row]}", {metres[row]:,.0f} m away.'
+    return InputError(
+        f'Sweep {sweep.id} has no plans for a crime at junction "{crime}".{nearest} '
+        "Solve this crime with `mlneigs solve --crime`, or sweep with --crimes all."
+    )

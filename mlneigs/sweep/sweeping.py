@@ -1,0 +1,166 @@
+"""A sweep: one scenario solved for many crime places, saved as the answers arrive."""
+
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from mlneigs.errors import InputError, OutputError
+from mlneigs.network import Network
+from mlneigs.observer import SILENT, Observer
+from mlneigs.output import check_writable
+from mlneigs.scenario import Scenario
+from mlneigs.sweep import table
+from mlneigs.sweep.cases import Case, Variation, settled, variations
+from mlneigs.sweep.chosen_places import Choice, Chosen, choose_places
+from mlneigs.sweep.job import Answer, Job
+from mlneigs.sweep.pool import check_pool, open_pool
+from mlneigs.sweep.record import FAILED, Row, Sweep, case_frame, case_of
+
+if TYPE_CHECKING:
+    from mlneigs.store import Store
+    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.sweep_writer import SweepWriter
+
+_LONGER = 1.2
+"""A case that ran out of time is solved again if the time limit is now this many times what it had."""
+
+
+def sweep(
+    network: Network,
+    scenario: Scenario,
+    out: str | Path,
+    *,
+    crimes: Choice = "all",
+    units: Sequence[int] = (),
+    delays: Sequence[float | str] = (),
+    speeds: Sequence[float] = (),
+    time_limit: float = 10,
+    gap: float = 1e-6,
+    seed: int = 0,
+    advise: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: "Store | None" = None,
+    layers: "LayerChoice" = "none",
+    observer: Observer = SILENT,
+) -> Sweep:
+    """Solve a scenario for each crime place, and write a row for each to the CSV file `out`.
+
+    Cases that `out` already has are not solved again, so after an interruption the same call resumes.
+
+    Parameters
+    ----------
+    crimes
+        "all", a number of junctions to sample with `seed`, a file, a list of places, or places with their weights.
+    units, delays, speeds
+        Numbers of units, their delays and the attacker's speeds. Each combination is solved for each crime.
+    time_limit, gap, seed, advise
+        As in `solve`, for each case.
+    workers, scheduler
+        Local Dask processes (by default one a core; 0 for this process alone), or the address of a Dask cluster.
+    store, layers
+        Where to store the sweep and its runs, and with which layers.
+    """
+    out = Path(out)
+    _check_out(out)
+    check_pool(workers, scheduler)
+    job = Job(network, settled(network, scenario), time_limit, gap, seed, advise)
+    varied = variations(scenario, units, delays, speeds)
+    chosen = choose_places(network, crimes, role="crime", seed=seed, observer=observer)
+    with table.sole_writer(out):
+        ledger = _Ledger(out, job, chosen, store, layers)
+        try:
+            _solve_missing(ledger, varied, workers, scheduler, observer)
+        except BaseException:
+            with suppress(OutputError):
+                ledger.close()
+            raise
+        return ledger.close()
+
+
+def _check_out(out: Path) -> None:
+    check_writable(out)
+    if out.suffix.lower() != ".csv" or (out.exists() and not out.is_file()):
+        raise InputError(f"Cannot write a sweep to {out}. Give a file name that ends in .csv.")
+
+
+def _solve_missing(
+    ledger: "_Ledger", varied: list[Variation], workers: int | None, scheduler: str | None, observer: Observer
+) -> None:
+    crimes, unknown = ledger.chosen
+    ledger.add([Answer.failure(Case(place, v), error) for v in varied for place, (_, error) in unknown.items()])
+    total = len(crimes) * len(varied)
+    done = sum(case.crime in crimes and case.variation in varied for case in ledger.done)
+    if done:
+        observer.note(f"{ledger.out} already has {done:,} of the {total:,} cases.")
+    if done == total:
+        return
+    cases = (Case(crime, variation) for variation in varied for crime in crimes)
+    with open_pool(ledger.job, workers, scheduler, observer, most=total - done) as pool:
+        observer.step("Solving cases", done, total)
+        for answers in pool(case for case in cases if case not in ledger.done):
+            ledger.add(answers)
+            done += len(answers)
+            observer.step("Solving cases", done, total)
+
+
+class _Ledger:
+    """The CSV file and the stored sweep, kept in step. A case is done when both have it."""
+
+    def __init__(self, out: Path, job: Job, chosen: Chosen, store: "Store | None", layers: "LayerChoice") -> None:
+        self.out, self.job, self.chosen = out, job, chosen
+        self._inputs = table.inputs_digest(job.network, job.scenario)
+        self._weights = chosen.weights | {place: weight for place, (weight, _) in chosen.unknown.items()}
+        self._writer: SweepWriter | None = None
+        earlier = table.read_cases(out, self._inputs) if out.exists() else case_frame([])
+        earlier = earlier[earlier["status"] != FAILED]
+        self._id = (len(earlier) and table.recorded_id(out)) or secrets.token_hex(6)
+        if store:
+            from mlneigs.store import sweep_writer
+
+            self._writer = sweep_writer.SweepWriter(store, job.network, job.scenario, self._id, layers)
+            self._writer.reweigh(self._weights)
+            self._id, self.job = self._writer.id, replace(job, network=self._writer.network, pack=self._writer.pack)
+        self.done = self._done(earlier)
+        earlier = earlier.assign(weight=earlier["crime"].map(self._weights).fillna(earlier["weight"]))
+        table.write_about(out, self._sweep(earlier))
+        table.write_cases(out, earlier, self._inputs)
+        self._position = _positions(job.network)
+
+    def add(self, answers: Sequence[Answer]) -> None:
+        rows = [self._row(answer) for answer in answers]
+        table.append_cases(self.out, rows, self._inputs)
+        if self._writer:
+            self._writer.write(rows, [answer.packed for answer in answers])
+
+    def close(self) -> Sweep:
+        """Put the rows in order, with one for each case."""
+        cases = table.read_cases(self.out, self._inputs)
+        table.write_cases(self.out, cases, self._inputs)
+        return self._sweep(cases)
+
+    def _done(self, earlier: pd.DataFrame) -> set[Case]:
+        deserves_longer = (earlier["status"] == "time_limit") & (earlier["seconds"] * _LONGER < self.job.time_limit)
+        runs = {case_of(row): row["run"] for row in earlier[~deserves_longer].to_dict("records")}
+        return {case for case, run in runs.items() if not self._writer or (run and self._writer.runs.get(case) == run)}
+
+    def _sweep(self, cases: pd.DataFrame) -> Sweep:
+        network = self.job.network
+        return Sweep(self._id, self.job.scenario, replace(network.source, fingerprint=network.fingerprint), cases)
+
+    def _row(self, answer: Answer) -> Row:
+        crime = answer.case.crime
+        found = {key: getattr(answer, key) for key in ("status", "lower", "upper", "seconds", "run", "error")}
+        place = {"crime": crime, "weight": self._weights[crime], **self._position(crime)}
+        return found | place | answer.case.variation._asdict()
+
+
+def _positions(network: Network) -> Callable[[str], Mapping[str, float | None]]:
+    known = network.junctions[["lat", "lon"]].dropna()
+    pairs = dict(zip(known.index, known.to_numpy().tolist(), strict=True))
+    return lambda junction: dict(zip(("lat", "lon"), pairs.get(junction, (None, None)), strict=True))
