@@ -5,6 +5,8 @@ import json
 import re
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -97,23 +99,25 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str | None:
-    """Western text is recognised first, because statistics mistake its few accents for other alphabets."""
+    """Return the likeliest code page that can decode `data`, judged by the words that are not ASCII."""
     from charset_normalizer import from_bytes
 
-    words = re.findall(rb"[A-Za-z]{0,20}+[\x80-\xff][A-Za-z\x80-\xff]*+", data[: 2**24])[:5000]
-    sample = b" ".join(words)
-    letters = [letter for letter in sample.decode("cp1252", "replace").lower() if letter.isalpha()]
-    accents = [letter for letter in letters if not letter.isascii()]
-    is_western = len(accents) <= len(letters) / 2 and _WESTERN_LETTERS.issuperset(accents)
-    is_western &= not re.search(rb"[\x80-\xff]{4}|[A-Za-z][\xa3\xb3\xb9\xbf][A-Za-z]", sample)
-    ranked = [] if is_western else [match.encoding for match in from_bytes(sample, cp_isolation=list(_CODE_PAGES))]
-    for encoding in (*ranked, "cp1252"):
-        try:
+    sample = b"\n".join(islice((line for line in data.splitlines() if not line.isascii()), 1000))[: 2**17]
+    words = b" ".join(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii())
+    matches = (match for part in (words, sample) for match in from_bytes(part, cp_isolation=list(_CODE_PAGES)))
+    for encoding in chain(["cp1252"] * _is_western(words), (match.encoding for match in matches), _CODE_PAGES):
+        with suppress(UnicodeDecodeError):
             data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
+            return encoding
     return None
+
+
+def _is_western(words: bytes) -> bool:
+    """Western text is recognised by rule, because statistics mistake its few accents for other alphabets."""
+    letters = [letter for letter in words.decode("cp1252", "replace").lower() if letter.isalpha()]
+    accents = [letter for letter in letters if not letter.isascii()]
+    has_foreign_run = re.search(rb"[\x80-\xff]{4}|[\xa3\xb3\xb9\xbf][a-z\xe0-\xff]", words)
+    return len(accents) <= len(letters) / 2 and _WESTERN_LETTERS.issuperset(accents) and not has_foreign_run
 
 
 def parse_json(text: str, name: str) -> Any:

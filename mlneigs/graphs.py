@@ -1,22 +1,26 @@
 """A network as a NetworkX graph, and its roads as lines."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from mlneigs.network import Network
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
     """Return a graph with a node per junction and an edge per road, which `read_network` reads back.
 
-    As in OSMnx, nodes have `x` and `y`, which are longitude and latitude if the graph's `crs` is "EPSG:4326", and a road
-    with bends has a shapely `geometry`. Other attributes are the network's columns; unknown values are left out.
+    As in OSMnx, nodes have `x` and `y`: longitude and latitude if the graph's `crs` is "EPSG:4326". A road with bends
+    has a shapely `geometry`. Other attributes are the network's columns; unknown values are left out.
     """
-    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(name=network.name)
+    import networkx as nx
+    import shapely
+
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(name=network.name, credit=getattr(network.source, "credit", ""))
     if is_geographic(network):
         graph.graph["crs"] = "EPSG:4326"
     elif network.junctions["x"].notna().any():

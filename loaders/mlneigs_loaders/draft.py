@@ -1,7 +1,7 @@
 """What every reader produces, and the last steps from there to a network."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ class Draft:
     junctions: pd.DataFrame = field(default_factory=pd.DataFrame)
     locate: Callable[[int], str] | None = None
     """Words the place of a road in its file, given its label in the index of `roads`."""
+    credit: str = ""
 
     def finished(self, job: Job, source: Source) -> Network:
         """Cut to the user's box, leave out junctions that no road touches, and check the rest."""
@@ -32,6 +33,7 @@ class Draft:
         job.account.assumed = int(roads["assumed"].sum()) if "assumed" in roads else 0
         if len(junctions):
             junctions = junctions[junctions.index.isin(pd.concat((roads["from"], roads["to"])))]
+        source = replace(source, credit=self.credit) if hasattr(source, "credit") else source
         locate = self.locate or (lambda label: f"{job.name}: road {label + 1}")
         return Network.from_frames(roads, junctions, source=source, locate=lambda row: locate(roads.index[row]))
 

@@ -39,6 +39,9 @@ class Job:
     options: Options
     account: Account
 
+    def renamed(self, name: str) -> "Job":
+        return replace(self, name=name)
+
     def note(self, text: str) -> None:
         self.account.notes.append(f"{self.name}: {text}")
 
@@ -61,8 +64,7 @@ class File:
 
     @property
     def plain_name(self) -> str:
-        """The file's name in lower case, without a suffix for compression."""
-        return _plain_name(self.origin)
+        return plain_name(self.origin)
 
     def head(self) -> bytes:
         with self.path.open("rb") as content:
@@ -91,7 +93,7 @@ class File:
         """Open the first of these files that lies beside this one, in any letter case, compressed or not."""
         folder = replace(self, name=str(Path(self.name).parent), path=self.origin.parent)
         try:
-            beside = {_plain_name(path): path for path in reversed(folder.members()) if path.name != self.origin.name}
+            beside = {plain_name(path): path for path in reversed(folder.members()) if path.name != self.origin.name}
         except OSError:
             return None
         return next((folder.member(beside[name]) for name in names if name in beside), None)
@@ -168,5 +170,6 @@ def _new_folder(scratch: Path) -> Path:
     return Path(tempfile.mkdtemp(dir=scratch))
 
 
-def _plain_name(path: Path) -> str:
+def plain_name(path: Path) -> str:
+    """Return a file's name in lower case, without a suffix for compression."""
     return _PACKED_SUFFIX.sub("", path.name).lower()

@@ -8,7 +8,7 @@ from mlneigs_loaders.files import File, Job
 from mlneigs_loaders.options import Box
 from mlneigs_loaders.osm_ways import Way, Ways, read_ways
 from mlneigs_loaders.polylines import Ints, Mask, Polylines, split_at_junctions
-from mlneigs_loaders.tags import Direction
+from mlneigs_loaders.tags import CREDIT, Direction
 from mlneigs_loaders.units import SPEED
 
 
@@ -41,7 +41,7 @@ def _draft(found: Ways, job: Job) -> Draft:
     lon, lat = lines.points[np.r_[lines.first, lines.last][at]].T
     boundary = np.isin(junction_ids, found.ids[is_cut]) | _beyond(found.bounds, lon, lat)
     junctions = pd.DataFrame({"lat": lat, "lon": lon, "boundary": boundary}, index=junction_ids.astype(str))
-    return Draft(_roads(lines, ids, [found.ways[each] for each in way[lines.first].tolist()]), junctions)
+    return Draft(_roads(lines, ids, [found.ways[each] for each in way[lines.first].tolist()]), junctions, credit=CREDIT)
 
 
 def _present(found: Ways, job: Job) -> Mask:

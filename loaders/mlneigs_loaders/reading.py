@@ -1,26 +1,78 @@
 """One entry point for every format."""
 
+import logging
+import os
+import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from mlneigs.errors import InputError
 from mlneigs.network import Network, Source
-from mlneigs.observer import SILENT, Observer
-from mlneigs_loaders import osm
+from mlneigs.observer import Observer
+from mlneigs_loaders import formats
 from mlneigs_loaders.account import Account
-from mlneigs_loaders.draft import Draft
 from mlneigs_loaders.files import Job, opened
 from mlneigs_loaders.options import Options
 
+_SUFFIXES = re.compile(r"(?<=.)(\.osm|[._]net)?(\.[a-z]\w*)(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
+_TABLE_NAMES = ("link", "links", "edges")
 
-def read_network(source: Any, *, observer: Observer = SILENT, **options: Any) -> Network:
-    """Read a network from a plain CSV file or from OpenStreetMap data."""
-    job = Job(str(source), Options.checked(options), Account())
-    with opened(source) as file:
-        if file.plain_name.endswith(".csv"):
-            draft = Draft(pd.read_csv(file.path, dtype={"from": str, "to": str}, na_filter=False))
-        else:
-            draft = (osm.read_pbf if file.plain_name.endswith(".pbf") else osm.read_xml)(file, job)
-    path = Path(source)
-    return draft.finished(job, Source(path.name.split(".")[0], str(path.resolve()), job.options.as_json()))
+
+def read_network(source: Any, *, observer: Observer | None = None, **options: Any) -> Network:
+    """Read a road network in any format that mlneigs knows, recognised by its content.
+
+    Parameters
+    ----------
+    source
+        The path of a file or a GMNS folder, compressed or not; a NetworkX or OSMnx graph; or a pandas frame of roads.
+    observer
+        Is told of every unit, encoding or coordinate system that had to be inferred. Without one, these notes are
+        logged as warnings to the logger "mlneigs".
+    **options
+        What the source does not say itself: `bbox` (west, south, east, north), `nodes` (a path or a frame), `crs`,
+        `layer`, `encoding`, `decimal`, `from_column`, `to_column`, `time_column`, `length_column`, `speed_column`,
+        `oneway_column`, `time_unit`, `length_unit`, `speed_unit`, `default_speed_kph` and `two_way`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or a unit cannot be known. The message names the place and the way out.
+    """
+    return read_with_account(source, observer=observer, **options)[0]
+
+
+def read_with_account(source: Any, *, observer: Observer | None = None, **options: Any) -> tuple[Network, Account]:
+    """Do as `read_network`, and also return the account of what was dropped and assumed."""
+    checked, account = Options.checked(options), Account()
+    if isinstance(source, str | os.PathLike):
+        job = Job(os.fspath(source), checked, account)
+        with opened(job.name) as file:
+            draft = formats.read_file(file, job)
+        path = Path(source).resolve()
+        origin = Source(_network_name(Path(source).absolute()), str(path), checked.as_json())
+    elif isinstance(source, pd.DataFrame):
+        from mlneigs_loaders.tables import read_frame
+
+        job, account.format = Job("the frame", checked, account), "pandas frame"
+        draft, origin = read_frame(source, job), Source()
+    elif hasattr(source, "is_directed"):
+        from mlneigs_loaders.graphs import read_graph
+
+        job, account.format = Job("the graph", checked, account), "NetworkX graph"
+        draft, origin = read_graph(source, job), Source(str(source.name) or Source().name)
+    else:
+        raise InputError(
+            f"A {type(source).__name__} is not a network. Give a path, a NetworkX graph or a pandas frame."
+        )
+    network = draft.finished(job, origin)
+    for note in account.notes:
+        (observer.note if observer else logging.getLogger("mlneigs").warning)(note)
+    return network, account
+
+
+def _network_name(path: Path) -> str:
+    """A table called link.csv or edges.csv takes the name of its folder."""
+    name = path.resolve().name if path.is_dir() else _SUFFIXES.sub("", path.name)
+    return (path.resolve().parent.name if name.lower() in _TABLE_NAMES else name) or Source().name

@@ -39,6 +39,7 @@ NEVER_DRIVEN = frozenset(
         "raceway",
     )
 )
+CREDIT = "© OpenStreetMap contributors, ODbL"
 MINOR_SPEED_KPH = 10.0
 OTHER_SPEED_KPH = 30.0
 
@@ -51,8 +52,8 @@ _CONTRAFLOW = {
     **{f"busway{side}": ("opposite_lane", "opposite") for side in ("", ":left", ":right")},
     **{f"lanes:{key}:backward": ("1", "2") for key in ("bus", "psv")},
 }
-_KPH_PER = {"mph": 1.609344, "knots": 1.852}
-_NUMBER = re.compile(r"(?:[a-z]{2}:zone:?)?(\d+(?:\.\d+)?) ?(mph|knots|km/h|kmh|kph)?")
+_KPH_PER = {"mph": 1.609344, "knots": 1.852, "km/h": 1.0, "kmh": 1.0, "kph": 1.0}
+_NUMBER = re.compile(rf"""(?:[a-z]{{2}}:zone:?)?(\d+(?:\.\d+)?) ?({"|".join(_KPH_PER)})?""")
 _MAX_KPH = 400
 
 ACCESS_KEYS = (*_CAR_KEYS, *_POLICE_KEYS, "service")
@@ -137,13 +138,13 @@ def class_speed_kph(road_class: str, default_kph: float | None = None) -> float:
 
 
 @lru_cache(maxsize=4096)
-def speed_kph(text: str) -> float | None:
+def speed_kph(text: str, bare_unit_kph: float = 1.0) -> float | None:
     """Read a `maxspeed` value. Several speeds give their mean; zero and words such as "signals" give None."""
     text = re.sub(r"(?<=\d),(?=\d\b)", ".", text.lower())
     parts = [part.strip() for part in re.split(r"[;|,]", text)]
     numbers = [match for part in parts if (match := _NUMBER.fullmatch(part))]
     shared_unit = numbers[-1][2] if numbers else None
-    speeds = [float(number[1]) * _KPH_PER.get(number[2] or shared_unit or "", 1.0) for number in numbers]
+    speeds = [float(number[1]) * _KPH_PER.get(number[2] or shared_unit or "", bare_unit_kph) for number in numbers]
     speeds += [7.0 if part == "walk" else 50.0 for part in parts if part == "walk" or part.endswith(":urban")]
     usable = [speed for speed in speeds if 0 < speed <= _MAX_KPH]
     return sum(usable) / len(usable) if usable else None

@@ -3,14 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from mlneigs.errors import InputError
 
 
-def squeezed(name: object) -> str:
+@lru_cache(maxsize=4096)
+def squeezed(name: str) -> str:
     """Reduce a name to its letters and digits in lower case, so that "From Node" is "from_node"."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).lower())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
 
 
 class Quantity(NamedTuple):
@@ -29,7 +31,7 @@ class Quantity(NamedTuple):
         return f"--{self.name}-unit"
 
     def unit(self, spelling: object) -> str | None:
-        word = squeezed(spelling)
+        word = squeezed(str(spelling))
         return next((unit for unit in self.factors if word in (squeezed(unit), *self.spellings[unit].split())), None)
 
     def checked_unit(self, spelling: object) -> str:
@@ -50,9 +52,9 @@ class Quantity(NamedTuple):
     def unit_in(self, column: str) -> str | None:
         """Return the unit that ends a column's name, as in "length_km", "Speed (km/h)" or "timeMin"."""
         words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column))
-        endings = ["".join(words[start:]) for start in range(len(words))]
+        endings = ["".join(words[start:]) for start in range(len(words))[-4:]]
         endings += [squeezed(column).removeprefix(stem) for stem in self.columns.split()]
-        return next(filter(None, (self.unit(ending) for ending in endings if words[1:] or len(column) > 1)), None)
+        return next(filter(None, (self.unit(ending) for ending in endings if words[1:] or len(ending) > 1)), None)
 
 
 TIME = Quantity(

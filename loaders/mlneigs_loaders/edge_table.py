@@ -1,0 +1,148 @@
+"""From a table with a row per road or line, whatever format it came in, to directed roads."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from mlneigs_loaders import access, tags
+from mlneigs_loaders.draft import Draft, check_road_count
+from mlneigs_loaders.files import Job
+from mlneigs_loaders.geometry import GEOMETRY_COLUMNS, Pieces, are_lines, geometries, joined_at_vertices, whole_lines
+from mlneigs_loaders.node_table import NO_NODES, Nodes
+from mlneigs_loaders.options import Options
+from mlneigs_loaders.placing import Placed, place
+from mlneigs_loaders.polylines import Floats, Ints, Mask
+from mlneigs_loaders.table import Table
+from mlneigs_loaders.timing import Conventions, Timing
+from mlneigs_loaders.units import squeezed
+
+OSMNX_UNITS = {"traveltime": "s", "length": "m"}
+
+_ENDS = (
+    *(("from", "to"), ("u", "v"), ("source", "target"), ("start", "end"), ("tail", "head"), ("init", "term")),
+    *(("origin", "destination"), ("source", "destination"), ("src", "dst"), ("node1", "node2"), ("nodea", "nodeb")),
+    *(("f", "t"), ("a", "b"), ("i", "j"), ("o", "d")),
+)
+_END_SUFFIX = re.compile(r"(?<=.)(?:node|junction|vertex|intersection)?(?:id|no|index)?$")
+_NAME_COLUMNS = ("name", "street", "streetname", "roadname", "fullname", "ref")
+
+
+@dataclass(frozen=True)
+class Edges:
+    """A table of roads, and what its format says beyond the table."""
+
+    table: Table
+    nodes: Nodes = NO_NODES
+    crs: object = None
+    conventions: Conventions = field(default_factory=Conventions)
+    ends: tuple[str, str] | None = None
+    """The columns of junction ids, if the format fixes them."""
+    directed: bool | None = None
+    """True if each row is one road whatever its columns say, False if rows are two-way unless a column says not."""
+    credit: str = ""
+
+
+def end_columns(columns: Sequence[str], options: Options) -> tuple[str, str] | None:
+    """Find the columns of the junctions where roads start and end. "from_node" is preferred to a bare "from"."""
+    by_stem = {_END_SUFFIX.sub("", squeezed(column)): column for column in sorted(columns, key=len)}
+    by_name = {squeezed(column): column for column in columns}
+    for pair in _ENDS:
+        named = zip((options.from_column, options.to_column), pair, strict=True)
+        tail, head = (by_name.get(squeezed(name)) if name else by_stem.get(stem) for name, stem in named)
+        if tail and head:
+            return tail, head
+    return None
+
+
+def is_header(columns: Sequence[str], options: Options) -> bool:
+    return bool(end_columns(columns, options)) or not set(GEOMETRY_COLUMNS).isdisjoint(map(squeezed, columns))
+
+
+def read_edges(edges: Edges, job: Job) -> Draft:
+    check_road_count(len(edges.table), job.name)
+    ends = edges.ends or _ends(edges.table, job.options)
+    classes = access.road_classes(edges.table)
+    sides = access.sides(edges.table, classes)
+    pieces = _pieces(edges.table, ends, sides != "", job)
+    if not len(pieces.rows):
+        return Draft(pd.DataFrame())
+    table, classes = edges.table.take(pieces.rows), classes[pieces.rows]
+    placed = place(pieces.tails, pieces.heads, pieces.lines, edges.nodes, edges.crs, job)
+    from_osm = bool(table.find("osmid") or (table.find("highway") and table.find("key")))
+    conventions = replace(edges.conventions, stated=OSMNX_UNITS) if from_osm else edges.conventions
+    conventions = replace(conventions, has_default_speed=conventions.has_default_speed or not ends)
+    with np.errstate(all="ignore"):
+        times = Timing(table, placed, conventions, job, 1.0 if ends else _shares(pieces.rows, placed)).times(classes)
+    columns = {
+        "from": pieces.tails,
+        "to": pieces.heads,
+        **times._asdict(),
+        "open_to": sides[pieces.rows],
+        "closed": table.booleans(table.find("closed")),
+        "name": ["; ".join(names) for names in table.lists(table.find(*_NAME_COLUMNS))],
+        "road_class": classes,
+        "shape": placed.lines.shapes(placed.backward),
+    }
+    roads = pd.DataFrame(columns, index=table.cells.index)
+    if not edges.directed or job.options.two_way:
+        two_way = edges.directed is False or not ends or job.options.two_way
+        roads = _directed(roads, access.senses(table, classes, job, two_way=two_way), pieces)
+    credit = edges.credit or (tags.CREDIT if from_osm else "")
+    return Draft(roads, _with_boundary(placed.junctions, table, pieces), table.locate, credit)
+
+
+def _ends(table: Table, options: Options) -> tuple[str, str] | None:
+    """None means that the lines themselves must show where roads meet."""
+    for name, flag in ((options.from_column, "--from-column"), (options.to_column, "--to-column")):
+        if name:
+            table.named(name, flag)
+    ends = end_columns(table.columns, options)
+    if table.find(*GEOMETRY_COLUMNS):
+        return ends if ends and (table.texts(ends[0]) != "").sum() > len(table) / 2 else None
+    if not ends:
+        way_out = "Start it with a header such as from,to,seconds, or give --from-column and --to-column."
+        raise table.lacks("columns for the junctions where roads start and end", way_out)
+    return ends
+
+
+def _pieces(table: Table, ends: tuple[str, str] | None, drivable: Mask, job: Job) -> Pieces:
+    shapes = geometries(table)
+    is_road = are_lines(shapes)
+    if ends:
+        is_road |= np.equal(shapes, np.array(None))
+    job.account.dropped["features that are not lines"] += int((~is_road).sum())
+    job.account.dropped["roads closed to cars"] += int((is_road & ~drivable).sum())
+    rows = np.flatnonzero(is_road & drivable)
+    if ends:
+        kept = table.take(rows)
+        return Pieces(rows, kept.ids(ends[0]), kept.ids(ends[1]), whole_lines(shapes[rows]))
+    pieces = joined_at_vertices(shapes[rows])
+    job.account.dropped["lines of no length"] += len(rows) - len(np.unique(pieces.rows))
+    return pieces._replace(rows=rows[pieces.rows])
+
+
+def _shares(rows: Ints, placed: Placed) -> Floats:
+    """A line's own time or length is shared among its pieces by their lengths."""
+    return np.nan_to_num(placed.lengths / np.bincount(rows, placed.lengths)[rows], nan=1.0)
+
+
+def _directed(roads: pd.DataFrame, senses: Ints, pieces: Pieces) -> pd.DataFrame:
+    """Turn the rows that are driven backward, and add a road back for the two-way ones."""
+    back = roads[(senses == -1) | access.lacks_way_back(pieces.tails, pieces.heads, senses == 0)]
+    if back.empty:
+        return roads
+    shapes = np.fromiter((shape if shape is None else shape[::-1] for shape in back["shape"]), object, len(back))
+    back = back.rename(columns={"from": "to", "to": "from"}).assign(shape=shapes)
+    return pd.concat((roads[senses != -1], back)).sort_index(kind="stable")
+
+
+def _with_boundary(junctions: pd.DataFrame, table: Table, pieces: Pieces) -> pd.DataFrame:
+    """GeoJSON written by mlneigs marks the boundary on the ends of its roads."""
+    ends = ((pieces.tails, table.find("fromboundary")), (pieces.heads, table.find("toboundary")))
+    marked = [id_ for ids, column in ends if column for id_ in ids[table.booleans(column)]]
+    if not marked or junctions.empty:
+        return junctions
+    return junctions.assign(boundary=junctions["boundary"] | junctions.index.isin(marked))

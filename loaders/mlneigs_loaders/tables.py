@@ -1,0 +1,23 @@
+"""Edge tables: a CSV file with the files that lie beside it, or a pandas frame."""
+
+import pandas as pd
+
+from mlneigs_loaders import gmns
+from mlneigs_loaders.csv_files import read_csv
+from mlneigs_loaders.draft import Draft
+from mlneigs_loaders.edge_table import Edges, is_header, read_edges
+from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.node_table import find_nodes, from_frame, names_beside
+
+
+def read_file(file: File, job: Job) -> Draft:
+    table = read_csv(file, job, lambda header: is_header(header, job.options))
+    projection = file.sibling((f"{file.plain_name.rpartition('.')[0]}.prj", "crs.info"))
+    edges = Edges(table, find_nodes(file, job, names_beside(file)), projection and projection.text(job))
+    return read_edges(gmns.completed(edges, file, job) if gmns.is_gmns(table) else edges, job)
+
+
+def read_frame(frame: pd.DataFrame, job: Job) -> Draft:
+    """A GeoPandas frame brings its coordinate system."""
+    crs = None if "crs" in frame.columns else getattr(frame, "crs", None)
+    return read_edges(Edges(from_frame(job.name, frame), find_nodes(None, job), crs), job)

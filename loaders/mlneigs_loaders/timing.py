@@ -1,0 +1,186 @@
+"""A table's travel times: its own, else length over speed, else length over a default speed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.errors import InputError
+from mlneigs_loaders import tags
+from mlneigs_loaders.files import Job
+from mlneigs_loaders.placing import Placed
+from mlneigs_loaders.polylines import Floats, Mask
+from mlneigs_loaders.table import Table, Texts
+from mlneigs_loaders.units import LENGTH, SPEED, TIME, Quantity, squeezed
+
+_KPH = SPEED.factors["km/h"]
+_DRIVING_KPH = 10, 130
+_MANY_ROADS = 20
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What a format adds to its table. Units are keyed by squeezed column name."""
+
+    stated: Mapping[str, str] = field(default_factory=dict)
+    usual: Mapping[str, str] = field(default_factory=dict)
+    """Units that are only customary, so that using one is noted."""
+    speed_follows_length: bool = False
+    """Whether speeds without a unit are customarily in km/h beside metric lengths, and else in mph."""
+    has_default_speed: bool = False
+    """Whether roads may have neither time, speed nor class."""
+
+
+class Times(NamedTuple):
+    seconds: Floats
+    length_m: Floats
+    assumed: Mask
+
+
+@dataclass
+class Timing:
+    """Works out the times of one table."""
+
+    table: Table
+    placed: Placed
+    conventions: Conventions
+    job: Job
+    share: Floats | float = 1.0
+    """The part of its row's line that each road is."""
+    _length_unit: str | None = field(default=None, init=False)
+
+    def times(self, classes: Texts) -> Times:
+        time, length, speed = map(self._column, (TIME, LENGTH, SPEED))
+        has_speeds = bool(
+            speed or self.job.options.default_speed_kph or np.isin(classes, [*tags.CLASS_SPEEDS_KPH]).any()
+        )
+        is_vague = time and squeezed(time) in ("cost", "weight") and not self.job.options.time_column
+        if is_vague and has_speeds and not self.job.options.time_unit:
+            time = None
+        own = np.full(len(self.table), np.nan)
+        if time:
+            own = self.table.amounts(time, "Give a travel time of 0 or more.", optional=has_speeds) * self.share
+        untimed = np.isnan(own)
+        if untimed.any() and not (has_speeds or self.conventions.has_default_speed):
+            way_out = "Name one with --time-column or --speed-column, or give --default-speed-kph."
+            raise self.table.lacks("column of travel times or speeds, such as seconds or speed_kph", way_out)
+        length_m = self._lengths_m(length, needed=untimed.any())
+        if time:
+            own *= TIME.factors[self._time_unit(time, own, length_m)]
+        if not untimed.any():
+            return Times(own, length_m, untimed)
+        if (unknown := untimed & np.isnan(length_m)).any():
+            self._refuse_untimed(unknown, time or length)
+        speeds = self._speeds(speed)
+        default = np.array([tags.class_speed_kph(each, self.job.options.default_speed_kph) for each in classes]) * _KPH
+        seconds = length_m / np.where(speeds > 0, speeds, default)
+        return Times(np.where(untimed, seconds, own), length_m, untimed & ~(speeds > 0))
+
+    def _column(self, quantity: Quantity) -> str | None:
+        named: str | None = getattr(self.job.options, f"{quantity.name}_column")
+        if named is not None:
+            return self.table.named(named, f"--{quantity.name}-column") if named else None
+        ranks = {column: rank for column in self.table.columns if (rank := quantity.rank(column)) is not None}
+        return min(ranks, key=lambda column: (squeezed(column) != "seconds", ranks[column]), default=None)
+
+    def _unit(self, quantity: Quantity, column: str) -> str | None:
+        given: str | None = getattr(self.job.options, f"{quantity.name}_unit")
+        known = given or quantity.unit_in(column) or self.conventions.stated.get(squeezed(column))
+        if not known and (usual := self.conventions.usual.get(squeezed(column))):
+            return self._inferred(quantity, column, usual, "is usual in this format")
+        return known
+
+    def _inferred(self, quantity: Quantity, column: str, unit: str, reason: str) -> str:
+        self.job.note(
+            f'"{column}" states no unit and was read in {unit}, which {reason}. Otherwise give {quantity.flag}.'
+        )
+        return unit
+
+    def _unknown(self, quantity: Quantity, column: str) -> InputError:
+        example = f"{squeezed(column) or quantity.name}_{squeezed(next(iter(quantity.factors)))}"
+        return self.job.error(
+            f'the unit of "{column}" is not known. Give {quantity.flag} ({", ".join(quantity.factors)}) to load or '
+            f'convert, or end the name with the unit, as in "{example}".'
+        )
+
+    def _time_unit(self, column: str, times: Floats, length_m: Floats) -> str:
+        if unit := self._unit(TIME, column):
+            return unit
+        usable = (times > 0) & (length_m > 0)
+        for unit, factor in TIME.factors.items() if usable.sum() >= _MANY_ROADS else ():
+            kph = np.median(length_m[usable] / times[usable]) / factor / _KPH
+            if _DRIVING_KPH[0] <= kph <= _DRIVING_KPH[1]:
+                return self._inferred(TIME, column, unit, f"alone gives driving speeds (median {kph:.0f} km/h)")
+        raise self._unknown(TIME, column)
+
+    def _lengths_m(self, column: str | None, *, needed: bool) -> Floats:
+        """The table's lengths come before those measured on the map. Unless `needed`, faults in them are passed over."""
+        planar_unit = None if column else self.job.options.length_unit
+        measured = self.placed.lengths * (
+            1.0 if self.placed.geographic else LENGTH.factors.get(planar_unit or "", np.nan)
+        )
+        if column is None:
+            return measured
+        way_out = "Give a length of 0 or more."
+        lengths = self.table.amounts(column, way_out, optional=True) if needed else self.table.numbers(column)
+        lengths = np.where((lengths >= 0) & (lengths < np.inf), lengths, np.nan) * self.share
+        self._length_unit, is_usable = self._judge_lengths(column, lengths, measured)
+        if self._length_unit and is_usable:
+            return np.where(np.isnan(lengths), measured, lengths * LENGTH.factors[self._length_unit])
+        if needed and not self._length_unit:
+            raise self._unknown(LENGTH, column)
+        return measured
+
+    def _judge_lengths(self, column: str, lengths: Floats, measured_m: Floats) -> tuple[str | None, bool]:
+        """Return the column's unit, and whether its values are to be used. The coordinates overrule the file."""
+        stated = self._unit(LENGTH, column)
+        usable = (lengths > 0) & (measured_m > 0)
+        if not usable.any():
+            return stated, True
+        straighter = float(np.quantile(lengths[usable] / measured_m[usable], 0.3, method="lower"))
+        ratios = {unit: straighter * metres for unit, metres in LENGTH.factors.items()}
+        nearest = min(ratios, key=lambda unit: abs(np.log(ratios[unit])))
+        is_many = usable.sum() >= _MANY_ROADS
+        low, high = (0.85, 1.25) if is_many else (0.97, 1.05)
+        if not low <= ratios[nearest] <= high:
+            if self.job.options.length_unit or not is_many or not self.placed.lines.drawn[usable].all():
+                return stated, True
+            self.job.note(
+                f'"{column}" in {stated or nearest} is {ratios[stated or nearest]:.3g} times what the coordinates show, '
+                "so roads were measured on the map instead. To use the column, give --length-unit."
+            )
+            return stated or nearest, False
+        if stated is None:
+            return self._inferred(LENGTH, column, nearest, "fits the coordinates"), True
+        unit = stated if self.job.options.length_unit else nearest
+        if stated != nearest:
+            self.job.note(
+                f'"{column}" is said to be in {stated}, but the coordinates show {nearest}. It was read in {unit}.'
+            )
+        return unit, True
+
+    def _speeds(self, column: str | None) -> Floats:
+        """In metres a second. Zero and NaN stand for an unknown speed."""
+        if column is None:
+            return np.zeros(len(self.table))
+        if squeezed(column) == "maxspeed":
+            if not (unit := self.job.options.speed_unit) and not self.table.find("highway", "fclass"):
+                self._inferred(SPEED, column, "km/h", "is usual for this OpenStreetMap tag")
+            bare = SPEED.factors[unit or "km/h"] / _KPH
+            return np.array([tags.speed_kph(";".join(each), bare) or 0 for each in self.table.lists(column)]) * _KPH
+        speeds = self.table.amounts(column, "Give a speed of 0 or more, without its unit.", optional=True)
+        unit = self._unit(SPEED, column)
+        if not unit and self.conventions.speed_follows_length and self._length_unit:
+            unit = "km/h" if self._length_unit in ("m", "km") else "mph"
+            self._inferred(SPEED, column, unit, f"goes with lengths in {self._length_unit}")
+        if not unit and (speeds > 0).any():
+            raise self._unknown(SPEED, column)
+        return speeds * SPEED.factors[unit or "m/s"]
+
+    def _refuse_untimed(self, unknown: Mask, column: str | None) -> None:
+        if column:
+            self.table.refuse(unknown, column, "Give the road a travel time, or a length.")
+        planar = "Give --crs, or the unit of its coordinates as --length-unit."
+        way_out = "Name one with --time-column or --length-column." if np.isnan(self.placed.lengths).any() else planar
+        raise self.table.lacks("column of travel times or lengths, and its roads cannot all be measured", way_out)
