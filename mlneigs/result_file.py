@@ -54,6 +54,7 @@ def result_to_dict(solution: Solution) -> dict[str, Any]:
         "upper": float(solution.upper),
         "tick": solution.scenario.to_dict()["tick"],
         "seconds": solution.seconds,
+        "gap": solution.gap,
         "run": solution.run,
         "plans": [plan_to_dict(plan) for plan in solution.plans],
         "routes": [route_to_dict(route) for route in solution.routes],
@@ -86,12 +87,13 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Solu
         lower=fields.number(top.get("lower"), "lower"),
         upper=fields.number(top.get("upper"), "upper"),
         seconds=fields.number(top.get("seconds", 0), "seconds"),
+        gap=fields.number(top.get("gap", Solution.gap), "gap", least=0),
         run=fields.text(top.get("run") or hashlib.sha256(repr(plans).encode()).hexdigest()[:12], "run"),
         plans=plans,
         routes=_each(top.get("routes"), "route", route_from),
         best_route=_optional(top.get("best_route"), "best_route", route_from),
         scenario=_scenario(top, scenario),
-        source=_source(top.get("network", {})),
+        source=source_from(top.get("network", {})),
         advice=_advice(top.get("advice", {})),
         labels={junction: fields.text(label, "a label") for junction, label in labels.items()},
         notes=_each(top.get("notes", []), "note", fields.text),
@@ -137,7 +139,7 @@ def _scenario(top: Mapping[str, Any], given: Scenario | None) -> Scenario:
     return replace(scenario, tick=fields.number(top.get("tick"), "tick", above=0))
 
 
-def _source(value: object) -> Source:
+def source_from(value: object) -> Source:
     recorded = fields.table(value, "network")
     known: dict[str, Any] = {}
     for key in (field.name for field in dataclass_fields(Source)):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mlneigs.game import Game
-from mlneigs.method import Outcome, Status
+from mlneigs.method import Outcome, Settings, Status
 from mlneigs.network import Network, Source
 from mlneigs.planning.advice import Advice
 from mlneigs.scenario import Scenario
@@ -27,6 +27,8 @@ class Solution(Outcome):
     source: Source
     """Where the network is, with its fingerprint."""
     run: str = field(default_factory=lambda: secrets.token_hex(6))
+    gap: float = Settings.gap
+    """How close the bounds had to be for the status "optimal"."""
     advice: Advice = field(default_factory=Advice)
     labels: Mapping[str, str] = field(default_factory=dict)
     """The street names of the junctions that the summary mentions."""

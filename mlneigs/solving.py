@@ -89,7 +89,7 @@ def solve(
             status = status_of(outcome, settings)
         return Finding(outcome, status, advice, warnings, deadline.elapsed)
 
-    return setup.solution(name, run_until(time_limit, work))
+    return replace(setup.solution(name, run_until(time_limit, work)), gap=settings.gap)
 
 
 def checked_settings(

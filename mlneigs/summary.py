@@ -83,6 +83,8 @@ def proof(solution: Solution) -> str:
 def remarks(solution: Solution) -> list[str]:
     """Return the advice as sentences."""
     advice, lines = solution.advice, []
+    if isinstance(product := solution.details.get("product_utility"), int | float):
+        lines.append(f"The paper's product formula gives {percent(product)}, which is not a guarantee.")
     if advice.full_lower is not None:
         lines.append(
             f"The lottery was cut to {counted(len(solution.plans), 'plan')}; "

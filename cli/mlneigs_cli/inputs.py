@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 ScenarioArgument = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
 RunArgument = Annotated[
     str | None,
-    typer.Argument(metavar="[RUN]", help="A stored run's id, or a result file.", show_default="the latest run"),
+    typer.Argument(metavar="RUN", help="A stored run's id, or a result file.", show_default="the latest run"),
 ]
 
 _LIKE_A_FILE = re.compile(r"[/\\]|\.[A-Za-z][A-Za-z0-9]{1,7}$")

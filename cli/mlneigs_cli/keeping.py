@@ -15,8 +15,6 @@ from mlneigs_cli.terminal import show, tell, warn
 if TYPE_CHECKING:
     from mlneigs import Solution, Store
 
-_DATABASE_UNAVAILABLE = 3
-
 
 def store_or_memory(observer: Observer) -> "Store | None":
     """Connect, or warn and return None if the local server cannot be installed."""
@@ -49,22 +47,23 @@ class Keeper:
 
     def go_on_without_store(self, error: DatabaseError) -> None:
         """Raise the error, unless a file waits for the result: then tell it now, and let it set the exit status."""
+        from mlneigs_cli.main import DATABASE_UNAVAILABLE
+
         if not (self.out or self.report):
             raise DatabaseError(f"{error} To solve without a database, add --no-db.") from None
         tell(f"Error: {error} Solving without it, for {self.out or self.report}.")
-        self._failure = SystemExit(_DATABASE_UNAVAILABLE)
+        self._failure = SystemExit(DATABASE_UNAVAILABLE)
 
-    def keep(self, solution: "Solution", save: "Callable[[Solution], Solution] | None") -> "Solution":
+    def keep(self, solution: "Solution", save: "Callable[[], Solution] | None") -> "Solution":
         """Write the result file first, since storing takes longer and may be killed. Return the solution as stored."""
         self._write(solution)
         is_safe = self._written
         if save is not None:
             try:
-                solution = save(solution)
+                solution = save()
             except BaseException as error:  # Ctrl-C and faults of our own must not lose the solve either.
                 self._failure = error
             else:
-                tell(f"Stored run {solution.run}.")
                 is_safe = True
                 self._write(solution)
         if self._failure and not is_safe:

@@ -21,7 +21,7 @@ from mlneigs.errors import InputError, OutputError
 from mlneigs.limits import MAX_NETWORK_BYTES
 from mlneigs.network import Network
 from mlneigs.output import replacing, spreadsheet_text, write_text
-from mlneigs.result_file import _source
+from mlneigs.result_file import source_from
 from mlneigs.scenario import Scenario
 from mlneigs.sweep.cases import Case
 from mlneigs.sweep.record import COLUMNS, FAILED, UNPROVEN, Row, Sweep, case_frame, case_of
@@ -128,7 +128,7 @@ def _read_about(path: Path, cases: pd.DataFrame) -> Sweep:
         if fields.whole(about.get("format"), "format", 1, 10**9) > FORMAT:
             raise InputError(f"it has format {about['format']}, but this mlneigs reads {FORMAT}. Upgrade mlneigs.")
         scenario = Scenario.from_dict(about.get("scenario", {}))
-        return Sweep(fields.text(about.get("sweep"), "sweep"), scenario, _source(about.get("network", {})), cases)
+        return Sweep(fields.text(about.get("sweep"), "sweep"), scenario, source_from(about.get("network", {})), cases)
 
 
 def _cell(value: Any) -> str:

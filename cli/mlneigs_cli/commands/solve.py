@@ -28,7 +28,7 @@ Layers = StrEnum("Layers", ["auto", "full", "corridor", "played", "none"])
 
 @app.command()
 def solve(
-    file: Annotated[Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario file (TOML).")] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")] = None,
     method: Annotated[
         MethodName, typer.Option(help="certified is the main method; mln and milp are the paper's.")
     ] = MethodName.certified,
@@ -87,8 +87,14 @@ def solve(
         if save:
             scenario.to_toml(save)
             tell(f"Wrote {save}")
-        solution = solving.solve(roads, scenario, method=method.value, observer=observer, **limits)
-        solution = keeper.keep(solution, store and partial(store.save, layers=layers.value))
+        if store and method == "mln":
+            from mlneigs.store.mln import solve_on_layers
+
+            run = solve_on_layers(store, roads, scenario, trace=trace, layers=layers.value, observer=observer, **limits)
+            solution = keeper.keep(*stack.enter_context(run))
+        else:
+            solution = solving.solve(roads, scenario, method=method.value, observer=observer, **limits)
+            solution = keeper.keep(solution, store and partial(store.save, solution, layers=layers.value))
     keeper.finish(solution)
 
 

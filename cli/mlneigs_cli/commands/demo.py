@@ -1,0 +1,118 @@
+"""`mlneigs demo`."""
+
+import json
+import os
+import shlex
+import shutil
+from contextlib import ExitStack
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mlneigs.errors import OutputError
+from mlneigs.observer import Observer
+from mlneigs.output import replacing, write_text
+from mlneigs_cli.inputs import file_network, stored_network
+from mlneigs_cli.keeping import Keeper, store_or_memory
+from mlneigs_cli.terminal import progress, show, show_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from mlneigs import Network, Scenario, Solution, Store
+
+app = typer.Typer()
+
+_CITY = "helsinki"
+_QUESTIONS = {"lottery": "The lottery", "posts": "Where units wait", "weakest-routes": "The routes caught least"}
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Option(help="Where to put the scenario, the result and the page.")] = Path(
+        "mlneigs-demo"
+    ),
+    no_db: Annotated[bool, typer.Option("--no-db", help="Work in memory, and touch no database.")] = False,
+) -> None:
+    """Do the whole job on central Helsinki: load, solve, store, ask in Cypher, and draw the map."""
+    from mlneigs.solving import solve
+    from mlneigs_loaders.demo import CREDIT
+
+    city_file = _furnish(folder)
+    file, keeper = folder / "robbery.toml", Keeper(folder / "robbery.json", folder / "robbery.html")
+    with progress() as observer, ExitStack() as stack:
+        found = None if no_db else store_or_memory(observer)
+        store = found and stack.enter_context(found)
+        scenario, network = _case(file, city_file, store, observer)
+        solution = solve(network, scenario, observer=observer)
+        solution = keeper.keep(solution, store and partial(store.save, solution))
+        answers = _answers(store, solution) if store else {}
+    show(f"A robbery in central Helsinki, as described in {file}.\n{CREDIT}\n")
+    keeper.finish(solution)
+    for name, frame in answers.items():
+        show(f"\n{_QUESTIONS[name]}, asked in Cypher: mlneigs query {name}")
+        show_table(list(frame.columns), frame.to_numpy().tolist())
+    show(f"\nOpen {keeper.report} in a browser. Then try:")
+    show("\n".join(f"  {line}" for line in _next_steps(file, city_file, has_store=store is not None)))
+
+
+def _furnish(folder: Path) -> Path:
+    """Make the folder, with a copy of the map file."""
+    from mlneigs_loaders.demo import DEMO_FILE
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another with --folder.") from None
+    if not (copy := folder / DEMO_FILE.name).exists():
+        with replacing(copy) as scratch:
+            shutil.copyfile(DEMO_FILE, scratch)
+    return copy
+
+
+def _case(file: Path, city_file: Path, store: "Store | None", observer: Observer) -> "tuple[Scenario, Network]":
+    """Write the scenario and store the city, unless an earlier demo has. The user's edits to either stand."""
+    from mlneigs import Scenario
+    from mlneigs_loaders import read_network
+
+    city, name = read_network(city_file, observer=observer), city_file.name
+    if store and not (file.exists() and _CITY in store.networks()["name"].tolist()):
+        name = store.keep_network(city).name
+    if file.exists():
+        observer.note(f"Solving {file} as it stands. Delete it to start afresh.")
+    else:
+        template = files("mlneigs_cli").joinpath(file.name).read_text(encoding="utf-8")
+        write_text(file, template.replace(f'network = "{_CITY}"', f"network = {json.dumps(name)}"))
+    scenario = Scenario.from_toml(file, on_guess=observer.note)
+    network = file_network(scenario, observer)
+    return scenario, network or (stored_network(store, scenario, whole=True) if store else city)
+
+
+def _answers(store: "Store", solution: "Solution") -> "dict[str, pd.DataFrame]":
+    is_stored = solution.source.stored and store.has_run(solution.run)
+    return {name: store.query(name, {"run": solution.run}) for name in _QUESTIONS} if is_stored else {}
+
+
+def _next_steps(file: Path, city_file: Path, *, has_store: bool) -> list[str]:
+    scenario, result, city = (shlex.quote(path.as_posix()) for path in (file, file.with_suffix(".json"), city_file))
+    if not has_store:
+        steps = {
+            f"dispatch {result}": "draw a plan and print its orders",
+            f"solve {scenario} --network {city} --no-db": "after you have edited it",
+        }
+    else:
+        steps = {
+            "dispatch": "draw a plan and print its orders",
+            f"solve {scenario}": "after you have edited it",
+            f"verify {scenario} {result}": "check the proof",
+            "query --list": "more questions in Cypher",
+        }
+        if not os.environ.get("NEO4J_URI"):
+            steps |= {
+                "db browse": "see the graph in Neo4j Browser",
+                "db stop": "stop the database, which keeps running",
+            }
+    return [f"mlneigs {step:<40}  # {purpose}" for step, purpose in steps.items()]
