@@ -1,0 +1,41 @@
+"""The cases of a sweep as dots on a map."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from mlneigs.compiled import Longs
+from mlneigs.report.geometry import Lines
+from mlneigs.report.layout import Points
+from mlneigs.summary import NEGLIGIBLE
+
+_GRADE_STARTS = (-np.inf, NEGLIGIBLE, 0.25 - NEGLIGIBLE, 0.5 - NEGLIGIBLE, 0.75 - NEGLIGIBLE, 1 - NEGLIGIBLE)
+_SPACING_SAMPLE = 500
+
+
+class Dots(NamedTuple):
+    """The cases whose crime is on the map, strongest first, so that the weakest are drawn on top."""
+
+    cases: pd.DataFrame
+    points: Points
+
+    @classmethod
+    def of(cls, cases: pd.DataFrame, lines: Lines) -> "Dots":
+        on_map = cases[cases["crime"].isin(lines.network.junctions.index)]
+        on_map = on_map.sort_values("lower", ascending=False, kind="stable")
+        return cls(on_map, lines.points[lines.rows(on_map["crime"].tolist())])
+
+    @property
+    def spacing(self) -> float:
+        """The usual distance from a dot to its third neighbour; infinite if there are few."""
+        if not len(self.points):
+            return np.inf
+        pairs = np.column_stack((self.points.real, self.points.imag))
+        return float(np.median(KDTree(pairs).query(pairs[:: len(pairs) // _SPACING_SAMPLE + 1], k=[4])[0]))
+
+
+def grades_of(cases: pd.DataFrame) -> Longs:
+    """Return each case's position in the palette's grades."""
+    return np.where(cases["lower"].isna(), 0, np.digitize(cases["lower"], _GRADE_STARTS))

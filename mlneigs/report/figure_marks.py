@@ -1,0 +1,74 @@
+"""Marks and their legend on a figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from mlneigs.report.geometry import Lines
+from mlneigs.report.marks import Kind, Mark, legend_of
+from mlneigs.report.palette import COLOURS
+
+_POLICE, _OFFENDER = COLOURS["police"], COLOURS["offender"]
+_SYMBOLS: dict[Kind, dict[str, Any]] = {
+    "post": {"marker": "o", "ms": 13, "mfc": _POLICE + "40", "mec": _POLICE},
+    "start": {"marker": "o", "ms": 12, "mfc": "white", "mec": _POLICE, "mew": 1.5},
+    "exit": {"marker": "s", "ms": 12, "mfc": COLOURS["ink"], "mec": "white"},
+    "open-exit": {"marker": "D", "ms": 12, "mfc": _OFFENDER, "mec": "white"},
+    "crime": {"marker": "*", "ms": 21, "mfc": _OFFENDER, "mec": "white"},
+}
+_CERTAIN_POST = 40
+"""The diameter, in points, of a post that every plan holds."""
+_MOST_LABELS = 24
+
+
+def draw_marks(axes: Axes, lines: Lines, marks: Sequence[Mark], keys: Sequence[Line2D]) -> None:
+    """Draw the marks, and a legend of them and of the further `keys`."""
+    placed = list(zip(marks, lines.points[lines.rows([mark.junction for mark in marks])].tolist(), strict=True))
+    for mark, point in placed:
+        _draw_mark(axes, mark, point)
+    _label_posts(axes, placed)
+    handles = [
+        Line2D([], [], linestyle="", label=words, **_SYMBOLS[kind] | {"ms": 0.75 * _SYMBOLS[kind]["ms"]})
+        for kind, words in legend_of(marks).items()
+    ]
+    handles += keys
+    if lines.network.roads["closed"].any():
+        handles.append(Line2D([], [], color=COLOURS["ink"], linewidth=2.5, dashes=(0.6, 0.6), label="Closed road"))
+    columns = (len(handles) + 1) // 2
+    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False)
+
+
+def _diameter(mark: Mark) -> float:
+    return _SYMBOLS[mark.kind]["ms"] if mark.probability is None else max(3, _CERTAIN_POST * mark.probability**0.5)
+
+
+def _draw_mark(axes: Axes, mark: Mark, point: complex) -> None:
+    symbol: dict[str, Any] = _SYMBOLS[mark.kind] | {"ms": _diameter(mark)}
+    axes.plot(point.real, point.imag, **symbol, zorder=3)
+    if mark.kind != "post":
+        size, colour = 7.5 if len(mark.text) < 2 else 5.5, _POLICE if mark.kind == "start" else "white"
+        style: dict[str, Any] = {"size": size, "color": colour, "weight": "bold", "zorder": 3}
+        axes.text(point.real, point.imag, mark.text, ha="center", va="center_baseline", **style)
+
+
+def _label_posts(axes: Axes, placed: list[tuple[Mark, complex]]) -> None:
+    """Write each likely post's probability on a free side of it. Places on paper are in points."""
+    to_paper = axes.transData + axes.figure.dpi_scale_trans.inverted()
+    paper = [72 * complex(*to_paper.transform((point.real, point.imag))) for _, point in placed]
+    taken = [spot for (mark, _), spot in zip(placed, paper, strict=True) if mark.kind != "post"]
+    posts = [(mark, point, spot) for (mark, point), spot in zip(placed, paper, strict=True) if mark.kind == "post"]
+    style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": _POLICE, "weight": "bold", "size": 8.5}
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for mark, point, spot in posts[:_MOST_LABELS]:
+        gap, half = max(_diameter(mark), 12) / 2 + 2, 3.3 * len(mark.text)
+        for shift in (gap + half, -gap - half, (gap + 6) * 1j, (gap + 6) * -1j):
+            apart = np.array(taken) - spot - shift
+            if not ((np.abs(apart.real) < half + 7) & (np.abs(apart.imag) < 11)).any():
+                taken += [spot + shift - half / 2, spot + shift + half / 2]
+                at, by = (point.real, point.imag), (shift.real, shift.imag)
+                axes.annotate(mark.text, at, by, textcoords="offset points", path_effects=halo, **style)
+                break

@@ -1,0 +1,34 @@
+"""The figure of a sweep: its first variation, with a dot for each crime place."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from mlneigs.network import Network
+from mlneigs.report.dots import Dots, grades_of
+from mlneigs.report.figure import map_figure
+from mlneigs.report.figure_marks import draw_marks
+from mlneigs.report.marks import scenario_marks
+from mlneigs.report.palette import GRADES
+from mlneigs.report.road_map import RoadMap
+from mlneigs.sweep.record import FAILED, Sweep
+from mlneigs.sweep.summary import caveats, findings
+
+
+def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
+    (variation, cases), road_map = sweep.variations()[0], RoadMap.of(network)
+    lines, dots, solved = road_map.lines, Dots.of(cases, road_map.lines), cases[cases["status"] != FAILED]
+    marks = scenario_marks(replace(sweep.scenario, units=sweep.scenario.units[: variation.units]), str)
+    focus = np.concatenate((dots.points, lines.points[lines.rows([mark.junction for mark in marks])]))
+    title = f"The guarantee for a crime at each place, with {variation}"
+    subtitle = " ".join([*(findings(solved) if len(solved) else []), *caveats(cases)])
+    with map_figure(path, road_map, focus, title, subtitle) as axes:
+        points_per_unit = axes.bbox.width * 72 / axes.figure.dpi / np.ptp(axes.get_xlim())
+        diameter = np.clip(1.2 * dots.spacing * points_per_unit, 2, 10)
+        colours = np.array(list(GRADES.values()))[grades_of(dots.cases)]
+        rim = 0.4 if diameter > 4 else 0
+        axes.scatter(dots.points.real, dots.points.imag, diameter**2, colours, edgecolors="w", lw=rim, zorder=2.5)
+        keys = [Line2D([], [], marker="o", linestyle="", color=colour, label=words) for words, colour in GRADES.items()]
+        draw_marks(axes, lines, marks, keys[1:] + keys[: len(solved) < len(cases)])

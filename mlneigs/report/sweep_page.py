@@ -1,0 +1,92 @@
+"""The page of a sweep."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mlneigs.changes import apply_changes
+from mlneigs.network import Network
+from mlneigs.report.dots import Dots, grades_of
+from mlneigs.report.marks import legend_of, scenario_marks
+from mlneigs.report.page import Grid, render_page
+from mlneigs.report.palette import GRADES
+from mlneigs.report.road_map import RoadMap
+from mlneigs.streets import junction_labels, place_name
+from mlneigs.summary import percent
+from mlneigs.sweep.record import FAILED, Sweep
+from mlneigs.sweep.summary import caveats, findings, floored, weakest
+
+_WEAKEST_LISTED = 15
+
+
+def sweep_page(sweep: Sweep, network: Network) -> str:
+    road_map = RoadMap.of(apply_changes(network, sweep.scenario.changes))
+    lines, grid, variations = road_map.lines, Grid(road_map), sweep.variations()
+    crimes = pd.Index(sweep.cases["crime"].unique()).intersection(network.junctions.index)
+    marked = [mark.junction for mark in scenario_marks(sweep.scenario, str)]
+    name = partial(place_name, junction_labels(network, [*crimes, *marked]))
+    names = {crime: name(crime) for crime in crimes}
+    marks = scenario_marks(sweep.scenario, name)
+    dots = [Dots.of(cases, lines) for _, cases in variations]
+    data = {
+        "lines": grid.lines(),
+        "home": grid.box(lines.points[lines.rows([*names, *marked])]),
+        "marks": grid.marks(marks),
+        "places": {**grid.place(lines.points[lines.rows(list(names))]), "names": list(names.values())},
+        "colours": list(GRADES.values()),
+        "spacing": min(grid.length(dots[0].spacing), 2**30),
+        "variations": {
+            str(number): _dot_data(part.cases, crimes) | {"units": variations[number][0].units}
+            for number, part in enumerate(dots)
+        },
+    }
+    return render_page(
+        "sweep",
+        data,
+        sweep=sweep,
+        roads_changed=sweep.source.fingerprint not in (None, network.fingerprint),
+        road_map=road_map,
+        legend=legend_of(marks),
+        grades={words: colour for grade, (words, colour) in enumerate(GRADES.items()) if grade or _has_failed(sweep)},
+        variations=[_section(str(variation), cases, crimes, names) for variation, cases in variations],
+    )
+
+
+def _has_failed(sweep: Sweep) -> bool:
+    return bool((sweep.cases["status"] == FAILED).any())
+
+
+def _dot_data(cases: pd.DataFrame, crimes: "pd.Index[str]") -> dict[str, Any]:
+    """List the dots, each with its place, its grade and one of the few texts that they have between them."""
+    text, bounds = pd.MultiIndex.from_frame(cases[["lower", "upper"]].fillna(-1).round(7)).factorize()
+    return {
+        "place": crimes.get_indexer(pd.Index(cases["crime"])),
+        "grade": grades_of(cases),
+        "text": text,
+        "texts": [_bounds_text(lower, upper) for lower, upper in bounds],
+    }
+
+
+def _bounds_text(lower: float, upper: float) -> str:
+    if lower < 0:
+        return "This case failed"
+    open_gap = f"; at most {percent(upper, math.ceil)} is possible" if upper - lower > 1e-3 else ""
+    return f"Guarantee {floored(lower)}{open_gap}"
+
+
+def _section(name: str, cases: pd.DataFrame, crimes: "pd.Index[str]", names: dict[str, str]) -> dict[str, Any]:
+    solved = cases[cases["status"] != FAILED]
+    listed = weakest(solved[solved["crime"].isin(crimes)]).head(_WEAKEST_LISTED)
+    return {
+        "name": name,
+        "findings": findings(solved) if len(solved) else ["No case could be solved."],
+        "caveats": caveats(cases),
+        "counts": dict(zip(GRADES, np.bincount(grades_of(cases), minlength=len(GRADES)).tolist(), strict=True)),
+        "weakest": [
+            (crimes.get_loc(crime), names[crime], floored(lower))
+            for crime, lower in zip(listed["crime"], listed["lower"], strict=True)
+        ],
+    }

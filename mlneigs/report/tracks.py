@@ -1,0 +1,41 @@
+"""Plans and routes laid on the lines of a map."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.compiled import Ints, Longs
+from mlneigs.network import Side
+from mlneigs.report.geometry import Lines
+from mlneigs.strategies import Plan, Route, Stay
+
+
+class Tracks(NamedTuple):
+    """Timed paths. The stays of track `i` are `first[i]` to `first[i + 1]`, and `steps` lead into them."""
+
+    first: Longs
+    rows: Ints
+    tick_in: Longs
+    tick_out: Longs
+    steps: Longs
+
+
+def plan_tracks(lines: Lines, plans: Sequence[Plan]) -> Tracks:
+    """Return a track for each unit of each plan."""
+    return _tracks(lines, "police", [stays for plan in plans for stays in plan.units])
+
+
+def route_tracks(lines: Lines, routes: Sequence[Route]) -> Tracks:
+    """Return a track for each route, without the hidden delay of a spread."""
+    return _tracks(lines, "attacker", [[Stay(junction, t, t) for junction, t in route.stops] for route in routes])
+
+
+def _tracks(lines: Lines, side: Side, paths: Sequence[Sequence[Stay]]) -> Tracks:
+    stays = [stay for path in paths for stay in path]
+    first = np.cumsum([0, *map(len, paths)])
+    rows = lines.rows([stay.junction for stay in stays])
+    steps = lines.steps(side, np.roll(rows, 1), rows)
+    steps[first[first < len(stays)]] = 0
+    tick_in = np.array([stay.t_in for stay in stays], dtype=np.int64)
+    return Tracks(first, rows, tick_in, np.array([stay.t_out for stay in stays], dtype=np.int64), steps)

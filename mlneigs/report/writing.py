@@ -1,0 +1,86 @@
+"""Chooses the kind of report by the file's suffix."""
+
+from pathlib import Path
+
+from mlneigs.changes import apply_changes
+from mlneigs.errors import InputError
+from mlneigs.extras import require_extra
+from mlneigs.network import Network
+from mlneigs.output import check_writable, write_text
+from mlneigs.report.geojson import geojson
+from mlneigs.report.marks import with_labels
+from mlneigs.report.page import render
+from mlneigs.report.run_page import run_page
+from mlneigs.report.timetable import timetable
+from mlneigs.solution import Solution
+from mlneigs.summary import guarantee
+from mlneigs.sweep.record import Sweep
+
+_FIGURES = (".png", ".svg", ".pdf")
+_SUFFIXES = (".html", *_FIGURES, ".geojson", ".csv")
+
+
+def check_report_path(path: str | Path) -> None:
+    """Refuse a path that `write_report` could not fill, before the work that leads up to it."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        raise InputError(f"Cannot tell what kind of report {path} is. End its name in one of {', '.join(_SUFFIXES)}.")
+    if suffix in _FIGURES:
+        require_extra("plot", f"A {suffix} figure")
+    check_writable(path)
+
+
+def write_report(solution: Solution, path: str | Path, *, network: Network | None = None) -> None:
+    """Write a report of a run.
+
+    Parameters
+    ----------
+    path
+        Its suffix chooses the kind: `.html` for the page, `.png`, `.svg` or `.pdf` for the figure, `.geojson`, or
+        `.csv` for the timetable.
+    network
+        The roads, without the scenario's changes. Needed only for a solution that was read back.
+    """
+    check_report_path(path)
+    path, network = Path(path), network or solution.network
+    if network is None:
+        raise InputError("A solution that was read back has no roads to draw. Pass them as network=.")
+    suffix, solution = path.suffix.lower(), with_labels(solution, network)
+    if suffix == ".html":
+        write_text(path, run_page(solution, network))
+    elif suffix == ".csv":
+        write_text(path, timetable(solution, network))
+    elif suffix == ".geojson":
+        write_text(path, geojson(solution, apply_changes(network, solution.scenario.changes)))
+    else:
+        from mlneigs.report.run_figure import write_run_figure
+
+        write_run_figure(solution, apply_changes(network, solution.scenario.changes), path)
+
+
+def write_sweep_report(sweep: Sweep, path: str | Path, *, network: Network) -> None:
+    """Draw the city coloured by guarantee, as a page (`.html`) or a figure (`.png`, `.svg`, `.pdf`)."""
+    check_report_path(path)
+    path = Path(path)
+    if sweep.cases.empty:
+        raise InputError(f"Sweep {sweep.id} has no cases yet. Run the sweep again to solve them.")
+    if path.suffix.lower() == ".html":
+        from mlneigs.report.sweep_page import sweep_page
+
+        write_text(path, sweep_page(sweep, network))
+    elif path.suffix.lower() in _FIGURES:
+        from mlneigs.report.sweep_figure import write_sweep_figure
+
+        write_sweep_figure(sweep, apply_changes(network, sweep.scenario.changes), path)
+    else:
+        raise InputError(
+            f"Cannot write {path}: the report of a sweep is .html, .png, .svg or .pdf. "
+            "The sweep's own CSV has the table, with coordinates for QGIS."
+        )
+
+
+def notebook_html(solution: Solution) -> str:
+    """Return the page in a sandboxed frame, with the summary for viewers that show no frames."""
+    network = solution.network
+    page = run_page(with_labels(solution, network), network) if network else None
+    return render("notebook.html", guarantee=guarantee(solution), page=page, summary=solution.summary())
