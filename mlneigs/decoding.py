@@ -23,7 +23,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5")
 _WESTERN_LETTERS = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ")
 _LONG_TOML_KEY = re.compile(
-    rf"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}""", re.M
+    rf"""(?:^|[{{,])[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}""", re.M
 )
 
 
@@ -147,7 +147,7 @@ def _parsed(parse: Callable[[str], Any], text: str, name: str, language: str) ->
     except ValueError as error:
         raise InputError(f"{name} is not valid {language}: {error}.{_way_out(text, str(error))}") from None
     level = [document]
-    for _ in range(MAX_NESTING + 1):
+    for _ in range(MAX_NESTING):
         inner = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list))
         if not (level := [value for values in inner for value in values if isinstance(value, dict | list)]):
             return document

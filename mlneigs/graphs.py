@@ -20,7 +20,7 @@ def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
     import networkx as nx
     import shapely
 
-    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(name=network.name, credit=getattr(network.source, "credit", ""))
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(name=network.name, credit=network.source.credit)
     if is_geographic(network):
         graph.graph["crs"] = "EPSG:4326"
     elif network.junctions["x"].notna().any():
@@ -48,7 +48,7 @@ def road_lines(network: Network) -> list[NDArray[np.float64] | None]:
     """Return each road's points, its two junctions included, or None if one of them has no position."""
     points = positions(network)
     ends = np.stack((points[network.tails], points[network.heads]), axis=1)
-    placed = np.isfinite(ends).all(axis=(1, 2))
+    placed = np.asarray(np.isfinite(ends).all(axis=(1, 2)))
     return [
         None if not is_placed else pair if shape is None else np.concatenate((pair[:1], shape, pair[1:]))
         for pair, shape, is_placed in zip(ends, network.roads["shape"], placed, strict=True)

@@ -88,7 +88,7 @@ def senses(table: Table, classes: Texts, job: Job, *, two_way: bool) -> Ints:
 
 
 def lacks_way_back(tails: Texts, heads: Texts, two_way: Mask) -> Mask:
-    """Mark the two-way rows that need a road back. Some tables, as from OSMnx, have a row for each direction already."""
+    """Mark the two-way rows that need a road back. Some tables have a row for each direction already."""
     pairs = list(zip(tails[two_way].tolist(), heads[two_way].tolist(), strict=True))
     counts = Counter(pairs)
     is_listed = np.array([counts[head, tail] > (head == tail) for tail, head in pairs], dtype=bool)

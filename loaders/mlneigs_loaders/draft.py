@@ -33,7 +33,7 @@ class Draft:
         job.account.assumed = int(roads["assumed"].sum()) if "assumed" in roads else 0
         if len(junctions):
             junctions = junctions[junctions.index.isin(pd.concat((roads["from"], roads["to"])))]
-        source = replace(source, credit=self.credit) if hasattr(source, "credit") else source
+        source = replace(source, credit=self.credit)
         locate = self.locate or (lambda label: f"{job.name}: road {label + 1}")
         return Network.from_frames(roads, junctions, source=source, locate=lambda row: locate(roads.index[row]))
 

@@ -136,7 +136,8 @@ def _directed(roads: pd.DataFrame, senses: Ints, pieces: Pieces) -> pd.DataFrame
         return roads
     shapes = np.fromiter((shape if shape is None else shape[::-1] for shape in back["shape"]), object, len(back))
     back = back.rename(columns={"from": "to", "to": "from"}).assign(shape=shapes)
-    return pd.concat((roads[senses != -1], back)).sort_index(kind="stable")
+    both: pd.DataFrame = pd.concat((roads[senses != -1], back))
+    return both.sort_index(kind="stable")
 
 
 def _with_boundary(junctions: pd.DataFrame, table: Table, pieces: Pieces) -> pd.DataFrame:

@@ -31,6 +31,8 @@ def read_gis(file: File, job: Job) -> Draft:
     require_extra("gis", f"Reading {file.name}")
     import pyogrio
 
+    if job.account.format == "Shapefile" and not file.sibling([f"{file.plain_name.rpartition('.')[0]}.dbf"]):
+        raise job.error("its .dbf file, which holds the names, speeds and directions, is missing. Put it beside it.")
     path = str(file.path.absolute())
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -1,6 +1,7 @@
 """Network files on disk: unpacking within limits, and finding the files that belong together."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import re
@@ -106,6 +107,8 @@ def opened(path: str | Path) -> Iterator[File]:
         try:
             yield unpacked(Path(path), Path(scratch), str(path))
         except OSError as error:
+            if error.errno == errno.ENOSPC:
+                raise InputError(f"There is no room to unpack {path} in {scratch}. Free some, or set TMPDIR.") from None
             raise unreadable(error.filename or path, error) from None
 
 
@@ -130,6 +133,8 @@ def unpacked(path: Path, scratch: Path, name: str) -> File:
     except InputError:
         raise
     except (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            raise
         raise InputError(f"{name} cannot be unpacked: {error}. Fetch it again, or unpack it yourself.") from None
 
 

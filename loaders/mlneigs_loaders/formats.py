@@ -43,7 +43,7 @@ _NOT_NETWORKS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture. Give a file of road data",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
     rb"PAR1": "a Parquet file. Save it as CSV or GeoPackage",
-    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|PK\x03\x04|\x1f\x8b|.{257}ustar": "an archive that cannot be read. Unpack it first",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|PK\x03\x04|\x1f\x8b|.{257}ustar": "an archive. Unpack it first",
     rb"(?m).{0,2000}^\[attacker\]": "a scenario. Give its road network, or pass it to mlneigs solve",
 }
 _EDGE_TABLE = re.compile(r"(?<![a-z])(edge|link|road|arc)s?(?![a-z]).*\.(csv|tsv|txt)$")

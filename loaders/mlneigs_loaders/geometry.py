@@ -48,14 +48,18 @@ def are_lines(shapes: Geometries) -> Mask:
     return np.asarray(np.isin(shapely.get_type_id(shapes), _LINE_TYPES) & ~shapely.is_empty(shapes))
 
 
+def _only(shapes: Geometries, keep: Mask) -> Geometries:
+    return np.where(keep, shapes, np.array(None))
+
+
 def point_coordinates(shapes: Geometries) -> Floats:
-    points = np.where(shapely.is_empty(shapes), None, shapes)
+    points = _only(shapes, ~shapely.is_empty(shapes))
     return np.column_stack((shapely.get_x(points), shapely.get_y(points)))
 
 
 def whole_lines(shapes: Geometries) -> Polylines:
     """Return one line per row. The parts of a multi-part line are put end to end, in the order in which they join."""
-    lines = np.where(are_lines(shapes), shapes, None)
+    lines = _only(shapes, are_lines(shapes))
     several = shapely.get_num_geometries(lines) > 1
     lines[several] = shapely.line_merge(lines[several], directed=True)
     return Polylines.of_sizes(shapely.get_coordinates(lines), shapely.get_num_coordinates(lines))

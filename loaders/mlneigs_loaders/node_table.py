@@ -35,7 +35,7 @@ NO_NODES = Nodes(pd.DataFrame({"x": [], "y": [], "boundary": np.zeros(0, dtype=b
 
 
 def find_nodes(file: File | None, job: Job, names: Sequence[str] = ()) -> Nodes:
-    """Read the user's node table, else the first of `names` beside `file`. A sibling that is no node table is passed over."""
+    """Read the user's node table, else the first of `names` beside `file`."""
     given = job.options.nodes
     if isinstance(given, pd.DataFrame):
         return read_nodes(from_frame("the node table", given), job)

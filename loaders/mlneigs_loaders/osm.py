@@ -29,7 +29,7 @@ def _draft(found: Ways, job: Job) -> Draft:
     is_repeat = follows & _before(found.ids[1:] == found.ids[:-1])
     keep = present & ~is_repeat & (follows | _after(follows[1:]) | is_cut)
     ids, way = found.ids[keep], found.way[keep]
-    lines = split_at_junctions(found.points[keep], ids, np.cumsum(~follows)[keep])
+    lines = split_at_junctions(found.points[keep], ids, np.cumsum(~follows, dtype=np.int64)[keep])
     unused = len(found.ways) - len(np.unique(way[lines.first]))
     job.account.dropped["ways outside the box" if job.options.bbox else "ways with no two nodes in a row"] += unused
     if not len(lines.first):

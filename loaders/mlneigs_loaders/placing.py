@@ -53,7 +53,7 @@ def place(tails: Texts, heads: Texts, lines: Polylines, nodes: Nodes, crs: objec
 
 def _with_line_ends(points: Floats, ends: np.ndarray, lines: Polylines) -> Floats:
     line_ends = np.vstack(lines.ends())
-    unplaced = np.isnan(points).any(axis=1)
+    unplaced = np.isnan(points.sum(axis=1))
     points[unplaced] = np.nan
     usable = unplaced[ends] & ~np.isnan(line_ends[:, 0])
     points[ends[usable]] = line_ends[usable]

@@ -28,12 +28,12 @@ _DEFAULTS = {
 
 def read(file: File, job: Job) -> Draft:
     net, location, from_osm = _parsed(file, job)
-    driven = [(edge, roads) for edge in net.getEdges() if (roads := _roads(edge, job))]
+    driven = [(edge, found) for edge in net.getEdges() if (found := _roads(edge, job))]
     job.account.dropped["edges closed to cars"] += len(net.getEdges()) - len(driven)
     if not driven:
         return Draft(pd.DataFrame())
-    roads = pd.DataFrame([road for _, roads in driven for road in roads])
-    edges = [edge for edge, roads in driven for _ in roads]
+    roads = pd.DataFrame([road for _, found in driven for road in found])
+    edges = [edge for edge, found in driven for _ in found]
     crs = location.get("projParameter", "!").strip()
     crs = PLANAR if crs in _NO_PROJECTION else crs
     try:
@@ -77,7 +77,7 @@ def _parsed(file: File, job: Job) -> tuple[Any, xml_files.Attributes, bool]:
 
 
 def _roads(edge: Any, job: Job) -> list[dict[str, Any]]:
-    """Return a road for the fastest lane open to cars, and one for the police if they have a faster lane or the only one."""
+    """Return a road for the fastest lane open to cars, and one for the police if theirs is faster or the only one."""
     roads: list[dict[str, Any]] = []
     for side, classes in _CLASSES.items():
         lanes = [lane for lane in edge.getLanes() if any(map(lane.allows, classes))]

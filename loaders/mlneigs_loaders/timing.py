@@ -115,7 +115,7 @@ class Timing:
         raise self._unknown(TIME, column)
 
     def _lengths_m(self, column: str | None, *, needed: bool) -> Floats:
-        """The table's lengths come before those measured on the map. Unless `needed`, faults in them are passed over."""
+        """The table's lengths come before those measured on the map. Their faults matter only if `needed`."""
         planar_unit = None if column else self.job.options.length_unit
         measured = self.placed.lengths * (
             1.0 if self.placed.geographic else LENGTH.factors.get(planar_unit or "", np.nan)
@@ -147,8 +147,8 @@ class Timing:
             if self.job.options.length_unit or not is_many or not self.placed.lines.drawn[usable].all():
                 return stated, True
             self.job.note(
-                f'"{column}" in {stated or nearest} is {ratios[stated or nearest]:.3g} times what the coordinates show, '
-                "so roads were measured on the map instead. To use the column, give --length-unit."
+                f'"{column}" in {stated or nearest} is {ratios[stated or nearest]:.3g} times what the coordinates '
+                "show, so roads were measured on the map instead. To use the column, give --length-unit."
             )
             return stated or nearest, False
         if stated is None:
@@ -168,7 +168,7 @@ class Timing:
             if not (unit := self.job.options.speed_unit) and not self.table.find("highway", "fclass"):
                 self._inferred(SPEED, column, "km/h", "is usual for this OpenStreetMap tag")
             bare = SPEED.factors[unit or "km/h"] / _KPH
-            return np.array([tags.speed_kph(";".join(each), bare) or 0 for each in self.table.lists(column)]) * _KPH
+            return np.array([(tags.speed_kph(";".join(each), bare) or 0) * _KPH for each in self.table.lists(column)])
         speeds = self.table.amounts(column, "Give a speed of 0 or more, without its unit.", optional=True)
         unit = self._unit(SPEED, column)
         if not unit and self.conventions.speed_follows_length and self._length_unit:

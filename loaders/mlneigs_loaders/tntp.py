@@ -44,7 +44,8 @@ def read(file: File, job: Job) -> Draft:
 
 def _links(text: str, job: Job) -> Table:
     """Columns are known by position, because their names vary and are often missing."""
-    numbers, cells = [], []
+    numbers: list[int] = []
+    cells: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         row = line.replace(";", " ").split()
         if not row or row[0][0] in "<~" or (not numbers and not row[0].isdecimal()):

@@ -38,10 +38,10 @@ def _write_csv(network: Network, path: Path) -> None:
     cells = {id_: f"'{id_}" if GUARDED.match(id_) else spreadsheet_text(id_) for id_ in network.junctions.index}
     ends = ([cells[id_] for id_ in roads[end].tolist()] for end in ("from", "to"))
     seconds = (repr(value).removesuffix(".0") for value in roads["seconds"].tolist())
-    # A spreadsheet set to split at semicolons or tabs would otherwise start a new cell, perhaps a formula, inside an id.
-    quoting = csv.QUOTE_ALL if re.search("[;\t]", "".join(cells)) else csv.QUOTE_MINIMAL
+    # A spreadsheet that splits at semicolons or tabs would start a new cell, perhaps a formula, inside an unquoted id.
+    quote_all = re.search("[;\t\r]", "".join(cells))
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n", quoting=quoting)
+        writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL)
         writer.writerow(("from", "to", "seconds", "open_to"))
         writer.writerows(zip(*ends, seconds, roads["open_to"].tolist(), strict=True))
 
@@ -74,9 +74,7 @@ def _write_geojson(network: Network, path: Path) -> None:
     )
     features = map(_feature, roads.to_dict("records"), road_lines(network))
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(
-            f'{{"type": "FeatureCollection", "credit": {json.dumps(getattr(network.source, "credit", ""))}, "features": [\n'
-        )
+        file.write(f'{{"type": "FeatureCollection", "credit": {json.dumps(network.source.credit)}, "features": [\n')
         file.write(",\n".join(features))
         file.write("\n]}\n")
 

@@ -1,0 +1,24 @@
+from mlneigs_loaders.demo import DEMO_FILE, demo_network
+from tests.loaders.samples import PLAIN, PLAIN_ROADS, roads, save
+
+
+def test_load_stores_the_whole_network_under_the_files_name(cli, store):
+    done = cli("load", DEMO_FILE)
+    assert (done.status, done.out.splitlines()[0]) == (0, 'Stored network "helsinki".')
+    assert "Times assumed" in done.out
+    assert store.network("helsinki").fingerprint == demo_network().fingerprint
+
+
+def test_a_taken_name_is_replaced_only_when_asked(cli, store, tmp_path):
+    cli("load", save(tmp_path / "a.csv", PLAIN), "--name", "town")
+    arguments = "load", save(tmp_path / "b.csv", "from,to,time\n1,2,3\n"), "--name", "town", "--time-unit", "min"
+    refused = cli(*arguments)
+    assert (refused.status, "--replace" in refused.err) == (2, True)
+    assert sorted(roads(store.network("town"))) == PLAIN_ROADS
+    assert cli(*arguments, "--replace").status == 0
+    assert roads(store.network("town")) == [("1", "2", 180)]
+
+
+def test_a_bad_file_is_refused_before_any_server_starts(cli, home, tmp_path):
+    done = cli("load", save(tmp_path / "a.csv", "from,to,seconds\n1,2,NaN\n"), "--name", "town")
+    assert (done.status, 'row 2: seconds is "NaN"' in done.err, home.exists()) == (2, True, False)
