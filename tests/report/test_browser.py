@@ -97,10 +97,10 @@ def test_the_mouse_drags_zooms_about_the_pointer_and_names_a_mark(page):
     page.mouse.down()
     page.mouse.move(crime.real + 50, crime.imag + 20)
     page.mouse.up()
-    expect(page.locator("#scale")).to_have_text("100 m")
-    assert page.locator("#scale").bounding_box()["width"] == pytest.approx(width * 100 / 667, abs=1)
-    page.mouse.wheel(0, -300)
     expect(page.locator("#scale")).to_have_text("50 m")
+    assert page.locator("#scale").bounding_box()["width"] == pytest.approx(width * 50 / 667, abs=1)
+    page.mouse.wheel(0, -400)
+    expect(page.locator("#scale")).to_have_text("20 m")
     assert width_of_town(page) > 1.5 * width
     assert position(page, CRIME) == pytest.approx(crime + 50 + 20j, abs=1)
     page.get_by_role("button", name="Reset the view").click()

@@ -31,6 +31,7 @@ function drawMark(mark) {
   if (mark.kind === "post") addShape(group, "circle", { r: postRadius(mark) });
   else addShape(group, "use", { href: `#${mark.kind}-symbol` });
   if (mark.kind.endsWith("exit")) addShape(group, "text", { y: -PIN_HEIGHT }, mark.text);
+  if (mark.kind === "start") addShape(group, "text", {}, mark.text);
   return group;
 }
 
