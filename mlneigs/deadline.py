@@ -46,6 +46,9 @@ class Deadline:
         return replace(self, limit=min(self.limit, self.elapsed + seconds))
 
 
+FOREVER = Deadline()
+
+
 def run_until(time_limit: float, work: Callable[[Deadline], _Result]) -> _Result:
     """Run `work` on another thread while this one keeps the clock and turns Ctrl-C into an expired deadline.
 

@@ -46,8 +46,8 @@ class Game:
         rows = np.array([network.junctions.index.get_loc(place) for place in places], dtype=np.int32)
         start, starts, exits = rows[0], rows[1 : 1 + len(scenario.units)], np.unique(rows[1 + len(scenario.units) :])
         first_ticks = [scenario.first_tick(unit) for unit in scenario.units]
-        attacker = _whole_roads(network, "attacker", scenario.attacker.speed, scenario.tick)
-        police = {unit.speed: _whole_roads(network, "police", unit.speed, scenario.tick) for unit in scenario.units}
+        attacker = whole_roads(network, "attacker", scenario.attacker.speed, scenario.tick)
+        police = {unit.speed: whole_roads(network, "police", unit.speed, scenario.tick) for unit in scenario.units}
 
         reached = fastest(attacker, [start], until=scenario.last_tick).arrival < NEVER
         for unit, row, leave in zip(scenario.units, starts, first_ticks, strict=True):
@@ -131,7 +131,7 @@ _RECENT: WeakKeyDictionary[Network, dict[tuple[Side, float, float], Roads]] = We
 _RECENT_DRIVERS = 16
 
 
-def _whole_roads(network: Network, side: Side, speed: float, tick: float) -> Roads:
+def whole_roads(network: Network, side: Side, speed: float, tick: float) -> Roads:
     """Return a driver's roads on the whole network. They are remembered, so further games cost only their reach."""
     recent = _RECENT.setdefault(network, {})
     if (roads := recent.get((side, speed, tick))) is None:

@@ -8,6 +8,10 @@ MAX_LAYER_STATES = 20_000_000
 """States in explicit layers, whether held in memory or stored."""
 MAX_NETWORK_BYTES = 8 * 2**30
 """A network file, after decompression."""
+MAX_TEXT_BYTES = 2**30
+"""A network file that is held in memory whole: CSV, TNTP or GeoJSON."""
+MAX_EXPANSION = 200
+"""How many times its own size a compressed file may hold, beyond the first 64 MiB."""
 MAX_DOCUMENT_BYTES = 256 * 2**20
 """A scenario, plans, places or result file."""
 MAX_NESTING = 100

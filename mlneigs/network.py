@@ -33,6 +33,8 @@ class Source:
     """The key of the stored network, which unlike its name survives `load --replace`."""
     fingerprint: str | None = None
     """The fingerprint of the whole, unchanged network, when these roads are a part or a what-if of it."""
+    credit: str = ""
+    """The line that the data's licence asks maps to show."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

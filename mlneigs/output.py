@@ -49,6 +49,6 @@ def check_writable(path: str | Path) -> None:
 
 
 def spreadsheet_text(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula. Negative whole numbers stay as they are."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula. A negative whole number is none."""
     is_number = text.startswith("-") and text[1:].isdecimal()
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) and not is_number else text

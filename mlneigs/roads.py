@@ -56,27 +56,37 @@ class Tree(NamedTuple):
         return path[::-1]
 
 
-def fastest(roads: Roads, sources: Sequence[int] | Ints, *, leave: int = 0, until: int | Ints = NEVER - 1) -> Tree:
-    """Drive from `sources` at tick `leave`, entering no junction after `until`: one tick, or one per junction."""
-    latest = np.full(roads.junctions, until, dtype=np.int32) if isinstance(until, int) else until
-    return Tree(*_dijkstra(*roads, np.array(sources, dtype=np.int32), int(leave), latest))
+def fastest(
+    roads: Roads, sources: Sequence[int] | Ints, *, leave: int | Ints = 0, until: int | Ints = NEVER - 1, goal: int = -1
+) -> Tree:
+    """Drive from `sources` at tick `leave`, entering no junction after `until`. Each is one tick or an array.
+
+    With a `goal` the search ends there, and only the path to it is sure to be the fastest.
+    """
+    latest = until if isinstance(until, np.ndarray) else np.full(roads.junctions, until, dtype=np.int32)
+    ticks = np.full(len(sources), leave, dtype=np.int32)
+    return Tree(*dijkstra(*roads, np.array(sources, dtype=np.int32), ticks, latest, int(goal)))
 
 
 @kernel
-def _dijkstra(first: Ints, head: Ints, ticks: Ints, sources: Ints, leave: int, latest: Ints) -> tuple[Ints, Ints]:
-    """A heap key is the arrival in the high 32 bits and the junction in the low 32."""
+def dijkstra(
+    first: Ints, head: Ints, ticks: Ints, sources: Ints, leave: Ints, latest: Ints, goal: int
+) -> tuple[Ints, Ints]:
+    """The kernel of `fastest`. A heap key is the arrival in the high 32 bits and the junction in the low 32."""
     arrival = np.full(len(first) - 1, NEVER, dtype=np.int32)
     before = np.full(len(first) - 1, -1, dtype=np.int32)
     heap = np.empty(len(head) + len(sources) + 1, dtype=np.int64)
     size = 0
-    for source in sources:
-        if leave <= latest[source] and leave < arrival[source]:
-            arrival[source] = leave
-            size = heap_push(heap, size, leave << 32 | source)
+    for at, source in enumerate(sources):
+        if leave[at] <= latest[source] and leave[at] < arrival[source]:
+            arrival[source] = leave[at]
+            size = heap_push(heap, size, np.int64(leave[at]) << 32 | source)
     while size:
         key = heap_pop(heap, size)
         size -= 1
         tick, junction = key >> 32, key & 0xFFFFFFFF
+        if junction == goal:
+            break
         if tick > arrival[junction]:
             continue
         for road in range(first[junction], first[junction + 1]):

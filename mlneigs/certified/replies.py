@@ -1,0 +1,88 @@
+"""Each side's best reply, for callers that speak in plans and routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mlneigs.certified import attacker
+from mlneigs.certified.arena import Arena
+from mlneigs.certified.incumbent import Incumbent
+from mlneigs.certified.patrols import Patrols
+from mlneigs.certified.police import Police
+from mlneigs.certified.restricted import Restricted
+from mlneigs.certified.timed import Trip, plan_of, team_of
+from mlneigs.compiled import NEVER, Ints
+from mlneigs.deadline import FOREVER, Deadline
+from mlneigs.errors import InputError
+from mlneigs.game import Game
+from mlneigs.method import Outcome, Settings
+from mlneigs.strategies import Plan, Route, caught, fastest_route, standing_plan
+
+
+def best_route(game: Game, plans: Sequence[Plan], deadline: Deadline = FOREVER) -> tuple[Route, float] | None:
+    """Return the route least likely to be caught by a lottery, and that probability. None if time or memory ran out."""
+    return next(iter(_best_routes(game, plans, [game.exits], deadline)), None)
+
+
+def weak_routes(game: Game, plans: Sequence[Plan], deadline: Deadline = FOREVER) -> list[tuple[Route, float]]:
+    """Return the best route to each exit that the attacker can reach, weakest first, as far as time allows."""
+    exits = game.exits[game.earliest[game.exits] <= game.last_tick]
+    return sorted(_best_routes(game, plans, list(exits.reshape(-1, 1)), deadline), key=lambda found: found[1])
+
+
+def free_routes(game: Game) -> dict[int, Route]:
+    """Return, for each exit that has one, a route that no unit can reach in time."""
+    free = Arena.of(game).free
+    return {exit_: Trip.along(free, exit_).route(game) for exit_ in game.exits.tolist() if free.arrival[exit_] < NEVER}
+
+
+def best_plan(game: Game, routes: Sequence[Route], deadline: Deadline = FOREVER) -> tuple[Plan, float]:
+    """Return the best plan against a lottery over exactly timed routes, and a bound on what any plan catches.
+
+    The bound is what the plan catches, unless time or memory ran out.
+    """
+    arena = Arena.of(game)
+    trips, probabilities = [Trip.of(game, route) for route in routes], np.array([r.probability for r in routes])
+    answer = Police(arena).reply(trips, probabilities, deadline)
+    plan = plan_of(game, Patrols(arena).team(answer.plans[0])) if answer.plans else standing_plan(game)
+    return plan, answer.upper
+
+
+def best_mix(game: Game, plans: Sequence[Plan], settings: Settings) -> Outcome:
+    """Return the best lottery over just these plans that time allows, with its exact `lower`."""
+    arena = Arena.of(game)
+    incumbent = single_plan(arena, plans[0], Settings(deadline=settings.deadline))
+    restricted = Restricted(arena, incumbent)
+    restricted.add_teams(team_of(game, plan) for plan in plans)
+    restricted.add_trips(trip for trip, _ in incumbent.routes)
+    while not arena.is_decided and (equilibrium := restricted.master.solve(settings.deadline)):
+        if not restricted.challenge(equilibrium, settings.deadline):
+            break
+    given = {plan_of(game, team_of(game, plan)).units: plan.units for plan in plans}
+    outcome = incumbent.outcome()
+    return Outcome(**vars(outcome) | {"plans": tuple(Plan(given[p.units], p.probability) for p in outcome.plans)})
+
+
+def single_plan(arena: Arena, plan: Plan, settings: Settings) -> Incumbent:
+    """Start a search from one plan and its guarantee, which is 0 or 1."""
+    game, plans = arena.game, [Plan(plan.units)]
+    route = fastest_route(game)
+    found = best_route(game, plans) if caught(plans, route) else (route, 0.0)
+    if found is None:
+        raise InputError("The attacker has too many ways to go to check even one plan. Use a longer tick.")
+    incumbent = Incumbent(arena, settings, Trip.of(game, found[0]))
+    incumbent.offer_plans(found[1], [team_of(game, plan)], np.ones(1), Trip.of(game, found[0]))
+    return incumbent
+
+
+def _best_routes(game: Game, plans: Sequence[Plan], goals: list[Ints], deadline: Deadline) -> list[tuple[Route, float]]:
+    arena = Arena.of(game)
+    if arena.is_decided:
+        nearest = (exits[np.argmin(game.earliest[exits])] for exits in goals)
+        routes = (Trip.along(game.attacker_tree, exit_).route(game) for exit_ in nearest)
+        return [(route, caught(plans, route)) for route in routes]
+    spells = attacker.spells_of(arena, [team_of(game, plan) for plan in plans])
+    probabilities = np.array([plan.probability for plan in plans])
+    replies = (attacker.reply(arena, spells, probabilities, deadline, exits=exits) for exits in goals)
+    best = (reply.escapes[0] for reply in replies if reply.exact and reply.escapes)
+    return [(escape.trip().route(game), min(1.0, round(escape.caught, 12))) for escape in best]

@@ -1,0 +1,93 @@
+"""Choose one set of routes for each unit so that together they catch the most."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mlneigs.certified.bitsets import gain, is_subset, unite
+from mlneigs.compiled import Floats, Longs, Words, kernel, now
+from mlneigs.deadline import Deadline
+
+_PLANS = 4
+
+
+def best_teams(
+    options: Sequence[Words], weights: Longs, above: int, budget: int, deadline: Deadline
+) -> tuple[list[list[int]], int, bool, int]:
+    """Return choices that catch more than `above`, best first; an upper bound; whether it is exact; and the work."""
+    order = np.argsort([len(sets) for sets in options], kind="stable")
+    first = np.cumsum([0, *(len(options[unit]) for unit in order)])
+    sets = np.concatenate([options[unit] for unit in order])
+    found, upper, exact, work = _branch(first, sets, weights, above, budget, deadline.clock, deadline.limit)
+    return [(row - first[:-1])[np.argsort(order)].tolist() for row in found[::-1][:_PLANS]], upper, exact, work
+
+
+@kernel
+def maximal(sets: Words, rows: Longs, weight: Longs, most: int, clock: Floats, limit: float) -> tuple[Longs, bool, int]:
+    """Return the heaviest `most` of the rows whose set is in no other's, whether those are all, and the work."""
+    kept = np.empty(len(rows), dtype=np.int64)
+    count = work = 0
+    for row in rows[np.argsort(-weight, kind="mergesort")]:
+        other = 0
+        while other < count and not is_subset(sets, row, sets, kept[other]):
+            other += 1
+        work += other
+        if other == count:
+            if count == most or (count and now(clock) >= limit):
+                return kept[:count], False, work
+            kept[count] = row
+            count += 1
+    return kept[:count], True, work
+
+
+@kernel
+def _branch(
+    first: Longs, sets: Words, weights: Longs, best: int, budget: int, clock: Floats, limit: float
+) -> tuple[list[Longs], int, bool, int]:
+    """Branch and bound, a unit at each depth.
+
+    A set adds no more once other sets have been chosen than it does now. So the routes caught so far, plus each
+    remaining unit's greatest gain, bound every choice below a node; so does the weight of all routes in reach.
+    """
+    units = len(first) - 1
+    held = np.zeros((units + 2, sets.shape[1]), dtype=np.uint64)
+    for row in range(len(sets)):
+        unite(held, units + 1, held, units + 1, sets, row)
+    ceiling = gain(held, units + 1, held, 0, weights)
+    caught, rest = np.zeros(units + 1, dtype=np.int64), np.zeros(units + 1, dtype=np.int64)
+    gains, order = np.zeros(len(sets), dtype=np.int64), np.zeros(len(sets), dtype=np.int64)
+    cursor, choice = first.copy(), np.zeros(units, dtype=np.int64)
+    found = [choice][:0]
+    depth, descending, work = 0, True, 0
+    while depth >= 0 and best < ceiling:
+        if depth == units:
+            best, depth, descending = caught[depth], depth - 1, False
+            found.append(choice.copy())
+            continue
+        low, high = first[depth], first[depth + 1]
+        if descending:
+            if (found or best >= 0) and (work > budget or now(clock) >= limit):
+                return found, max(best, ceiling), False, work
+            rest[depth] = 0
+            for unit in range(units - 1, depth - 1, -1):
+                greatest = 0
+                for row in range(first[unit], first[unit + 1]):
+                    added = gain(sets, row, held, depth, weights)
+                    greatest = max(greatest, added)
+                    if unit == depth:
+                        gains[row] = added
+                rest[depth] += greatest if unit > depth else 0
+            work += 6 * (len(sets) - low) + 20
+            order[low:high], cursor[depth] = low + np.argsort(-gains[low:high], kind="mergesort"), low
+            if depth == 0:
+                ceiling = min(ceiling, rest[0] + gains[order[0]])
+        row = order[min(cursor[depth], high - 1)]
+        useless = cursor[depth] > low and gains[row] == 0
+        if cursor[depth] == high or useless or caught[depth] + gains[row] + rest[depth] <= best:
+            depth, descending = depth - 1, False
+            continue
+        cursor[depth] += 1
+        choice[depth], caught[depth + 1] = row, caught[depth] + gains[row]
+        unite(held, depth + 1, held, depth, sets, row)
+        depth, descending = depth + 1, True
+    return found, min(best, ceiling), True, work
