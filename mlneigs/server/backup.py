@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from mlneigs.decoding import unreadable
 from mlneigs.errors import DatabaseError, InputError
 from mlneigs.observer import SILENT, Observer
 from mlneigs.output import check_writable, replacing
@@ -56,7 +57,7 @@ def _check_backup(file: Path) -> None:
         with file.open("rb") as backup:
             start = backup.read(4)
     except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}. Give a file written by mlneigs db backup.") from error
+        raise unreadable(file, error) from error
     if start not in _DUMP_STARTS:
         raise InputError(f"{file} is not a backup. Give a file written by mlneigs db backup.")
 

@@ -115,9 +115,9 @@ class LocalServer:
             for send in (running.process.terminate, running.process.kill):
                 send()
                 give_up = time.monotonic() + _STOP_SECONDS
-                while _alive(running.process) and time.monotonic() < give_up:
+                while is_alive(running.process) and time.monotonic() < give_up:
                     time.sleep(_POLL_SECONDS)
-                if not _alive(running.process):
+                if not is_alive(running.process):
                     break
         return True
 
@@ -170,7 +170,7 @@ class LocalServer:
     def _answers(self, running: Running, observer: Observer) -> bool:
         """Wait until the server has started or has ended, and say whether it is up."""
         give_up = time.monotonic() + _START_SECONDS
-        while _alive(running.process):
+        while is_alive(running.process):
             log = self.log.read_bytes() if self.log.exists() else None
             if log is None or (b" Started." in log and b"shutdown initiated" not in log):
                 return True
@@ -203,7 +203,8 @@ class LocalServer:
         return -1, Ports()
 
 
-def _alive(process: psutil.Process) -> bool:
+def is_alive(process: psutil.Process) -> bool:
+    """A process counts until its last thread has ended, for until then it holds its files and ports."""
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
     return False
