@@ -18,10 +18,12 @@ _SYMBOLS: dict[Kind, dict[str, Any]] = {
     "start": {"marker": "o", "ms": 12, "mfc": "white", "mec": _POLICE, "mew": 1.5},
     "exit": {"marker": "s", "ms": 12, "mfc": COLOURS["ink"], "mec": "white"},
     "open-exit": {"marker": "D", "ms": 12, "mfc": _OFFENDER, "mec": "white"},
+    "miss": {"marker": "X", "ms": 9, "mfc": _POLICE, "mec": "white"},
     "crime": {"marker": "*", "ms": 21, "mfc": _OFFENDER, "mec": "white"},
 }
 _CERTAIN_POST = 40
 """The diameter, in points, of a post that every plan holds."""
+_LABELLED = ("post", "miss")
 _MOST_LABELS = 24
 
 
@@ -30,7 +32,7 @@ def draw_marks(axes: Axes, lines: Lines, marks: Sequence[Mark], keys: Sequence[L
     placed = list(zip(marks, lines.points[lines.rows([mark.junction for mark in marks])].tolist(), strict=True))
     for mark, point in placed:
         _draw_mark(axes, mark, point)
-    _label_posts(axes, placed)
+    _label_marks(axes, placed)
     handles = [
         Line2D([], [], linestyle="", label=words, **_SYMBOLS[kind] | {"ms": 0.75 * _SYMBOLS[kind]["ms"]})
         for kind, words in legend_of(marks).items()
@@ -49,21 +51,23 @@ def _diameter(mark: Mark) -> float:
 def _draw_mark(axes: Axes, mark: Mark, point: complex) -> None:
     symbol: dict[str, Any] = _SYMBOLS[mark.kind] | {"ms": _diameter(mark)}
     axes.plot(point.real, point.imag, **symbol, zorder=3)
-    if mark.kind != "post":
+    if mark.kind not in _LABELLED:
         size, colour = 7.5 if len(mark.text) < 2 else 5.5, _POLICE if mark.kind == "start" else "white"
         style: dict[str, Any] = {"size": size, "color": colour, "weight": "bold", "zorder": 3}
         axes.text(point.real, point.imag, mark.text, ha="center", va="center_baseline", **style)
 
 
-def _label_posts(axes: Axes, placed: list[tuple[Mark, complex]]) -> None:
-    """Write each likely post's probability on a free side of it. Places on paper are in points."""
+def _label_marks(axes: Axes, placed: list[tuple[Mark, complex]]) -> None:
+    """Write the first labels, each on a free side of its mark. Places on paper are in points."""
     to_paper = axes.transData + axes.figure.dpi_scale_trans.inverted()
     paper = [72 * complex(*to_paper.transform((point.real, point.imag))) for _, point in placed]
     taken = [spot for (mark, _), spot in zip(placed, paper, strict=True) if mark.kind != "post"]
-    posts = [(mark, point, spot) for (mark, point), spot in zip(placed, paper, strict=True) if mark.kind == "post"]
+    labelled = [
+        (mark, point, spot) for (mark, point), spot in zip(placed, paper, strict=True) if mark.kind in _LABELLED
+    ]
     style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": _POLICE, "weight": "bold", "size": 8.5}
     halo = [withStroke(linewidth=2.5, foreground="white")]
-    for mark, point, spot in posts[:_MOST_LABELS]:
+    for mark, point, spot in labelled[:_MOST_LABELS]:
         gap, half = max(_diameter(mark), 12) / 2 + 2, 3.3 * len(mark.text)
         for shift in (gap + half, -gap - half, (gap + 6) * 1j, (gap + 6) * -1j):
             apart = np.array(taken) - spot - shift

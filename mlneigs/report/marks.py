@@ -14,12 +14,13 @@ from mlneigs.strategies import caught
 from mlneigs.streets import junction_labels
 from mlneigs.summary import clock, percent
 
-Kind = Literal["post", "start", "exit", "open-exit", "crime"]
+Kind = Literal["post", "start", "exit", "open-exit", "miss", "crime"]
 
 _LEGEND: dict[Kind, str] = {
     "crime": "Crime",
     "exit": "Exit",
     "open-exit": "Exit that cannot be guarded",
+    "miss": "Nearest miss of a free route",
     "start": "Unit's start",
     "post": "Post, sized by probability",
 }
@@ -48,13 +49,10 @@ def marks_of(solution: Solution) -> list[Mark]:
     posts = [
         Mark("post", junction, percent(share), f"Post in {percent(share)} of draws: {name(junction)}", share)
         for junction, share in post_shares(solution.plans).items()
+        if share > 0
     ]
-    unguarded = {open_exit.exit for open_exit in solution.advice.open_exits}
-    return [
-        *posts,
-        *scenario_marks(solution.scenario, name, unguarded),
-        Mark("crime", crime, "", f"Crime: {name(crime)}"),
-    ]
+    fixed = scenario_marks(solution.scenario, name, {open_exit.exit for open_exit in solution.advice.open_exits})
+    return [*posts, *_misses(solution), *fixed, Mark("crime", crime, "", f"Crime: {name(crime)}")]
 
 
 def scenario_marks(scenario: Scenario, name: Callable[[str], str], unguarded: Collection[str] = ()) -> list[Mark]:
@@ -92,6 +90,17 @@ def weakest_routes(solution: Solution) -> list[WeakRoute]:
     for weak in known:
         by_exit.setdefault(weak.route.stops[-1].junction, weak)
     return list(by_exit.values())
+
+
+def _misses(solution: Solution) -> list[Mark]:
+    """Mark where a unit comes closest to meeting each free route."""
+    marks = []
+    for _, unit, junction, sooner_s in solution.advice.open_exits:
+        if unit is not None and junction is not None and sooner_s is not None:
+            late = f"{sooner_s:,g} s late"
+            title = f"{solution.scenario.unit_name(unit)} would be {late}: {solution.place_name(junction)}"
+            marks.append(Mark("miss", junction, late, title))
+    return list(dict.fromkeys(marks))
 
 
 def _letters(index: int) -> str:

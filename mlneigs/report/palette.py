@@ -9,8 +9,8 @@ COLOURS = {
     "trunk": "#8a929c",
     "police": "#0072b2",
     "offender": "#c44e00",
-    "reach": "#f9a825",
-    "late": "#f5dfae",
+    "reach": "#f99f15",
+    "late": "#f3d799",
 }
 
 GRADES = {

@@ -1,5 +1,6 @@
 """The page of a run."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ def run_page(solution: Solution, network: Network) -> str:
         "secondsPerTick": scenario.tick,
     }
     letters = exit_letters(scenario)
+    solution = _with_letters(solution, letters)
     return render_page(
         "run",
         data,
@@ -62,6 +64,13 @@ def run_page(solution: Solution, network: Network) -> str:
         mix=[_route_row(solution, route, f"Route {n}", route.probability) for n, route in enumerate(mix, 1)],
         chart=bounds_chart(solution),
     )
+
+
+def _with_letters(solution: Solution, letters: dict[str, str]) -> Solution:
+    """Have sentences call each exit by its letter on the map."""
+    streets = {junction: f" at {solution.labels[junction]}" for junction in letters if junction in solution.labels}
+    exits = {junction: f"exit {letter}{streets.get(junction, '')}" for junction, letter in letters.items()}
+    return replace(solution, labels={**solution.labels, **exits})
 
 
 def _plan_row(solution: Solution, plan: Plan, number: int) -> _Row:

@@ -166,7 +166,9 @@ def test_open_exits_and_closed_roads_are_marked(show):
     scenario = replace(solution.scenario, changes=(RoadChange(closed=True, street="Far Road"),))
     page = show(replace(solution, advice=advice, scenario=scenario))
     expect(page.locator("#pins .open-exit")).to_have_text("A")
-    expect(page.locator(".remarks")).to_contain_text("3 s sooner")
+    expect(page.locator(".remarks")).to_contain_text("exit A at West Road (west)")
+    expect(page.locator("#labels")).to_contain_text("3 s late")
+    assert is_at(page, "#pins .miss", PLACES["west"])
     expect(page.locator(".legend")).to_contain_text("Closed road")
 
 

@@ -3,18 +3,19 @@
 import csv
 import json
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import matplotlib.colors
 import matplotlib.image
 import numpy as np
 import pyogrio
 import pytest
-from defusedxml import ElementTree
 
 from mlneigs.errors import InputError, OutputError
 from mlneigs.network import Network
 from mlneigs.report import notebook_html, write_report, write_sweep_report
 from mlneigs.report.palette import COLOURS, GRADES
+from mlneigs.strategies import Plan, Stay
 from mlneigs.summary import guarantee
 from tests.report import town
 from tests.report.town import BEND, HOSTILE, PLACES
@@ -161,3 +162,10 @@ def test_a_wrong_path_is_refused_with_the_way_out(tmp_path):
         write_report(town.solution(), tmp_path / "run.docx")
     with pytest.raises(OutputError, match="no folder"):
         write_report(town.solution(), tmp_path / "missing" / "run.html")
+
+
+@pytest.mark.parametrize("suffix", [".html", ".svg", ".geojson", ".csv"])
+def test_an_edited_result_with_impossible_moves_and_probabilities_is_still_drawn(tmp_path, suffix):
+    jump = (Stay("depot", 9, -3), Stay("far", 0, 10**6))
+    solution = town.solution(plans=(Plan((jump, jump[:1]), -1.0), Plan((jump[1:], ()), 7.0)))
+    assert written(solution, tmp_path / f"run{suffix}").stat().st_size > 200

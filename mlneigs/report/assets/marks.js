@@ -5,21 +5,21 @@ const CERTAIN_POST_RADIUS = 26;
 const MOST_LABELS = 24;
 const PIN_HEIGHT = 19;
 
-const postRadius = (post) => Math.max(3, CERTAIN_POST_RADIUS * Math.sqrt(post.probability));
+const radiusOf = (mark) => (mark.kind === "post" ? Math.max(3, CERTAIN_POST_RADIUS * Math.sqrt(mark.probability)) : 12);
 
 /** Returns a function that names the marks at a point of the screen. */
 export function addMarks(view, marks) {
   const shown = marks.map((mark) => ({ ...mark, element: drawMark(mark) }));
-  const posts = shown.filter((mark) => mark.kind === "post").slice(0, MOST_LABELS);
-  for (const post of posts) post.label = addShape(byId("labels"), "text", { class: "share" }, post.text);
+  const labelled = shown.filter((mark) => ["post", "miss"].includes(mark.kind)).slice(0, MOST_LABELS);
+  for (const mark of labelled) mark.label = addShape(byId("labels"), "text", { class: "label" }, mark.text);
   view.watch(() => {
     for (const mark of shown) place(mark.element, view, mark.point);
-    placeLabels(view, shown, posts);
+    placeLabels(view, shown, labelled);
   });
   return (x, y) => {
     const near = shown.filter((mark) => {
       const [u, v] = centreOf(view, mark);
-      return Math.hypot(u - x, v - y) <= Math.max(14, mark.kind === "post" ? postRadius(mark) : 0);
+      return Math.hypot(u - x, v - y) <= Math.max(14, radiusOf(mark));
     });
     return near.slice(0, 6).map((mark) => mark.title).join("\n");
   };
@@ -28,7 +28,7 @@ export function addMarks(view, marks) {
 function drawMark(mark) {
   const layer = byId({ post: "posts", start: "starts" }[mark.kind] ?? "pins");
   const group = addShape(layer, "g", { class: mark.kind });
-  if (mark.kind === "post") addShape(group, "circle", { r: postRadius(mark) });
+  if (mark.kind === "post") addShape(group, "circle", { r: radiusOf(mark) });
   else addShape(group, "use", { href: `#${mark.kind}-symbol` });
   if (mark.kind.endsWith("exit")) addShape(group, "text", { y: -PIN_HEIGHT }, mark.text);
   if (mark.kind === "start") addShape(group, "text", {}, mark.text);
@@ -40,19 +40,19 @@ function centreOf(view, mark) {
   return [x, mark.kind.endsWith("exit") ? y - PIN_HEIGHT : y];
 }
 
-/** Put each post's probability on a free side of it, likeliest first, or hide it. */
-function placeLabels(view, marks, posts) {
+/** Put each label on a free side of its mark, or hide it. Those that come first have the first choice. */
+function placeLabels(view, marks, labelled) {
   const crowd = new Crowd();
   for (const mark of marks) {
-    const half = mark.kind === "post" ? 0.7 * postRadius(mark) : 10;
+    const half = 0.75 * radiusOf(mark);
     if (half > 5) crowd.take(...centreOf(view, mark), half, half);
   }
-  for (const post of posts) {
-    const [x, y] = view.toScreen(...post.point);
-    const [half, gap] = [4.2 * post.text.length, Math.max(postRadius(post), 10) + 2];
-    const sides = [[x + gap + half, y], [x - gap - half, y], [x, y + gap + 8]];
+  for (const mark of labelled) {
+    const [x, y] = view.toScreen(...mark.point);
+    const [half, gap] = [4.2 * mark.text.length, Math.max(radiusOf(mark), 10) + 3];
+    const sides = [[x + gap + half, y], [x - gap - half, y], [x, y + gap + 8], [x, y - gap - 8]];
     const side = sides.find(([u, v]) => u + half < view.width && u > half && crowd.takeIfFree(u, v, half, 7));
-    post.label.setAttribute("visibility", side ? "visible" : "hidden");
-    if (side) post.label.setAttribute("transform", `translate(${side})`);
+    mark.label.setAttribute("visibility", side ? "visible" : "hidden");
+    if (side) mark.label.setAttribute("transform", `translate(${side})`);
   }
 }

@@ -11,7 +11,7 @@ export function addReach(view, lines, roads) {
   let draw = () => {};
   let now = 0;
   const paint = (context, sheet) => {
-    const cells = new Cells(sheet, clamp(Math.sqrt(lines.typical * sheet.scale) / 1.25, 1.4, 4.5));
+    const cells = new Cells(sheet, clamp(Math.sqrt(lines.typical * sheet.scale) / 1.4, 1.4, 4.5));
     for (let road = 0; road < roads.step.length; road++) stampRoad(cells, sheet, lines, roads, road);
     const image = context.createImageData(sheet.width, sheet.height);
     const pixels = new Uint32Array(image.data.buffer);
