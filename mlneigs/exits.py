@@ -107,7 +107,7 @@ def _at_edge(network: Network) -> Flags | None:
     known = ~np.isnan(points).any(axis=1)
     if known.sum() < 3:
         return None
-    outline = shapely.concave_hull(shapely.multipoints(points[known]), ratio=_CONCAVITY)
+    outline = shapely.concave_hull(shapely.MultiPoint(points[known]), ratio=_CONCAVITY)
     if not outline.area > 0:
         return None
     at_edge = np.zeros(len(points), dtype=bool)

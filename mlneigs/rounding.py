@@ -6,6 +6,7 @@ from mlneigs.compiled import NEVER
 from mlneigs.game import Game, road_ticks
 from mlneigs.limits import MAX_TICKS
 from mlneigs.roads import Roads, fastest
+from mlneigs.scenario import ROUNDING_SLACK
 
 TOLERANCE = 0.05
 _EXACT_TICKS = 10_000_000
@@ -16,7 +17,7 @@ _TICKS = (60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002
 def rounding_warning(game: Game) -> str | None:
     """Warn if the fastest escape is off by more than the tolerance, and suggest the longest tick that mends it."""
     horizon, tick = game.scenario.horizon, game.scenario.tick
-    exact = _escape_seconds(game, horizon / _EXACT_TICKS)
+    exact = _escape_seconds(game, max(horizon / _EXACT_TICKS, ROUNDING_SLACK))
     if game.is_exit[game.start] or math.isinf(exact) or (not game.has_escape_route and exact > horizon):
         return None
     rounded = int(game.earliest[game.exits].min()) * tick if game.has_escape_route else _escape_seconds(game, tick)

@@ -218,7 +218,7 @@ def _checked_unit(unit: Unit, what: str) -> Unit:
         checked_place(unit.start, f"the start of {what}"),
         fields.number(unit.speed, f"the speed of {what}", above=0),
         fields.duration(unit.delay, f"the delay of {what}"),
-        fields.text(str(unit.name) if type(unit.name) is int else unit.name, f"the name of {what}"),
+        fields.text(unit.name, f"the name of {what}"),
     )
 
 

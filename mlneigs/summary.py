@@ -158,7 +158,7 @@ def _open_exit(solution: Solution, open_exit: OpenExit) -> str:
     if unit is None or junction is None or sooner_s is None:
         return f"{line} No unit is within reach of it."
     name, where = solution.scenario.unit_name(unit), solution.place_name(junction)
-    return f"{line} To meet it, {name} would have to be at {where} {sooner_s:,g} s sooner."
+    return f"{line} To meet it, {name} would have to be {sooner_s:,g} s sooner at {where}."
 
 
 def _some(items: Sequence[str], joint: str = ", ") -> str:

@@ -47,7 +47,9 @@ def evaluate(
         if not game.has_escape_route:
             return Finding(replace(no_escape(game), plans=lottery), "no_escape_route", Advice(), warnings, 0.0)
         if (reply := best_route(game, lottery, deadline)) is None:
-            raise KeyboardInterrupt
+            if deadline.interrupted:
+                raise KeyboardInterrupt
+            raise InputError("The attacker has too many ways past these plans to check. Use a longer tick.")
         route = replace(reply[0], probability=1.0)
         outcome = Outcome(lower=reply[1], upper=1.0, plans=lottery, routes=(route,), best_route=route)
         advice = compared(game, outcome, Advice(), deadline)

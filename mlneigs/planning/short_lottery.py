@@ -8,6 +8,7 @@ import pulp
 
 from mlneigs.certified import best_plan, best_route
 from mlneigs.deadline import Deadline
+from mlneigs.errors import InputError
 from mlneigs.game import Game
 from mlneigs.method import Outcome
 from mlneigs.planning.known_routes import KnownRoutes
@@ -31,7 +32,8 @@ def shortened(game: Game, outcome: Outcome, max_plans: int, deadline: Deadline) 
     """
     candidates = most_likely_first(outcome.plans)
     best = _evaluated(game, outcome, candidates[:max_plans], Deadline())
-    assert best is not None
+    if best is None:
+        raise InputError(f"The attacker has too many ways past {max_plans} plans to check. Allow all plans.")
     known = KnownRoutes((*outcome.routes, outcome.best_route, best.best_route))
     patience = _PATIENCE
     for _ in range(_ROUNDS):

@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from mlneigs.certified import best_route
 from mlneigs.deadline import Deadline
 from mlneigs.game import Game
@@ -54,7 +52,7 @@ class _Lottery:
         self._game, self._deadline, self._floor = game, deadline, outcome.lower - _ROUNDING
         self._known = KnownRoutes((*outcome.routes, outcome.best_route))
         self._cover: list[float] = []
-        size = np.count_nonzero(game.earliest <= game.latest) * len(self.plans)
+        size = int((game.earliest <= game.latest).sum()) * len(self.plans)
         self._replies_left = min(max(_WORK // size, _REPLIES.start), _REPLIES.stop)
 
     def merge(self) -> None:

@@ -48,7 +48,7 @@ def demo(
         store = found and stack.enter_context(found)
         scenario, network = _case(file, city_file, store, observer)
         solution = solve(network, scenario, observer=observer)
-        solution = keeper.keep(solution, store and partial(store.save, solution))
+        solution = keeper.keep(solution, partial(store.save, solution) if store else None)
         answers = _answers(store, solution) if store else {}
     show(f"A robbery in central Helsinki, as described in {file}.\n{CREDIT}\n")
     keeper.finish(solution)

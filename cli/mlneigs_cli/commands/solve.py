@@ -4,7 +4,7 @@ from contextlib import ExitStack
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -19,6 +19,7 @@ from mlneigs_cli.terminal import progress, tell
 
 if TYPE_CHECKING:
     from mlneigs import Network, Store
+    from mlneigs.store.layer_choice import LayerChoice
 
 app = typer.Typer()
 
@@ -78,28 +79,28 @@ def solve(
     solving.checked_settings(**limits)
     if trace and (no_db or method != "mln"):
         raise InputError("--trace stores the iterations of --method mln. Give that method, and not --no-db.")
-    keeper = Keeper(out, report)
+    keeper, kind = Keeper(out, report), cast("LayerChoice", layers.value)
     if save:
         check_writable(save)
     with progress() as observer, ExitStack() as stack:
         scenario = given.scenario(file, observer)
-        roads, store = _open(scenario, keeper, layers, no_db, stack, observer)
+        roads, store = _open(scenario, keeper, kind, no_db, stack, observer)
         if save:
             scenario.to_toml(save)
             tell(f"Wrote {save}")
         if store and method == "mln":
             from mlneigs.store.mln import solve_on_layers
 
-            run = solve_on_layers(store, roads, scenario, trace=trace, layers=layers.value, observer=observer, **limits)
+            run = solve_on_layers(store, roads, scenario, trace=trace, layers=kind, observer=observer, **limits)
             solution = keeper.keep(*stack.enter_context(run))
         else:
             solution = solving.solve(roads, scenario, method=method.value, observer=observer, **limits)
-            solution = keeper.keep(solution, store and partial(store.save, solution, layers=layers.value))
+            solution = keeper.keep(solution, partial(store.save, solution, layers=kind) if store else None)
     keeper.finish(solution)
 
 
 def _open(
-    scenario: Scenario, keeper: Keeper, layers: str, no_db: bool, stack: ExitStack, observer: Observer
+    scenario: Scenario, keeper: Keeper, layers: "LayerChoice", no_db: bool, stack: ExitStack, observer: Observer
 ) -> "tuple[Network, Store | None]":
     """Return the scenario's network, and the store if there is one. Bad input is refused before anything is stored."""
     if (network := file_network(scenario, observer, no_db=no_db)) is None:
@@ -118,7 +119,7 @@ def _open(
     return network, found and stack.enter_context(found)
 
 
-def _check(network: "Network", scenario: Scenario, layers: Any) -> None:
+def _check(network: "Network", scenario: Scenario, layers: "LayerChoice") -> None:
     from mlneigs.setup import Setup
 
     setup = Setup(network, scenario)
