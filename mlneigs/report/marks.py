@@ -82,10 +82,12 @@ def exit_letters(scenario: Scenario) -> dict[str, str]:
 
 def weakest_routes(solution: Solution) -> list[WeakRoute]:
     """Return the attacker's best known route to each exit, weakest first."""
-    advice = solution.advice
-    known = [*(WeakRoute(open_exit.route, 0.0) for open_exit in advice.open_exits), *advice.weak_routes]
-    if not known and solution.best_route:
-        known.append(WeakRoute(solution.best_route, caught(solution.plans, solution.best_route)))
+    best, advice = solution.best_route, solution.advice
+    known = [
+        *(WeakRoute(open_exit.route, 0.0) for open_exit in advice.open_exits),
+        *([WeakRoute(best, caught(solution.plans, best))] if best else []),
+        *advice.weak_routes,
+    ]
     by_exit: dict[str, WeakRoute] = {}
     for weak in known:
         by_exit.setdefault(weak.route.stops[-1].junction, weak)

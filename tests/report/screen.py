@@ -27,9 +27,13 @@ def position(page, selector):
     return complex(box["x"] + float(x), box["y"] + float(y))
 
 
+def exit_positions(page):
+    return [position(page, f"#pins [class$=exit] >> nth={index}") for index in (0, 1)]
+
+
 def expected_position(page, lat, lon):
     """Work out where coordinates belong from where the two exits are. At latitude 60 a degree north is two east."""
-    west, far = position(page, "#pins .exit >> nth=0"), position(page, "#pins .exit >> nth=1")
+    west, far = exit_positions(page)
     per_degree = (far - west).real / (PLACES["far"][1] - PLACES["west"][1])
     return west + per_degree * complex(lon - PLACES["west"][1], -2 * (lat - PLACES["west"][0]))
 

@@ -11,7 +11,7 @@ from mlneigs.report.palette import COLOURS, GRADES
 from mlneigs.scenario import RoadChange
 from mlneigs.summary import guarantee
 from tests.report import town
-from tests.report.screen import PHONE, colour_at, expected_position, position
+from tests.report.screen import PHONE, colour_at, exit_positions, expected_position, position
 from tests.report.town import BEND, HOSTILE, PLACES
 
 UNIT, OFFENDER, CRIME = "#drivers .unit", "#drivers .offender", "#pins .crime"
@@ -36,7 +36,8 @@ def is_at(page, selector, coordinates):
 
 
 def width_of_town(page):
-    return abs(position(page, "#pins .exit >> nth=1") - position(page, "#pins .exit >> nth=0"))
+    west, far = exit_positions(page)
+    return abs(far - west)
 
 
 def test_the_page_has_the_guarantee_the_lottery_the_weakest_routes_and_the_bounds(page):
@@ -66,7 +67,7 @@ def test_the_slider_moves_a_unit_to_where_the_result_says_it_is(page):
 
 def test_the_offender_follows_the_bend_of_a_road_and_stops_where_he_is_caught(page):
     expect(page.locator("#outcome")).to_have_text("In this plan he escapes at 0:08.")
-    page.locator(".choice.route", has_text="Exit B").click()
+    page.locator(".choice.route .head", has_text="Exit B").click()
     expect(page.locator("#outcome")).to_have_text("In this plan, Car 1 catches him at 0:05.")
     page.fill("#time", "5")
     assert is_at(page, OFFENDER, BEND)

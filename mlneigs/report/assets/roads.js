@@ -36,7 +36,7 @@ function strokeLines(context, { left, top, scale }, { x, y, first }, chosen) {
   }
 }
 
-/** Write names along the longest straight roads, as far as there is room. */
+/** Write names beside the longest straight roads, as far as there is room. */
 function paintNames(context, sheet, lines, shown) {
   const size = NAME_SIZE * sheet.density;
   Object.assign(context, { font: `${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle" });
@@ -53,8 +53,8 @@ function paintNames(context, sheet, lines, shown) {
     if (!crowd.takeIfFree(x, y, half * Math.cos(angle) + size, half * Math.abs(Math.sin(angle)) + size)) continue;
     namesakes.set(name, [...others, [x, y]]);
     context.setTransform(Math.cos(angle), Math.sin(angle), -Math.sin(angle), Math.cos(angle), x, y);
-    context.strokeText(name, 0, 0);
-    context.fillText(name, 0, 0);
+    context.strokeText(name, 0, -0.8 * size);
+    context.fillText(name, 0, -0.8 * size);
   }
 }
 
