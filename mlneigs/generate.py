@@ -1,16 +1,17 @@
 """Seeded test problems: grid games, and scenarios on any network."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from mlneigs.compiled import NEVER, Ints
 from mlneigs.errors import InputError
-from mlneigs.game import Game, _whole_roads
+from mlneigs.exits import largest_part
+from mlneigs.game import Game, whole_roads
 from mlneigs.network import Network, Source
+from mlneigs.places import find_junction
 from mlneigs.roads import Roads, fastest
 from mlneigs.scenario import Attacker, Scenario, Unit, Waits
 
@@ -46,7 +47,7 @@ def random_scenario(
     network: Network,
     *,
     units: int,
-    exits: int,
+    exits: int | Sequence[str],
     seed: int = 0,
     tick: float = 1.0,
     waits: Waits = "roads",
@@ -57,21 +58,27 @@ def random_scenario(
 ) -> Scenario:
     """Draw a crime, exits far from it and from each other, and the units' starts, in the largest connected part.
 
-    The horizon is the time to the farthest exit, times a factor drawn from `slack`. If `guardable`, the draw is
-    repeated until some unit can reach every route in time, so that the value is above 0.
+    `exits` is how many to draw, or the ids of fixed ones. The horizon is the time to the farthest exit, times a
+    factor drawn from `slack`. If `guardable`, the draw is repeated until some unit can reach every route in time, so
+    that the value is above 0.
     """
     rng = np.random.default_rng(seed)
-    roads, ids = _whole_roads(network, "attacker", attacker_speed, tick), network.junctions.index
-    part = _largest_part(roads)
-    if min(units, exits) < 1 or len(part) <= units + exits:
+    roads, ids = whole_roads(network, "attacker", attacker_speed, tick), network.junctions.index
+    part = np.flatnonzero(largest_part(network, "attacker")).astype(np.int32)
+    count = exits if isinstance(exits, int) else len(exits)
+    fixed = [] if isinstance(exits, int) else [_exit_row(network, junction) for junction in exits]
+    if min(units, count) < 1 or len(part) <= units + count:
         raise InputError(
-            f"{network.name}: cannot place {units} units and {exits} exits on its {len(part):,} strongly connected "
+            f"{network.name}: cannot place {units} units and {count} exits on its {len(part):,} strongly connected "
             "junctions. Give at least one of each, and fewer than there are junctions."
         )
     for _ in range(_DRAWS):
-        crime = int(rng.choice(part))
-        others, arrival = part[part != crime], fastest(roads, [crime]).arrival
-        ways_out = _spread_exits(roads, others[np.argsort(arrival[others], kind="stable")], exits, rng)
+        crime = int(rng.choice(np.setdiff1d(part, fixed) if fixed else part))
+        arrival = fastest(roads, [crime]).arrival
+        others = part[(part != crime) & (arrival[part] < NEVER)]
+        if len(others) < units + count or (arrival[fixed] == NEVER).any():
+            continue
+        ways_out = fixed or _spread_exits(roads, others[np.argsort(arrival[others], kind="stable")], count, rng)
         scenario = Scenario(
             attacker=Attacker(ids[crime], attacker_speed, waits),
             units=tuple(Unit(ids[j], unit_speed) for j in rng.choice(others, units, replace=False)),
@@ -82,15 +89,15 @@ def random_scenario(
         if not guardable or _is_guardable(Game.build(network, scenario)):
             return replace(scenario, network=network.source.file)
     raise InputError(
-        f"{network.name}: in {_DRAWS} draws, {units} units never reached every route to {exits} exits in time. "
+        f"{network.name}: in {_DRAWS} draws, {units} units never reached every route to {count} exits in time. "
         "Give more or faster units, or fewer exits."
     )
 
 
-def _largest_part(roads: Roads) -> Ints:
-    graph = csr_array((roads.ticks, roads.head, roads.first), shape=(roads.junctions, roads.junctions))
-    _, labels = connected_components(graph, connection="strong")
-    return np.flatnonzero(labels == np.bincount(labels, minlength=1).argmax()).astype(np.int32)
+def _exit_row(network: Network, place: str) -> int:
+    return int(
+        network.junctions.index.searchsorted(find_junction(network, place, role="exit", what="an exit").junction)
+    )
 
 
 def _spread_exits(roads: Roads, by_distance: Ints, count: int, rng: np.random.Generator) -> list[int]:

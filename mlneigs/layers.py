@@ -11,9 +11,9 @@ import numpy as np
 
 from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, kernel
 from mlneigs.errors import InputError
-from mlneigs.game import Game, _whole_roads
+from mlneigs.game import Game, whole_roads
 from mlneigs.limits import MAX_LAYER_STATES
-from mlneigs.strategies import Plan, Route
+from mlneigs.strategies import Plan, Route, Stop
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -59,12 +59,18 @@ class Layers:
         keys = [self.numbers[junction] * self.ticks + tick for junction, tick in stops]
         return list(np.searchsorted(self.keys, keys).tolist())
 
+    def route_through(self, states: Iterable[int]) -> Route:
+        return Route(tuple(Stop(self.ids[self.junction[state]], int(self.tick[state])) for state in states))
+
+    def occupied(self, plan: Plan) -> Longs:
+        """Return the states at which a plan has a unit, each once."""
+        return _filled(np.searchsorted(self.keys, _merged(_spans(self.numbers, self.ticks, [plan], ()))))
+
     def presence(self, plans: Iterable[Plan]) -> Floats:
-        """Return P(n,t) of every state: the probability of the plans that occupy it, each counted once."""
+        """Return P(n,t) of every state: the probability of the plans that occupy it."""
         p = np.zeros(len(self))
         for plan in plans:
-            for begin, end in np.searchsorted(self.keys, _merged(_spans(self.numbers, self.ticks, [plan], ()))):
-                p[begin:end] += plan.probability
+            p[self.occupied(plan)] += plan.probability
         p[p > _CERTAIN] = 1.0
         return p
 
@@ -131,7 +137,7 @@ def build_layers(game: Game, kind: LayerKind, plans: Sequence[Plan] = (), routes
     ticks = game.last_tick + 1
     if kind == "full":
         ids = game.network.junctions.index.tolist()
-        roads = _whole_roads(game.network, "attacker", game.scenario.attacker.speed, game.scenario.tick)
+        roads = whole_roads(game.network, "attacker", game.scenario.attacker.speed, game.scenario.tick)
         keys = np.arange(len(ids) * ticks)
     else:
         ids, roads, spans = game.ids, game.attacker_roads, _spans(game.numbers, ticks, plans, routes)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import highspy
@@ -30,6 +31,11 @@ def add_constraint(problem: Problem, constraint: Any) -> Any:
     """Add a constraint, and return the object whose `pi` is its dual after a solve."""
     stored = problem.addConstraint(constraint)
     return constraint if _IS_PULP_3 else stored
+
+
+def weighted_sum(terms: Iterable[tuple[Any, float]]) -> Any:
+    """Return the expression of (variable, coefficient) terms, each variable at most once. Quicker than `lpSum`."""
+    return pulp.LpAffineExpression(list(terms)) if _IS_PULP_3 else pulp.LpAffineExpression.from_list(list(terms))
 
 
 def highs_index(item: Any) -> int:

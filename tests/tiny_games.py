@@ -6,6 +6,8 @@ import pandas as pd
 
 from mlneigs.network import Network
 from mlneigs.scenario import Attacker, Scenario, Unit
+from mlneigs.strategies import Plan, Route, Spread, Stay, Stop
+from tests import brute_force
 
 WAITS = ("roads", "junctions", "never")
 
@@ -70,3 +72,25 @@ def _roads(rng, middles, exits):
         ends = rng.choice(((tail, tail), rng.choice(roads)[:2], rng.choice(roads)[1::-1], (tail, rng.choice(anywhere))))
         roads.append((*ends, rng.choice((0, 1, 1.49, 2, 3)), rng.choice(("both", "both", "police", "attacker"))))
     return roads
+
+
+def random_lotteries(network, scenario, seed, *, plans, spread=True):
+    """Draw a lottery over `plans` legal plans, and one over eight routes, of a game that has a route."""
+    rng = random.Random(seed)
+    walks = [brute_force.all_walks(network, scenario, unit) for unit in scenario.units]
+    drawn = tuple(
+        Plan(tuple(tuple(Stay(junction, tick, tick) for junction, tick in rng.choice(own)) for own in walks), share)
+        for share in _shares(rng, plans)
+    )
+    every, routes = brute_force.all_routes(network, scenario), []
+    for share in _shares(rng, 8):
+        stops = tuple(Stop(*stop) for stop in rng.choice(every))
+        may_spread = spread and scenario.attacker.waits == "roads" and len(stops) > 1
+        width = rng.randint(1, scenario.last_tick - stops[-1].tick + 1)
+        routes.append(Route(stops, share, Spread(rng.randrange(1, len(stops)), width) if may_spread else None))
+    return drawn, tuple(routes)
+
+
+def _shares(rng, count):
+    weights = [rng.random() for _ in range(count)]
+    return [weight / sum(weights) for weight in weights]

@@ -43,7 +43,7 @@ def verify(
         How far apart the bounds of an `optimal` result may be. By default, the gap that the result records.
     """
     time_limit = fields.number(time_limit, "the time limit", above=0)
-    gap = getattr(solution, "gap", 1e-6) if gap is None else fields.number(gap, "the gap", least=0)
+    gap = solution.gap if gap is None else fields.number(gap, "the gap", least=0)
     observer.step("Checking the moves", 0)
     rules = Rules(network, scenario)
     plan_checks = _findings("plans", _all_plan_faults(rules, solution), "every move is legal and the lottery adds up")

@@ -1,0 +1,83 @@
+"""The paper's experiment, and 25 cases with fewer units than exits, by all three methods.
+
+python -m benchmarks.paper [DATA] [--network FILE] [--time-limit 5] [--out FILE.csv] [--figure FILE.png]
+"""
+
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+from mlneigs.paper.comparison import compare, write_csv
+from mlneigs.paper.experiment import paper_cases, scarce_cases
+from mlneigs.paper.figures import check_figure_path, write_figures
+from mlneigs_cli.terminal import progress
+from mlneigs_loaders import read_network
+
+TOLERANCE = 1e-6
+METHODS = ("certified", "mln", "milp")
+
+
+def figures_of(table):
+    """Return what is reported of some cases. `table` has a row per case and a column per (measure, method)."""
+    seconds, lower, status = table["seconds"], table["lower"], table["status"]
+    excess = table["product_utility"]["mln"] - lower["mln"]
+    overstated = excess[excess > TOLERANCE]
+    shortfall = lower["certified"] - lower["mln"]
+    return {
+        "cases": len(table),
+        "value strictly between 0 and 1": lower["certified"].between(TOLERANCE, 1 - TOLERANCE).sum(),
+        **{f"{method}: median seconds": f"{seconds[method].median():.3g}" for method in METHODS},
+        **{f"{method}: proven optimal": (status[method] == "optimal").sum() for method in METHODS},
+        **{f"{method}: stopped by the limit": (status[method] == "time_limit").sum() for method in METHODS},
+        "milp / mln, median of time ratios (target: above 1)": f"{(seconds['milp'] / seconds['mln']).median():.1f}",
+        "milp / certified, likewise (target: 10)": f"{(seconds['milp'] / seconds['certified']).median():.1f}",
+        "certified has a worse lower (target: 0)": (lower.max(axis=1) > lower["certified"] + TOLERANCE).sum(),
+        "mln guarantees less than certified": (shortfall > TOLERANCE).sum(),
+        "mean shortfall of mln": f"{shortfall.mean():.3f}",
+        "the product formula overstates": len(overstated),
+        "by, on average where it does": f"{overstated.mean() if len(overstated) else 0:.3f}",
+        "by, at most": f"{max(overstated, default=0):.3f}",
+    }
+
+
+def print_table(rows):
+    table = pd.DataFrame(rows).pivot(index="scenario", columns="method")
+    parts = {name: table[table.index.str.startswith(name)] for name in ("paper", "scarce")} | {"all": table}
+    columns = {name: figures_of(part) for name, part in parts.items()}
+    print("| | 4 units, 2 exits | fewer units than exits | all |\n|---|---|---|---|")
+    for label in columns["all"]:
+        print(f"| {label} | " + " | ".join(str(column[label]) for column in columns.values()) + " |")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared")
+    parser.add_argument("--network", type=Path, help="any network file; default: DATA/networks/sumo/kolkata.net.xml")
+    parser.add_argument("--time-limit", type=float, default=5, help="seconds for each method on each case")
+    parser.add_argument("--cases", type=int, default=25, help="cases in each half")
+    parser.add_argument("--tick", type=float, default=1)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--out", type=Path, help="write every row to this CSV file")
+    parser.add_argument("--figure", type=Path, help="draw run time and utility by case")
+    options = parser.parse_args()
+    if options.figure:
+        check_figure_path(options.figure)
+    network = read_network(options.network or options.data / "networks/sumo/kolkata.net.xml")
+    design = {"count": options.cases, "seed": options.seed, "tick": options.tick}
+    cases = paper_cases(network, **design) + scarce_cases(network, **design)
+    with progress() as observer:
+        rows = list(compare(cases, METHODS, time_limit=options.time_limit, observer=observer))
+    if options.out:
+        write_csv(rows, options.out)
+    if options.figure:
+        write_figures(rows, options.figure)
+    print(
+        f"{network!r}, at most {options.time_limit:g} s a solve. The paper's own network is not public and is another"
+    )
+    print("district, so these figures cannot equal the paper's. A solve stopped by the limit counts with that time.\n")
+    print_table(rows)
+
+
+if __name__ == "__main__":
+    main()
