@@ -44,13 +44,14 @@ def summarise(solution: Solution) -> str:
 def guarantee(solution: Solution) -> str:
     """Say in one sentence what the lottery guarantees."""
     lottery = "this plan" if len(solution.plans) == 1 else f"this lottery over {len(solution.plans):,} plans"
+    goal = f"an exit within {clock(solution.scenario.horizon)}"
     if solution.status == "no_escape_route":
-        return f"The offender cannot reach an exit within {clock(solution.scenario.horizon)}, so he cannot escape."
+        return f"The offender cannot reach {goal}, so he cannot escape."
     if solution.lower >= 1 - NEGLIGIBLE:
-        return f"Whatever route the offender takes, {lottery} is certain to catch him."
+        return f"Whatever route the offender takes to {goal}, {lottery} is certain to catch him."
     if solution.lower > NEGLIGIBLE:
-        chance = percent(solution.lower, math.floor)
-        return f"Whatever route the offender takes, {lottery} catches him with a probability of at least {chance}."
+        chance = f"a probability of at least {percent(solution.lower, math.floor)}"
+        return f"Whatever route the offender takes to {goal}, {lottery} catches him with {chance}."
     if fallback := solution.advice.fallback:
         return (
             f"Nothing can be guaranteed, because {counted(len(solution.advice.open_exits), 'exit')} cannot be guarded; "

@@ -28,6 +28,7 @@ app = typer.Typer()
 
 _CITY = "helsinki"
 _QUESTIONS = {"lottery": "The lottery", "posts": "Where units wait", "weakest-routes": "The routes caught least"}
+_TOO_WIDE = ["junctions", "lat", "lon"]
 
 
 @app.command()
@@ -93,7 +94,8 @@ def _case(file: Path, city_file: Path, store: "Store | None", observer: Observer
 
 def _answers(store: "Store", solution: "Solution") -> "dict[str, pd.DataFrame]":
     is_stored = solution.source.stored and store.has_run(solution.run)
-    return {name: store.query(name, {"run": solution.run}) for name in _QUESTIONS} if is_stored else {}
+    frames = {name: store.query(name, {"run": solution.run}) for name in _QUESTIONS if is_stored}
+    return {name: frame.drop(columns=_TOO_WIDE, errors="ignore") for name, frame in frames.items()}
 
 
 def _next_steps(file: Path, city_file: Path, *, has_store: bool) -> list[str]:
@@ -115,4 +117,5 @@ def _next_steps(file: Path, city_file: Path, *, has_store: bool) -> list[str]:
                 "db browse": "see the graph in Neo4j Browser",
                 "db stop": "stop the database, which keeps running",
             }
-    return [f"mlneigs {step:<40}  # {purpose}" for step, purpose in steps.items()]
+    width = max(map(len, steps))
+    return [f"mlneigs {step:<{width}}  # {purpose}" for step, purpose in steps.items()]
