@@ -1,9 +1,11 @@
 """The connection to Neo4j, and the one runner of named statements."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
+from urllib.parse import urlsplit
 
 import neo4j
 from neo4j.exceptions import DriverError, Neo4jError, TransientError
@@ -22,12 +24,13 @@ BATCH = 10_000
 
 Row = dict[str, Any]
 
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS = 7
+_PATIENCE_SECONDS = 5
 _SCHEMA_ATTEMPTS = 5
 
 
 class Transaction:
-    """One atomic write, during which no other write of mlneigs runs."""
+    """One atomic write."""
 
     def __init__(self, transaction: neo4j.Transaction) -> None:
         self._transaction = transaction
@@ -43,14 +46,16 @@ class Database:
     def __init__(self, login: Login, observer: Observer = SILENT) -> None:
         self.login = login
         self.observer = observer
-        self._has_schema = False
+        self._has_indexes = False
         self._driver = _driver(login)
         try:
-            for row in self.read("graph/format"):
+            formats = self.read("graph/format")
+            for row in formats:
                 _check_format(row["format"])
         except BaseException:
             self.close()
             raise
+        self.is_new = not formats
 
     def close(self) -> None:
         self._driver.close()
@@ -74,12 +79,15 @@ class Database:
             return [dict(record.items()) for record in session.run(statement(name), parameters)]
 
     @contextmanager
-    def transaction(self) -> Iterator[Transaction]:
-        """Wait for the turn to write, and commit when the block ends without an error."""
-        self._create_schema()
+    def transaction(self, *, alone: bool = True) -> Iterator[Transaction]:
+        """Write atomically. Writers take turns, except one that touches only nodes unknown to others: not `alone`."""
+        if self.is_new:
+            self._change_schema("graph/constraint")
+            self.is_new = False
         with self.session(write=True) as session, session.begin_transaction() as opened:
             transaction = Transaction(opened)
-            _check_format(transaction.run("graph/lock", format=FORMAT)[0]["format"])
+            if alone:
+                self._take_turn(transaction)
             yield transaction
 
     @contextmanager
@@ -99,35 +107,46 @@ class Database:
         with self.session(write=True) as session:
             return set(session.run(statement("graph/held")).value())
 
-    def _create_schema(self) -> None:
-        if self._has_schema:
-            return
-        commands = statement("graph/schema").split(";")
+    def create_indexes(self) -> None:
+        """Have the server build the indexes that it lacks, in the background. Without them it is merely slower."""
+        if not self._has_indexes:
+            with suppress(DatabaseError):
+                self._change_schema("graph/indexes")
+            self._has_indexes = True
+
+    def _change_schema(self, name: str) -> None:
         for attempt in range(1, _SCHEMA_ATTEMPTS + 1):
-            if len(self.read("graph/indexes")) >= len(commands):
-                break
             with self.session(write=True) as session:
                 try:
                     with session.begin_transaction() as transaction:
-                        for command in commands:
+                        for command in statement(name).split(";"):
                             transaction.run(command).consume()
-                    break
-                except Neo4jError as error:  # Another command may be creating the same schema at this moment.
+                    return
+                except Neo4jError as error:  # Another command may be making the same change at this moment.
                     is_race = isinstance(error, TransientError) or ".Schema." in (error.code or "")
                     if attempt == _SCHEMA_ATTEMPTS or not is_race:
                         raise
             time.sleep(0.2 * attempt)
-        self._has_schema = True
+
+    def _take_turn(self, transaction: Transaction) -> None:
+        notice = threading.Timer(_PATIENCE_SECONDS, self.observer.step, ("Waiting for another command to write", 0))
+        notice.start()
+        try:
+            _check_format(transaction.run("graph/lock", format=FORMAT)[0]["format"])
+        finally:
+            notice.cancel()
 
 
 def _driver(login: Login) -> neo4j.Driver:
     try:
+        if urlsplit(login.uri).port == 0:  # Reading the port refuses one that is no number.
+            raise bad_address(login)
         with explained(login):
             return neo4j.GraphDatabase.driver(
                 login.uri,
                 auth=(login.username, login.password),
                 connection_timeout=_CONNECT_SECONDS,
-                connection_acquisition_timeout=_CONNECT_SECONDS + 1,
+                connection_acquisition_timeout=_CONNECT_SECONDS,
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
             )

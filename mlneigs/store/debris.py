@@ -18,15 +18,16 @@ def new_key() -> str:
     return secrets.token_hex(6)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Draft:
     database: Database
     key: str
+    is_finished: bool = False
 
     @contextmanager
-    def transaction(self) -> Iterator[Transaction]:
+    def transaction(self, *, alone: bool = True) -> Iterator[Transaction]:
         """Write one batch, unless the draft has been given up."""
-        with self.database.transaction() as transaction:
+        with self.database.transaction(alone=alone) as transaction:
             if not transaction.run("debris/touch_draft", draft=self.key):
                 raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
             yield transaction
@@ -34,24 +35,26 @@ class Draft:
     def finish(self, transaction: Transaction) -> None:
         """Make this batch the last: once it commits, the draft's nodes are there to stay."""
         transaction.run("debris/close_draft", draft=self.key)
+        self.is_finished = True
 
 
 @contextmanager
-def drafting(database: Database, key: str) -> Iterator[Draft]:
-    """Write the nodes of `key`. Unless the block finishes the draft, they are removed."""
-    draft = Draft(database, new_key())
+def drafting(database: Database, key: str | None = None) -> Iterator[Draft]:
+    """Write the nodes of `key`, or of a new key. Unless the block finishes the draft, they are removed."""
+    draft = Draft(database, key or new_key())
     with database.hold(draft.key):
         with database.transaction() as transaction:
-            if transaction.run("debris/in_use", key=key):
+            if key and transaction.run("debris/in_use", key=key):
                 raise DatabaseError(f"Another command is storing or deleting {key}. Try again when it has finished.")
-            _open(database, transaction, draft.key, [key], abandoned=False)
+            _open(database, transaction, draft.key, [draft.key], abandoned=False)
         try:
             yield draft
         except Exception:
             with suppress(DatabaseError):
                 _purge(database, draft.key)
             raise
-        _purge(database, draft.key)
+        if not draft.is_finished:
+            _purge(database, draft.key)
 
 
 def delete(database: Database, keys: Sequence[str] | Callable[[Transaction], Sequence[str]]) -> None:
@@ -67,6 +70,8 @@ def delete(database: Database, keys: Sequence[str] | Callable[[Transaction], Seq
 
 def clear(database: Database) -> None:
     """Remove what dead commands left half-written, and replaced networks that nothing uses any more."""
+    if database.is_new:
+        return
     drafts = _keys(database.read("debris/drafts", username=database.login.username))
     networks = _keys(database.read("debris/unused_networks"))
     if not drafts and not networks:

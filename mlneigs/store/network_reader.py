@@ -105,7 +105,7 @@ def _network(stored: Row, columns: Columns, junctions: pd.DataFrame, ids: "pd.Se
         roads["length_m"] = _numbers(columns, "length_m", 0, np.finfo(float).max, locate)
         roads["shape"] = pd.Series(_shapes(columns["shape"], locate), dtype=object)
     kept = roads[roads["to"].isin(junctions.index)].sort_values(["from", "to"], kind="stable")
-    source = Source(name=stored["name"], stored=stored["key"])
+    source = Source(name=stored["name"], stored=stored["key"], credit=stored["credit"] or "")
     return Network.from_frames(kept, junctions, source=source, locate=lambda row: locate(kept.index[row]))
 
 

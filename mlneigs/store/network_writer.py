@@ -20,13 +20,14 @@ def save(database: Database, network: Network, name: str, *, replace: bool) -> N
     """Store `network` under `name`. A network that it replaces is kept, under another name, while it has runs."""
     if taken := networks.check_name(name, database.read("networks/list"), replace=replace):
         networks.adopt_junctions(database, taken)
-    network = _renamed(network, name, debris.new_key())
-    with debris.drafting(database, str(network.source.stored)) as draft:
+    with debris.drafting(database) as draft:
+        network = _renamed(network, name, draft.key)
         _write(draft, network)
         with draft.transaction() as transaction:
             if taken := networks.check_name(name, transaction.run("networks/list"), replace=replace):
                 transaction.run("networks/retire", network=taken["key"])
             _publish(draft, transaction, network)
+    database.create_indexes()
     if taken:
         debris.clear(database)
     return network
@@ -42,19 +43,19 @@ def keep(database: Database, network: Network) -> Network:
     if twin := _identical(database, network, stored):
         return twin
     compared = {row["key"] for row in stored}
-    key = debris.new_key()
-    with debris.drafting(database, key) as draft:
-        _write(draft, _renamed(network, network.name, key))
+    with debris.drafting(database) as draft:
+        _write(draft, network)
         while True:  # Another command may be storing the same file at this moment.
             with draft.transaction() as transaction:
                 stored = transaction.run("networks/list")
                 if not (newer := [row for row in stored if row["key"] not in compared]):
-                    network = _renamed(network, _free_name(network.name, stored), key)
+                    network = _renamed(network, _free_name(network.name, stored), draft.key)
                     _publish(draft, transaction, network)
                     break
             if twin := _identical(database, network, newer):
                 return twin
             compared.update(row["key"] for row in newer)
+    database.create_indexes()
     database.observer.note(f'Stored the roads as network "{network.name}".')
     return network
 
@@ -87,14 +88,19 @@ def _same_map(one: Network, other: Network) -> bool:
 
 
 def _write(draft: debris.Draft, network: Network) -> None:
-    key, created = network.source.stored, []
+    nodes: list[str] = []
     for batch in batches(draft.database, "Storing junctions", _junction_columns(network)):
-        with draft.transaction() as transaction:
-            created += transaction.run("networks/write_junctions", network=key, **batch)[0]["nodes"]
-    for batch in batches(draft.database, "Storing roads", _road_columns(network, created)):
-        with draft.transaction() as transaction:
-            transaction.run("networks/write_roads", **batch)
-    draft.database.observer.step("Indexing junctions", 0)
+        with draft.transaction(alone=False) as transaction:
+            nodes += transaction.run("networks/write_junctions", network=draft.key, **batch)[0]["nodes"]
+    for batch in batches(draft.database, "Storing roads", _road_columns(network)):
+        used, ends = np.unique([batch["tail"], batch["head"]], return_inverse=True)
+        batch["tail"], batch["head"] = ends.reshape(2, -1).tolist()
+        with draft.transaction(alone=False) as transaction:
+            if not transaction.run("networks/write_roads", nodes=[nodes[i] for i in used.tolist()], **batch)[0][
+                "roads"
+            ]:
+                raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
+    draft.database.observer.step("Naming the network", 0)
 
 
 def _publish(draft: debris.Draft, transaction: Transaction, network: Network) -> None:
@@ -106,7 +112,7 @@ def _publish(draft: debris.Draft, transaction: Transaction, network: Network) ->
         roads=len(network.roads),
         fingerprint=network.fingerprint,
         file=network.source.file,
-        credit=None,
+        credit=network.source.credit or None,
     )
     draft.finish(transaction)
 
@@ -120,17 +126,18 @@ def _junction_columns(network: Network) -> Columns:
     }
 
 
-def _road_columns(network: Network, nodes: list[str]) -> Columns:
-    roads, node_of = network.roads, np.array(nodes, dtype=object)
+def _road_columns(network: Network) -> Columns:
+    """List the roads by their start, so that a batch touches few junctions."""
+    order = np.argsort(network.tails, kind="stable")
+    roads = network.roads.iloc[order]
     return {
-        "tail": node_of[network.tails].tolist(),
-        "head": node_of[network.heads].tolist(),
+        "tail": network.tails[order].tolist(),
+        "head": network.heads[order].tolist(),
         **{column: roads[column].tolist() for column in ("seconds", "open_to", "closed")},
         **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class")},
         "length_m": _where(roads["length_m"], roads["length_m"].notna()),
         "shape": [
-            None if shape is None else np.asarray(shape, dtype=float).ravel().tolist() or None
-            for shape in roads["shape"].tolist()
+            None if shape is None else np.ravel(shape).astype(float).tolist() or None for shape in roads["shape"]
         ],
     }
 

@@ -28,12 +28,12 @@ Also = Callable[[Transaction], object]
 class RunDraft:
     """Nothing that it writes shows in a listing or a named query until `publish`."""
 
-    def __init__(self, draft: debris.Draft, run: str, network: Network) -> None:
-        self.id = run
+    def __init__(self, draft: debris.Draft, network: Network) -> None:
+        self.id = draft.key
         self.network = network
         self.database = draft.database
         self._draft = draft
-        self._layers = LayerWriter(self.database, self.transaction, run, str(network.source.stored))
+        self._layers = LayerWriter(self.database, self.transaction, self.id, str(network.source.stored))
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
@@ -60,7 +60,7 @@ class RunDraft:
         posts = self._junction_nodes({stay.junction for plan in plans for stays in plan.units for stay in stays})
         result = json.dumps(solution.to_dict(), separators=(",", ":"))
         with self.transaction() as transaction:
-            self._write_run(transaction, _solved(solution), kind, result)
+            self._write_run(transaction, run_properties(solution), kind, result)
             write_strategies(self.database, transaction, solution, posts, states)
             if also:
                 also(transaction)
@@ -93,17 +93,19 @@ class RunDraft:
 
 
 @contextmanager
-def drafting_run(database: Database, network: Network, run: str) -> Iterator[RunDraft]:
+def drafting_run(database: Database, network: Network, run: str | None) -> Iterator[RunDraft]:
     """Begin a run on a stored network. Unless the block publishes it, it is removed."""
+    database.create_indexes()
     with database.hold(str(network.source.stored)), debris.drafting(database, run) as draft:
-        yield RunDraft(draft, run, network)
+        yield RunDraft(draft, network)
 
 
 def describe_layers(kind: str | None, states: int) -> str:
     return f"{kind} layers of {states:,} states" if kind and kind != "none" else "no layers"
 
 
-def _solved(solution: Solution) -> dict[str, Any]:
+def run_properties(solution: Solution) -> dict[str, Any]:
+    """Return what the Run node says of a solution."""
     best = solution.best_route
     return {
         "method": solution.method,

@@ -158,7 +158,7 @@ class Store:
 
     def new_run(self, network: Network, run: str | None = None) -> AbstractContextManager[RunDraft]:
         """Begin a run that a method writes while it solves."""
-        return drafting_run(self.database, self.keep_network(network), run or debris.new_key())
+        return drafting_run(self.database, self.keep_network(network), run)
 
     def solution(self, run: str | None = None) -> Solution:
         """Read a run back, with all that its result file has."""

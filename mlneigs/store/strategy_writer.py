@@ -24,10 +24,10 @@ def write_strategies(
                 transaction.run(f"runs/write_{kind}", **batch)
 
     plans, routes = solution.plans, solution.routes
-    shares = _shares(plans, routes)
+    shares = catch_shares(plans, routes)
     probabilities = [float(plan.probability) for plan in plans]
     described = [
-        _described(route, color, sum(probabilities[plan] * share for plan, share in shares[color].items()))
+        route_properties(route, color, sum(probabilities[plan] * share for plan, share in shares[color].items()))
         for color, route in enumerate(routes)
     ]
     plan_nodes = transaction.run("runs/write_plans", run=solution.run, probability=probabilities)[0]["nodes"]
@@ -48,12 +48,13 @@ def write_strategies(
     link("catches", ("plan", "route", "share"), catches)
 
 
-def _shares(plans: Sequence[Plan], routes: Sequence[Route]) -> list[dict[int, float]]:
+def catch_shares(plans: Sequence[Plan], routes: Sequence[Route]) -> list[dict[int, float]]:
     """For each route, return the share that each plan catches, where that is not 0."""
     return [{number: share for number, plan in enumerate(plans) if (share := plan.catches(route))} for route in routes]
 
 
-def _described(route: Route, color: int, caught: float) -> dict[str, Any]:
+def route_properties(route: Route, color: int, caught: float) -> dict[str, Any]:
+    """Return what the Route node says of a route."""
     return {
         "color": color,
         "probability": float(route.probability),

@@ -1,0 +1,77 @@
+"""How fast a city goes into a new database, and what fetching and storing add to a solve.
+
+python -m benchmarks.database [DATA] [--scenario porto-1] [--time-limit 20]
+"""
+
+import argparse
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from mlneigs import Scenario, Store, solve
+from mlneigs.server import LocalServer
+from mlneigs_loaders import read_network
+
+LOAD_TARGET = 15_000
+OVERHEAD_TARGET = 10
+
+
+@contextmanager
+def timed(seconds, step):
+    started = time.perf_counter()
+    yield
+    seconds[step] = time.perf_counter() - started
+
+
+def measure(login, scenario, time_limit):
+    """Load, then solve from the stored network, each on a connection of its own, as the commands do."""
+    seconds = {}
+    with timed(seconds, "read"):
+        network = read_network(scenario.network_file)
+    with timed(seconds, "load"), Store.connect(login) as store:
+        store.save_network(network, "city")
+    solve(network, scenario, time_limit=0.1, advise=False)  # Compiling is no part of any step.
+    with Store.connect(login) as store:
+        with timed(seconds, "fetch"):
+            neighbourhood = store.neighbourhood("city", scenario)
+        solution = solve(neighbourhood, scenario, time_limit=time_limit)
+        with timed(seconds, "store"):
+            store.save(solution)
+        run = store.runs().iloc[0]
+    stored = f"{len(solution.plans)} plans, {len(solution.routes)} routes, {run['states']:,} {run['layers']} states"
+    return seconds, len(network.roads), len(neighbourhood.junctions), stored
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser.add_argument("--scenario", default="porto-1", help="a scenario of DATA/games/cities")
+    parser.add_argument("--time-limit", type=float, default=20, help="seconds of solving")
+    arguments = parser.parse_args()
+    scenario = Scenario.from_toml(arguments.data / "games" / "cities" / f"{arguments.scenario}.toml")
+    with tempfile.TemporaryDirectory() as home:
+        server = LocalServer(Path(home))
+        try:
+            seconds, roads, junctions, stored = measure(server.start(), scenario, arguments.time_limit)
+        finally:
+            server.stop()
+
+    rate, overhead = roads / (seconds["read"] + seconds["load"]), seconds["fetch"] + seconds["store"]
+    print(f"| step on {arguments.scenario} | seconds | size | target |\n|---|---|---|---|")
+    print(f"| read the file | {seconds['read']:.1f} | {roads:,} roads | |")
+    print(f"| store it in a new database | {seconds['load']:.1f} | {roads / seconds['load']:,.0f} roads a second | |")
+    print(
+        f"| both | {roads / rate:.1f} | {rate:,.0f} roads a second | "
+        f"{LOAD_TARGET:,} or more: {'met' if rate >= LOAD_TARGET else 'missed'} |"
+    )
+    print(f"| fetch the neighbourhood | {seconds['fetch']:.1f} | {junctions:,} junctions | |")
+    print(f"| store the run | {seconds['store']:.1f} | {stored} | |")
+    print(
+        f"| both | {overhead:.1f} | {overhead / seconds['load']:.2f} times the load | "
+        f"under {OVERHEAD_TARGET} s: {'met' if overhead < OVERHEAD_TARGET else 'missed'} |"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,163 @@
+"""Nothing is lost when commands or the server are killed, or when commands run at the same time."""
+
+import json
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from mlneigs import DatabaseError, Solution, Store
+from mlneigs.server import LocalServer
+from mlneigs.store import columns, debris
+from tests.servers import run_cypher
+from tests.store.faults import paused
+from tests.store.games import SCENARIO, SCENARIO_TOML, census, rows, town, town_run
+from tests.store.test_runs import assert_graph_equals_result
+
+
+@pytest.fixture
+def commands(tmp_path):
+    town(east=9).roads[["from", "to", "seconds"]].to_csv(roads := tmp_path / "roads.csv", index=False)
+    (scenario := tmp_path / "town.toml").write_text(SCENARIO_TOML)
+    return {
+        "load": ("load", roads, "--name", "new"),
+        "replace": ("load", roads, "--name", "town", "--replace"),
+        "solve": ("solve", scenario, "--out", tmp_path / "result.json"),
+        "delete": ("networks", "delete", "town", "--yes"),
+    }
+
+
+def view(store):
+    """Return all that a user would see of the stored data."""
+    named = store.query("MATCH (j:Junction) WHERE j.network IS NOT NULL RETURN j.network, count(*)")
+    plans = store.query("MATCH (p:Plan) RETURN p.probability ORDER BY p.probability")
+    frames = (store.networks(), store.runs(), store.query("coverage"), named, plans)
+    return [rows(frame) for frame in frames], store.solution(), store.network("town").fingerprint
+
+
+def kill(process, store):
+    """Kill a command, and wait until the server has noticed."""
+    process.kill()
+    process.wait()
+    while store.database.held():
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize(
+    ("command", "statement", "times"),
+    [
+        ("load", "networks/write_junctions", 2),
+        ("load", "networks/publish", 1),
+        ("replace", "networks/write_roads", 2),
+        ("replace", "debris/close_draft", 1),
+        ("solve", "layers/write_moves", 2),
+        ("solve", "runs/write_catches", 1),
+        ("delete", "debris/withdraw", 1),
+    ],
+)
+def test_a_killed_command_shows_nothing_and_the_next_clears_its_debris(
+    store, database, cli, commands, command, statement, times
+):
+    store.save(town_run())
+    seen, counts = view(store), census(database)
+    with paused(database, statement, times, *commands[command]) as process:
+        assert view(store) == seen
+        kill(process, store)
+    assert view(store) == seen
+    assert (census(database) != counts) == (command != "delete")
+    assert cli("networks").status == 0
+    assert census(database) == counts
+
+
+def test_a_killed_delete_is_finished_by_the_next_command(store, database, cli, commands):
+    store.save(town_run())
+    with paused(database, "debris/purge", 3, *commands["delete"]) as process:
+        kill(process, store)
+    assert store.networks().empty
+    assert store.runs().empty
+    assert store.query("MATCH (j:Junction {network: 'town'}) RETURN j").empty
+    assert census(database)
+    assert cli("runs").status == 0
+    assert census(database) == {}
+
+
+def test_a_killed_server_keeps_earlier_data_and_nothing_half_written(home, commands, tmp_path):
+    server = LocalServer(home)
+    with Store.connect(login := server.start()) as store:
+        store.save(town_run())
+        seen, counts = view(store), census(login)
+    for load_point, other, other_point in (
+        (("networks/write_junctions", 2), "solve", ("layers/write_moves", 2)),
+        (("networks/write_roads", 1), "replace", ("networks/publish", 1)),
+        (("networks/write_roads", 2), "solve", ("runs/write_catches", 1)),
+    ):
+        with paused(login, *load_point, *commands["load"]) as one, paused(login, *other_point, *commands[other]) as two:
+            (java := server.running().process).kill()
+            java.wait()
+            for process in (one, two):
+                errors = process.communicate()[1]
+                assert process.returncode == 3, errors
+                assert "Cannot reach Neo4j" in errors
+        with Store.connect(login := server.start()) as store:
+            assert view(store) == seen
+        assert census(login) == counts
+    assert Solution.from_json(tmp_path / "result.json").lower == pytest.approx(0.5)
+
+
+def test_a_live_load_is_not_taken_for_debris_and_a_solve_runs_beside_it(store, database, cli, commands):
+    store.save_network(town(), "town")
+    with paused(database, "networks/write_roads", 2, *commands["load"]) as load:
+        assert cli(*commands["solve"]).status == 0
+        assert [network["name"] for network in json.loads(cli("networks", "--format", "json").out)] == ["town"]
+        load.communicate()
+    assert load.returncode == 0
+    assert len(store.network("new").roads) == 7
+
+
+def test_a_writer_that_was_taken_for_dead_publishes_nothing(store, database):
+    store.save_network(town(), "town")
+    counts = census(database)
+    with store.new_run(store.network("town")) as draft:
+        debris._purge(store.database, draft.id)
+        with pytest.raises(DatabaseError, match="undone"):
+            draft.publish(town_run())
+    assert census(database) == counts
+
+
+def test_a_write_that_fails_removes_itself(store, database):
+    store.save_network(town(), "town")
+    counts = census(database)
+    with pytest.raises(ZeroDivisionError):
+        store.save(town_run(), also=lambda transaction: 1 / 0)
+    assert census(database) == counts
+
+
+def test_first_writes_at_the_same_time_share_one_network(database, monkeypatch):
+    monkeypatch.setattr(columns, "BATCH", 4)
+    run_cypher(database, "DROP CONSTRAINT mlneigs_graph IF EXISTS")
+
+    def save(solution):
+        with Store.connect(database) as store:
+            return store.save(solution)
+
+    with ThreadPoolExecutor(4) as pool:
+        stored = list(pool.map(save, [town_run(east=east) for east in (0.2, 0.4, 0.6, 0.8)]))
+    for solution in stored:
+        assert_graph_equals_result(database, solution.to_dict())
+    assert [census(database).get(label) for label in ("Network", "Junction", "Run", "MlneigsDraft")] == [1, 8, 4, None]
+
+
+def test_solves_beside_replacements_stay_on_their_own_roads(store, database):
+    store.save_network(town(), "town")
+
+    def work(number):
+        with Store.connect(database) as own:
+            if number % 2:
+                return own.save_network(town(far=50 + number), "town", replace=True) and None
+            return own.save(town_run(own.neighbourhood("town", SCENARIO)))
+
+    with ThreadPoolExecutor(4) as pool:
+        stored = [solution for solution in pool.map(work, range(8)) if solution]
+    assert [store.network_of(run).fingerprint for run in stored] == [run.source.fingerprint for run in stored]
+    assert store.networks()["name"].tolist().count("town") == 1
+    assert rows(store.query("MATCH (j:Junction {network: 'town'}) RETURN count(*)")) == [(8,)]
