@@ -4,9 +4,8 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
-from mlneigs import fields
 from mlneigs.errors import DatabaseError
 from mlneigs.network import Network
 from mlneigs.observer import SILENT
@@ -15,9 +14,9 @@ from mlneigs.solution import Solution
 from mlneigs.store.database import BATCH, Row, Transaction
 from mlneigs.store.debris import new_key
 from mlneigs.store.layer_choice import LayerChoice
-from mlneigs.store.run_draft import _solved
+from mlneigs.store.run_draft import run_properties
 from mlneigs.store.store import Store
-from mlneigs.store.strategy_writer import _described, _shares
+from mlneigs.store.strategy_writer import catch_shares, route_properties
 from mlneigs.sweep.record import case_of
 
 
@@ -31,7 +30,6 @@ class SweepWriter:
     """
 
     def __init__(self, store: Store, network: Network, scenario: Scenario, sweep: str, layers: LayerChoice) -> None:
-        fields.choice(layers, "layers", get_args(LayerChoice))
         self.network = store.keep_network(network)
         self._store, self._database, self._layers = store, store.database, layers
         key = self.network.source.stored
@@ -101,7 +99,7 @@ def _without_roads(solution: Solution) -> Solution:
 
 def _parameters(solution: Solution) -> Row:
     """Return one item of `$runs` in sweeps/write_runs, with the junctions that it needs and its number of rows."""
-    shares = _shares(solution.plans, solution.routes)
+    shares = catch_shares(solution.plans, solution.routes)
     plans: list[Row] = [
         {
             "number": index + 1,
@@ -116,12 +114,14 @@ def _parameters(solution: Solution) -> Row:
         for index, plan in enumerate(solution.plans)
     ]
     routes = [
-        _described(route, color, sum(plans[index]["probability"] * share for index, share in shares[color].items()))
+        route_properties(
+            route, color, sum(plans[index]["probability"] * share for index, share in shares[color].items())
+        )
         for color, route in enumerate(solution.routes)
     ]
     return {
         "run": solution.run,
-        "properties": {**_solved(solution), "layers": "none", "states": 0},
+        "properties": {**run_properties(solution), "layers": "none", "states": 0},
         "result": json.dumps(solution.to_dict(), separators=(",", ":")),
         "plans": plans,
         "routes": routes,
