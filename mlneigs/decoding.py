@@ -71,11 +71,11 @@ def decode(
     try:
         text = data.decode(stated or "utf-8")
     except LookupError:
-        raise InputError(f'"{encoding}" is not a text encoding. Try utf-8, cp1252 or cp932.') from None
+        raise InputError(f'{name}: "{encoding}" is not a text encoding. Try utf-8, cp1252 or cp932.') from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         fault = f"{name} is not {stated or 'UTF-8'} text (line {line} has the byte 0x{data[error.start]:02X})"
-        guess = None if stated else _code_page(data)
+        guess = None if stated or _is_mostly_utf8(data) else _code_page(data)
         if guess is None or on_guess is None:
             seems = f"; it appears to be in the code page {guess}" if guess else ""
             raise InputError(f"{fault}{seems}. Save it with the encoding UTF-8.") from None
@@ -96,6 +96,12 @@ def marked_encoding(data: bytes) -> str | None:
         if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:
             return encoding
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Tell UTF-8 with a stray byte, all of whose accents a code page would garble."""
+    text = data[: 2**24].decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd") > 0
 
 
 def _code_page(data: bytes) -> str | None:

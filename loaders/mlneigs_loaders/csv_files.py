@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mlneigs.errors import InputError
+from mlneigs.limits import MAX_TEXT_BYTES
 from mlneigs_loaders.draft import check_road_count
-from mlneigs_loaders.files import MAX_TEXT_BYTES, File, Job
+from mlneigs_loaders.files import File, Job
 from mlneigs_loaders.table import Table
 
 _DELIMITERS = (",", ";", "\t", "|", " ")

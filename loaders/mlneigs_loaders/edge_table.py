@@ -1,7 +1,5 @@
 """From a table with a row per road or line, whatever format it came in, to directed roads."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,23 +8,16 @@ import pandas as pd
 from mlneigs_loaders import access, tags
 from mlneigs_loaders.draft import Draft, check_road_count
 from mlneigs_loaders.files import Job
-from mlneigs_loaders.geometry import GEOMETRY_COLUMNS, Pieces, are_lines, geometries, joined_at_vertices, whole_lines
+from mlneigs_loaders.geometry import Geometries, Pieces, are_lines, geometries, joined_at_vertices, whole_lines
 from mlneigs_loaders.node_table import NO_NODES, Nodes
-from mlneigs_loaders.options import Options
 from mlneigs_loaders.placing import Placed, place
 from mlneigs_loaders.polylines import Floats, Ints, Mask
+from mlneigs_loaders.road_ends import Ends, end_columns, end_ids
 from mlneigs_loaders.table import Table
 from mlneigs_loaders.timing import Conventions, Timing
-from mlneigs_loaders.units import squeezed
 
 OSMNX_UNITS = {"traveltime": "s", "length": "m"}
 
-_ENDS = (
-    *(("from", "to"), ("u", "v"), ("source", "target"), ("start", "end"), ("tail", "head"), ("init", "term")),
-    *(("origin", "destination"), ("source", "destination"), ("src", "dst"), ("node1", "node2"), ("nodea", "nodeb")),
-    *(("f", "t"), ("a", "b"), ("i", "j"), ("o", "d")),
-)
-_END_SUFFIX = re.compile(r"(?<=.)(?:node|junction|vertex|intersection)?(?:id|no|index)?$")
 _NAME_COLUMNS = ("name", "street", "streetname", "roadname", "fullname", "ref")
 
 
@@ -38,35 +29,20 @@ class Edges:
     nodes: Nodes = NO_NODES
     crs: object = None
     conventions: Conventions = field(default_factory=Conventions)
-    ends: tuple[str, str] | None = None
+    ends: Ends | None = None
     """The columns of junction ids, if the format fixes them."""
     directed: bool | None = None
     """True if each row is one road whatever its columns say, False if rows are two-way unless a column says not."""
     credit: str = ""
 
 
-def end_columns(columns: Sequence[str], options: Options) -> tuple[str, str] | None:
-    """Find the columns of the junctions where roads start and end. "from_node" is preferred to a bare "from"."""
-    by_stem = {_END_SUFFIX.sub("", squeezed(column)): column for column in sorted(columns, key=len)}
-    by_name = {squeezed(column): column for column in columns}
-    for pair in _ENDS:
-        named = zip((options.from_column, options.to_column), pair, strict=True)
-        tail, head = (by_name.get(squeezed(name)) if name else by_stem.get(stem) for name, stem in named)
-        if tail and head:
-            return tail, head
-    return None
-
-
-def is_header(columns: Sequence[str], options: Options) -> bool:
-    return bool(end_columns(columns, options)) or not set(GEOMETRY_COLUMNS).isdisjoint(map(squeezed, columns))
-
-
 def read_edges(edges: Edges, job: Job) -> Draft:
     check_road_count(len(edges.table), job.name)
-    ends = edges.ends or _ends(edges.table, job.options)
+    shapes = geometries(edges.table)
+    ends = edges.ends or end_columns(edges.table, shapes, job)
     classes = access.road_classes(edges.table)
     sides = access.sides(edges.table, classes)
-    pieces = _pieces(edges.table, ends, sides != "", job)
+    pieces = _pieces(edges.table, shapes, ends, sides != "", job)
     if not len(pieces.rows):
         return Draft(pd.DataFrame())
     table, classes = edges.table.take(pieces.rows), classes[pieces.rows]
@@ -94,22 +70,7 @@ def read_edges(edges: Edges, job: Job) -> Draft:
     return Draft(roads, _with_boundary(placed.junctions, table, pieces), table.locate, credit)
 
 
-def _ends(table: Table, options: Options) -> tuple[str, str] | None:
-    """None means that the lines themselves must show where roads meet."""
-    for name, flag in ((options.from_column, "--from-column"), (options.to_column, "--to-column")):
-        if name:
-            table.named(name, flag)
-    ends = end_columns(table.columns, options)
-    if table.find(*GEOMETRY_COLUMNS):
-        return ends if ends and (table.texts(ends[0]) != "").sum() > len(table) / 2 else None
-    if not ends:
-        way_out = "Start it with a header such as from,to,seconds, or give --from-column and --to-column."
-        raise table.lacks("columns for the junctions where roads start and end", way_out)
-    return ends
-
-
-def _pieces(table: Table, ends: tuple[str, str] | None, drivable: Mask, job: Job) -> Pieces:
-    shapes = geometries(table)
+def _pieces(table: Table, shapes: Geometries, ends: Ends | None, drivable: Mask, job: Job) -> Pieces:
     is_road = are_lines(shapes)
     if ends:
         is_road |= np.equal(shapes, np.array(None))
@@ -117,8 +78,7 @@ def _pieces(table: Table, ends: tuple[str, str] | None, drivable: Mask, job: Job
     job.account.dropped["roads closed to cars"] += int((is_road & ~drivable).sum())
     rows = np.flatnonzero(is_road & drivable)
     if ends:
-        kept = table.take(rows)
-        return Pieces(rows, kept.ids(ends[0]), kept.ids(ends[1]), whole_lines(shapes[rows]))
+        return Pieces(rows, *end_ids(table.take(rows), ends, job), whole_lines(shapes[rows]))
     pieces = joined_at_vertices(shapes[rows])
     job.account.dropped["lines of no length"] += len(rows) - len(np.unique(pieces.rows))
     return pieces._replace(rows=rows[pieces.rows])

@@ -16,14 +16,9 @@ from typing import IO, Any
 
 from mlneigs.decoding import check_size, decode, marked_encoding, unreadable
 from mlneigs.errors import InputError
-from mlneigs.limits import MAX_NETWORK_BYTES
+from mlneigs.limits import MAX_EXPANSION, MAX_NETWORK_BYTES, MAX_TEXT_BYTES
 from mlneigs_loaders.account import Account
 from mlneigs_loaders.options import Options
-
-MAX_TEXT_BYTES = 2**30
-"""A table or GeoJSON file, which unlike XML and PBF is held in memory whole."""
-MAX_EXPANSION = 200
-"""How many times its own size a compressed file may hold, beyond the first 64 MiB. Road data reaches about 25."""
 
 _ZIP = b"PK\x03\x04"
 _OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}

@@ -5,9 +5,10 @@ import pandas as pd
 from mlneigs_loaders import gmns
 from mlneigs_loaders.csv_files import read_csv
 from mlneigs_loaders.draft import Draft
-from mlneigs_loaders.edge_table import Edges, is_header, read_edges
+from mlneigs_loaders.edge_table import Edges, read_edges
 from mlneigs_loaders.files import File, Job
 from mlneigs_loaders.node_table import find_nodes, from_frame, names_beside
+from mlneigs_loaders.road_ends import is_header
 
 
 def read_file(file: File, job: Job) -> Draft:

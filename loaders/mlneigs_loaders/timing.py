@@ -51,16 +51,11 @@ class Timing:
     _length_unit: str | None = field(default=None, init=False)
 
     def times(self, classes: Texts) -> Times:
-        time, length, speed = map(self._column, (TIME, LENGTH, SPEED))
-        has_speeds = bool(
-            speed or self.job.options.default_speed_kph or np.isin(classes, [*tags.CLASS_SPEEDS_KPH]).any()
-        )
-        is_vague = time and squeezed(time) in ("cost", "weight") and not self.job.options.time_column
-        if is_vague and has_speeds and not self.job.options.time_unit:
-            time = None
-        own = np.full(len(self.table), np.nan)
-        if time:
-            own = self.table.amounts(time, "Give a travel time of 0 or more.", optional=has_speeds) * self.share
+        length, speed = self._column(LENGTH), self._column(SPEED)
+        has_classes = not tags.CLASS_SPEEDS_KPH.keys().isdisjoint(classes)
+        has_speeds = bool(speed or self.job.options.default_speed_kph or has_classes)
+        time = self._time_column(has_speeds=has_speeds)
+        own = self._own_times(time, optional=has_speeds) if time else np.full(len(self.table), np.nan)
         untimed = np.isnan(own)
         if untimed.any() and not (has_speeds or self.conventions.has_default_speed):
             way_out = "Name one with --time-column or --speed-column, or give --default-speed-kph."
@@ -76,6 +71,20 @@ class Timing:
         default = np.array([tags.class_speed_kph(each, self.job.options.default_speed_kph) for each in classes]) * _KPH
         seconds = length_m / np.where(speeds > 0, speeds, default)
         return Times(np.where(untimed, seconds, own), length_m, untimed & ~(speeds > 0))
+
+    def _time_column(self, *, has_speeds: bool) -> str | None:
+        """A cost or a weight is taken for a time only on the user's word, or for want of anything else."""
+        column, options = self._column(TIME), self.job.options
+        is_vague = squeezed(column or "") in ("cost", "weight") and not (options.time_column or options.time_unit)
+        return None if is_vague and has_speeds else column
+
+    def _own_times(self, column: str, *, optional: bool) -> Floats:
+        """An absent time may be `optional`. NaN never is, except in a column of floats, where it stands for absence."""
+        way_out = "Give a travel time of 0 or more."
+        times, values = self.table.amounts(column, way_out, optional=optional), self.table.values(column)
+        if values.dtype == object:
+            self.table.refuse(np.isnan(times) & [isinstance(value, float) for value in values], column, way_out)
+        return times * self.share
 
     def _column(self, quantity: Quantity) -> str | None:
         named: str | None = getattr(self.job.options, f"{quantity.name}_column")

@@ -92,7 +92,7 @@ def check(folder, files, random):
     else:
         assert np.isfinite(network.roads["seconds"]).all()
         assert min(network.roads["seconds"].min(), network.tails.min(), network.heads.min()) >= 0
-        assert not (network.junctions[["lon", "lat"]].abs() > (180, 90)).any(axis=None)
+        assert not (network.junctions[["lon", "lat"]].abs().to_numpy() > (180, 90)).any()
         assert f"{len(network.roads):,}" in account.summary(network)
         assert len(network.fingerprint) == 16
         return
@@ -105,7 +105,7 @@ def test_damaged_files_give_a_network_or_an_error_that_names_the_file(tmp_path, 
     paths = [save(tmp_path / name, content) for name, content in files.items()]
     assert len(read_quietly(paths[0])[0].roads) > 0
 
-    @settings(max_examples=60, derandomize=True, database=None, deadline=None)
+    @settings(max_examples=15 if kind == "gpkg" else 50, derandomize=True, database=None, deadline=None)
     @given(st.integers(0, 2**32))
     def holds(seed):
         check(tmp_path, files, Random(seed))

@@ -31,6 +31,13 @@ def test_a_multi_part_line_with_ids_is_one_road(read):
     assert network.junctions["lon"].to_dict() == {"007": 0.002, "7": 0}
 
 
+def test_mileposts_are_not_taken_for_junction_ids(read):
+    lines = (line([[n / 1000, 0], [(n + 1) / 1000, 0]], start=n + 0.1, end=n + 0.9) for n in range(20))
+    network, account = read("a.geojson", geojson(*lines))
+    assert len(network.junctions) == 21
+    assert "joined at shared vertices" in account.notes[0]
+
+
 def test_what_is_not_a_road_is_dropped_and_counted(read):
     points = [[0, 0], [0.001, 0]]
     others = line([0, 0], "Point"), line([points], "Polygon"), {"geometry": None}, line([[1, 1], [1, 1]])

@@ -52,6 +52,11 @@ def test_a_bad_time_names_its_edge(read):
         read("a.graphml", graphml({}, [("a", "b", {"travel_time": -1})]))
 
 
+def test_a_time_of_nan_is_refused_even_where_a_speed_could_be_assumed():
+    with pytest.raises(InputError, match='edge "1" to "2": travel_time'):
+        read_network(nx.DiGraph([(1, 2, {"travel_time": float("nan"), "length": 5, "highway": "primary"})]))
+
+
 def test_an_osmnx_graph_keeps_times_shapes_and_only_drivable_roads():
     graph = nx.MultiDiGraph(crs="epsg:4326")
     graph.add_nodes_from((2**53 + node, {"x": node / 1000, "y": 50.0}) for node in (1, 2))

@@ -32,6 +32,17 @@ def test_spreadsheet_forms_give_the_clean_files_network(read, form):
     assert network.roads["open_to"].tolist() == ["both", "police", "attacker"]
 
 
+def test_an_accent_typed_apart_makes_no_new_junction_and_a_float_id_is_noted(read):
+    network, account = read("a.csv", "from,to,seconds\n3,Köln,1\nKo\u0308ln,3.0,1\n")
+    assert len(network.junctions) == 3
+    assert '"3.0" and "3" are two junctions' in account.notes[0]
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file(read):
+    with pytest.raises(InputError, match="line 5 has the byte 0xE9"):
+        read("a.csv", PLAIN.encode() + b"caf\xe9,7,1\n")
+
+
 def test_times_are_exact(read):
     times = [0.1 + 0.2, 1 / 3, 2.675, 1e-7, 123456.78901234567]
     network, _ = read("a.csv", "from,to,seconds\n" + "".join(f"a,b,{time!r}\n" for time in times))
