@@ -30,6 +30,8 @@ def read_changes(path: Path) -> list[RoadChange]:
                     if any(row[len(header) :]):
                         raise InputError("it has more values than the header. Use a decimal point, not a comma.")
                     changes.append(_change(dict(zip(header, row, strict=False))))
+        if not changes:
+            raise InputError("it has no rows. Add a road, or remove the change.")
         return changes
 
 
@@ -44,11 +46,16 @@ def _parsed(text: str) -> tuple[list[str], list[list[str]], int]:
 
 
 def _change(row: dict[str, str]) -> RoadChange:
+    for end in ("from", "to"):
+        if not row.get(end):
+            fields.refuse(None, end, "Give a junction id, or delete the row.")
+    if not any(map(row.get, _EFFECTS)):
+        raise InputError("it changes nothing. Give a factor, seconds or closed, or delete the row.")
     closed = row.get("closed", "").lower()
     if closed not in _YES + _NO:
         fields.refuse(closed, "closed", "Use true or false.")
     amounts = {key: _amount(row[key], key) for key in ("factor", "seconds") if row.get(key)}
-    return RoadChange(road=(row.get("from", ""), row.get("to", "")), closed=closed in _YES, **amounts)  # type: ignore[arg-type]
+    return RoadChange(road=(row["from"], row["to"]), closed=closed in _YES, **amounts)  # type: ignore[arg-type]
 
 
 def _amount(cell: str, column: str) -> float:
@@ -57,4 +64,4 @@ def _amount(cell: str, column: str) -> float:
     try:
         return float(cell.replace(",", "."))
     except ValueError:
-        fields.refuse(cell, column, "Give a number.")
+        fields.refuse(cell, column, "Give a plain number, such as 1200.5.")

@@ -43,6 +43,8 @@ def number(value: object, what: str, *, above: float | None = None, least: float
     """Return a finite number that is greater than `above` and no less than `least`."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300  # type: ignore[operator]
     amount = float(value) if is_number else math.nan  # type: ignore[arg-type]
+    if isinstance(value, str) and re.fullmatch(_AMOUNT, value):
+        refuse(value, what, "Give the number without quotes.")
     if above is not None and not amount > above:
         refuse(value, what, f"Give a number above {above:g}.")
     if least is not None and not amount >= least:

@@ -18,9 +18,9 @@ from mlneigs.solution import Solution
 
 METHODS = {"certified": "mlneigs.certified", "mln": "mlneigs.paper.mln", "milp": "mlneigs.paper.milp"}
 
-_FINISHING_SHARE = 0.08
-"""The part of the time limit that is kept back for tidying and advice."""
-_CUTTING_SHARE = 0.3
+_FOR_ADVICE = 0.08, 2.0
+"""The share of the time limit that is kept back for tidying and advice, and the most seconds."""
+_FOR_CUTTING = 0.3, 15.0
 """The same, when the lottery must also be cut short."""
 
 
@@ -70,13 +70,16 @@ def solve(
     from mlneigs.planning import finishing
 
     compile_kernels(observer)
-    kept_back = _CUTTING_SHARE if max_plans else _FINISHING_SHARE if advise else 0
+    if name in ("mln", "milp"):
+        import_module("mlneigs.paper.kernels").compile_kernels()
+    share, most = _FOR_CUTTING if max_plans else _FOR_ADVICE if advise else (0, 0)
+    search_limit = max(time_limit * (1 - share), time_limit - most)
 
     def work(deadline: Deadline) -> Finding:
         game, warnings = setup.game, setup.warnings() if advise else ()
         if not game.has_escape_route:
             return Finding(no_escape(game), "no_escape_route", Advice(), warnings, deadline.elapsed)
-        search = replace(settings, deadline=replace(deadline, limit=time_limit * (1 - kept_back)), observer=observer)
+        search = replace(settings, deadline=replace(deadline, limit=search_limit), observer=observer)
         outcome = solve_game(game, search)
         status = status_of(outcome, search)
         if advise and name != "mln":

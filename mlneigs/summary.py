@@ -65,6 +65,8 @@ def guarantee(solution: Solution) -> str:
 def proof(solution: Solution) -> str:
     """Say how much better another lottery could be."""
     ceiling = f"No deployment can guarantee more than {percent(solution.upper, math.ceil)}"
+    if solution.upper >= 1 - NEGLIGIBLE:
+        ceiling = "Another deployment may do better: no limit is proven"
     if solution.status == "no_escape_route":
         return "No unit is needed. If he has more time than that, raise the horizon."
     if solution.method == "evaluate":

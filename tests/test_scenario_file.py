@@ -89,6 +89,7 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
         ('"crime"', "{ lat = 151.2, lon = -33.9 }", "look swapped"),
         ('"crime"', '"crime"\nwaits = "always"', 'waits is "always". Use one of "roads"'),
         ('"crime"', '"crime"\ntick = 2', 'unknown key "tick". Move that line above'),
+        ('"base"', '"base"\nspeed = "1.25"', "without quotes"),
         ('"base"', '"base"\nspeed = 0', "the speed of unit 1 is 0"),
         ('"base"', '"base"\nspeed = 1,25', "Use a decimal point"),
         ('"base"', '"base"\ndelay = -1', "the delay of unit 1 is -1"),
@@ -134,6 +135,9 @@ def test_a_table_of_changes_reads_as_spreadsheets_save_it(tmp_path, table):
         ("from,to,factor\na,b,1,5\n", "row 2: it has more values"),
         ("from;to;seconds\na;b;1,500\n", "decimals or thousands"),
         ("a,b,2\n", "no header"),
+        ("from,to,factor\n", "no rows"),
+        ("from,to,factor\na,b,\n", "row 2: it changes nothing"),
+        ("from,to,factor\nTotal,,3\n", "row 2: to is missing"),
     ],
 )
 def test_a_bad_table_of_changes_names_its_row(tmp_path, table, message):

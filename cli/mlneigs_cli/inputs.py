@@ -19,6 +19,7 @@ RunArgument = Annotated[
     typer.Argument(metavar="RUN", help="A stored run's id, or a result file.", show_default="the latest run"),
 ]
 
+_NETWORK_SUFFIX = re.compile(r"\.(csv|tsv|txt|osm|pbf|xml|graphml|tntp|(geo)?json|gpkg|shp|gz|bz2|xz|zip)$", re.I)
 _LIKE_A_FILE = re.compile(r"[/\\]|\.[A-Za-z][A-Za-z0-9]{1,7}$")
 
 
@@ -48,7 +49,7 @@ def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = Fals
     with inside(scenario.file):
         if scenario.network is None:
             raise InputError('network is missing. Give a file or a stored name, as in network = "roads.csv".')
-        if _LIKE_A_FILE.search(scenario.network):
+        if _NETWORK_SUFFIX.search(scenario.network):
             folder = (scenario.file.parent if scenario.file else Path()).resolve()
             raise InputError(f'network is "{scenario.network}", but {folder} has no such file. Correct the path.')
         if no_db:

@@ -74,9 +74,13 @@ class _Writer:
                 stretches.append((street, stay.t_out, []))
             stretches[-1][2].append(onward)
         for street, tick, passed in stretches:
-            way = ", ".join(stay.junction for stay in passed[:-1])
-            unnamed = f"Drive through {way} to" if way else "Drive to"
-            yield self._line(tick, f"{f'Take {street} to' if street else unnamed} {self._name(passed[-1])}.")
+            *through, end = (stay.junction for stay in passed)
+            if street:
+                across = [name for name in self._labels.get(end, "").split(" & ") if name not in ("", street)]
+                yield self._line(tick, f"Take {street} to {place_name({end: across[0]} if across else {}, end)}.")
+            else:
+                way = f"through {', '.join(through)} " if through else ""
+                yield self._line(tick, f"Drive {way}to {self._name(passed[-1])}.")
 
     def _wait(self, stay: Stay) -> str:
         if stay.t_out == stay.t_in:

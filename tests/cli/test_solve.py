@@ -87,7 +87,7 @@ def test_options_override_a_file(cli, fork):
         (["fork.toml", "--trace"], "--method mln"),
         (["fork.toml", "--out", "nowhere/result.json"], "there is no folder"),
         (["fork.toml", "--report", "map.doc"], "End its name in"),
-        (["fork.toml", "--layers", "full", "--horizon", "100h", "--tick", "0.1"], "the limit is"),
+        (["fork.toml", "--horizon", "100h", "--tick", "0.1"], "the limit is"),
     ],
 )
 def test_bad_input_gets_one_line_and_starts_no_database(cli, fork, home, arguments, message):
@@ -98,8 +98,8 @@ def test_bad_input_gets_one_line_and_starts_no_database(cli, fork, home, argumen
 
 
 def test_a_bad_place_on_a_stored_network_stores_no_run(cli, fork, store):
-    cli("load", "fork.csv", "--name", "fork")
-    done = cli("solve", fork, "--network", "fork", "--crime", "crim")
+    cli("load", "fork.csv", "--name", "north/v1.final")
+    done = cli("solve", fork, "--network", "north/v1.final", "--crime", "crim")
     assert (done.status, len(store.runs())) == (2, 0)
     assert 'Did you mean "crime"?' in done.err
 

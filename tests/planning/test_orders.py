@@ -44,9 +44,9 @@ def test_orders_give_streets_times_and_stays():
     assert orders_text(replace(solution, plans=(plan,)), 0, town()).splitlines()[3:] == [
         "Car",
         "  0:05  Start at Avenue A & Street 0 (a0).",
-        "  0:05  Take Avenue A to Avenue A & Street 2 (a2).",
+        "  0:05  Take Avenue A to Street 2 (a2).",
         "  0:25  Be at Avenue A & Street 2 (a2). Stay for 0:15, until 0:40.",
-        "  0:40  Take Street 2 to Avenue B & Street 2 (b2).",
+        "  0:40  Take Street 2 to Avenue B (b2).",
         "  0:50  Be at Avenue B & Street 2 (b2). Stay for 1:10, until 2:00, the end.",
         "",
         "Unit 2",

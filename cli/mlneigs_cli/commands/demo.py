@@ -57,7 +57,9 @@ def demo(
         show(f"\n{_QUESTIONS[name]}, asked in Cypher: mlneigs query {name}")
         show_table(list(frame.columns), frame.to_numpy().tolist())
     show(f"\nOpen {keeper.report} in a browser. Then try:")
-    show("\n".join(f"  {line}" for line in _next_steps(file, city_file, has_store=store is not None)))
+    show(
+        "\n".join(f"  {line}" for line in _next_steps(file, None if scenario.network_file else city_file, bool(store)))
+    )
 
 
 def _furnish(folder: Path) -> Path:
@@ -98,12 +100,14 @@ def _answers(store: "Store", solution: "Solution") -> "dict[str, pd.DataFrame]":
     return {name: frame.drop(columns=_TOO_WIDE, errors="ignore") for name, frame in frames.items()}
 
 
-def _next_steps(file: Path, city_file: Path, *, has_store: bool) -> list[str]:
-    scenario, result, city = (shlex.quote(path.as_posix()) for path in (file, file.with_suffix(".json"), city_file))
+def _next_steps(file: Path, city_file: Path | None, has_store: bool) -> list[str]:
+    """`city_file` stands in for the stored network that the scenario names, if there is no store."""
+    scenario, result = (shlex.quote(path.as_posix()) for path in (file, file.with_suffix(".json")))
     if not has_store:
+        network = f" --network {shlex.quote(city_file.as_posix())}" if city_file else ""
         steps = {
             f"dispatch {result}": "draw a plan and print its orders",
-            f"solve {scenario} --network {city} --no-db": "after you have edited it",
+            f"solve {scenario}{network} --no-db": "after you have edited it",
         }
     else:
         steps = {
