@@ -27,7 +27,7 @@ WIDTH = 9.0
 """In inches, like all lengths of the sheet."""
 _MARGIN = 0.25
 _FOOT = 0.75
-_DOTS_PER_INCH = 150
+_DOTS_PER_INCH = 140
 _STYLE: dict[Any, Any] = {"text.parse_math": False, "text.color": COLOURS["ink"], "font.size": 9, "pdf.fonttype": 42}
 
 
@@ -64,7 +64,7 @@ def _frame(focus: Points, typical_length: float) -> tuple[complex, complex]:
     low, high = complex(focus.real.min(), focus.imag.min()), complex(focus.real.max(), focus.imag.max())
     padding = max(0.14 * max((high - low).real, (high - low).imag), typical_length)
     width, height = (high - low).real + padding, (high - low).imag + padding
-    size = complex(max(width, height / 0.85), max(height, width * 0.55))
+    size = complex(max(width, height / 0.8), max(height, width * 0.55))
     return (low + high - size) / 2, (low + high + size) / 2
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from mlneigs.errors import InputError
 from mlneigs.graphs import is_geographic
 from mlneigs.network import Network
+from mlneigs.report.exits import weakest_routes
 from mlneigs.report.geometry import Lines, given_points
 from mlneigs.report.layout import Points
-from mlneigs.report.marks import marks_of, weakest_routes
+from mlneigs.report.marks import marks_of
 from mlneigs.solution import Solution
 from mlneigs.strategies import Route
 from mlneigs.summary import guarantee

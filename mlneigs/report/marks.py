@@ -1,16 +1,14 @@
-"""What a map marks: the posts, the units' starts, the exits, the crime and the weakest routes."""
+"""What a map marks: the posts, the units' starts, the exits and the crime."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from string import ascii_uppercase
 from typing import Literal, NamedTuple
 
 from mlneigs.network import Network
-from mlneigs.planning.advice import WeakRoute
 from mlneigs.planning.posts import post_shares
+from mlneigs.report.exits import Exit, run_exits, weakest_routes
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
-from mlneigs.strategies import caught
 from mlneigs.streets import junction_labels
 from mlneigs.summary import clock, percent
 
@@ -34,6 +32,11 @@ class Mark(NamedTuple):
     title: str
     probability: float | None = None
 
+    @property
+    def is_minor(self) -> bool:
+        """One of many exits, which is drawn small and may be out of the first view."""
+        return self.kind.endswith("exit") and not self.text
+
 
 def with_labels(solution: Solution, network: Network) -> Solution:
     """Return the solution with street names for every junction that it touches."""
@@ -51,47 +54,25 @@ def marks_of(solution: Solution) -> list[Mark]:
         for junction, share in post_shares(solution.plans).items()
         if share > 0
     ]
-    fixed = scenario_marks(solution.scenario, name, {open_exit.exit for open_exit in solution.advice.open_exits})
+    fixed = scenario_marks(solution.scenario, run_exits(solution), name)
     return [*posts, *_misses(solution), *fixed, Mark("crime", crime, "", f"Crime: {name(crime)}")]
 
 
-def scenario_marks(scenario: Scenario, name: Callable[[str], str], unguarded: Collection[str] = ()) -> list[Mark]:
-    """Return the units' starts and the listed exits."""
+def scenario_marks(scenario: Scenario, exits: Sequence[Exit], name: Callable[[str], str]) -> list[Mark]:
+    """Return the units' starts and the exits."""
     marks = []
     for index, unit in enumerate(scenario.units):
         start, delay = str(unit.start), f" after {clock(unit.delay)}" if unit.delay else ""
         marks.append(Mark("start", start, str(index + 1), f"{scenario.unit_name(index)} starts{delay}: {name(start)}"))
-    for junction, letter in exit_letters(scenario).items():
-        if junction in unguarded:
-            marks.append(Mark("open-exit", junction, letter, f"Exit {letter} cannot be guarded: {name(junction)}"))
-        else:
-            marks.append(Mark("exit", junction, letter, f"Exit {letter}: {name(junction)}"))
+    for junction, letter, is_pinned, is_open in reversed(exits):
+        title = f"Exit {letter}{' cannot be guarded' if is_open else ''}: {name(junction)}"
+        marks.append(Mark("open-exit" if is_open else "exit", junction, letter if is_pinned else "", title))
     return marks
 
 
 def legend_of(marks: Sequence[Mark]) -> dict[Kind, str]:
     kinds = {mark.kind for mark in marks}
     return {kind: words for kind, words in _LEGEND.items() if kind in kinds}
-
-
-def exit_letters(scenario: Scenario) -> dict[str, str]:
-    """Letter the listed exits A to Z, then AA, in the scenario's order."""
-    exits = dict.fromkeys(map(str, scenario.exits)) if isinstance(scenario.exits, tuple) else {}
-    return {junction: _letters(index) for index, junction in enumerate(exits)}
-
-
-def weakest_routes(solution: Solution) -> list[WeakRoute]:
-    """Return the attacker's best known route to each exit, weakest first."""
-    best, advice = solution.best_route, solution.advice
-    known = [
-        *(WeakRoute(open_exit.route, 0.0) for open_exit in advice.open_exits),
-        *([WeakRoute(best, caught(solution.plans, best))] if best else []),
-        *advice.weak_routes,
-    ]
-    by_exit: dict[str, WeakRoute] = {}
-    for weak in known:
-        by_exit.setdefault(weak.route.stops[-1].junction, weak)
-    return list(by_exit.values())
 
 
 def _misses(solution: Solution) -> list[Mark]:
@@ -103,8 +84,3 @@ def _misses(solution: Solution) -> list[Mark]:
             title = f"{solution.scenario.unit_name(unit)} would be {late}: {solution.place_name(junction)}"
             marks.append(Mark("miss", junction, late, title))
     return list(dict.fromkeys(marks))
-
-
-def _letters(index: int) -> str:
-    before, last = divmod(index, len(ascii_uppercase))
-    return (_letters(before - 1) if before else "") + ascii_uppercase[last]

@@ -49,7 +49,10 @@ class Grid:
     def marks(self, marks: Sequence[Mark]) -> list[dict[str, Any]]:
         lines = self._map.lines
         x, y = self.place(lines.points[lines.rows([mark.junction for mark in marks])]).values()
-        return [{**mark._asdict(), "point": [int(x[i]), int(y[i])]} for i, mark in enumerate(marks)]
+        return [
+            {**mark._asdict(), "isMinor": mark.is_minor, "point": [int(x[i]), int(y[i])]}
+            for i, mark in enumerate(marks)
+        ]
 
     def lines(self) -> dict[str, Any]:
         lines = self._map.lines

@@ -7,26 +7,26 @@ from matplotlib.lines import Line2D
 
 from mlneigs.compiled import Floats
 from mlneigs.network import Network
+from mlneigs.report.exits import weakest_routes
 from mlneigs.report.figure import draw_lines, map_figure
 from mlneigs.report.figure_marks import draw_marks
 from mlneigs.report.geometry import Lines
-from mlneigs.report.marks import marks_of, weakest_routes
+from mlneigs.report.marks import marks_of
 from mlneigs.report.palette import COLOURS
 from mlneigs.report.road_map import RoadMap
-from mlneigs.report.tracks import Tracks, plan_tracks, route_tracks
+from mlneigs.report.tracks import Tracks, focus_of, plan_tracks, route_tracks
 from mlneigs.solution import Solution
 from mlneigs.summary import guarantee, proof
 
 _POLICE, _ROUTE = COLOURS["police"], COLOURS["reach"]
-_ROUTE_WIDTH = 4.0
+_ROUTE_WIDTH = 3.5
 
 
 def write_run_figure(solution: Solution, network: Network, path: Path) -> None:
     road_map, marks = RoadMap.of(network), marks_of(solution)
     lines, weakest = road_map.lines, [weak.route for weak in weakest_routes(solution)]
     plans, routes = plan_tracks(lines, solution.plans), route_tracks(lines, weakest)
-    marked = lines.rows([mark.junction for mark in marks])
-    focus = lines.points[np.concatenate((marked, plans.rows, routes.rows))]
+    focus = focus_of(lines, marks, plans, weakest)
     with map_figure(path, road_map, focus, guarantee(solution), proof(solution)) as axes:
         driven = _use(lines, plans, [plan.probability for plan in solution.plans for _ in plan.units])
         draw_lines(axes, lines, _ROUTE_WIDTH * _use(lines, routes, [1] * len(weakest)), _ROUTE)

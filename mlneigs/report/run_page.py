@@ -3,19 +3,18 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from mlneigs import summary
 from mlneigs.compiled import NEVER
 from mlneigs.game import Game
 from mlneigs.network import Network
 from mlneigs.planning.posts import posts_of
 from mlneigs.report.bounds_chart import bounds_chart
+from mlneigs.report.exits import run_exits, weakest_routes
 from mlneigs.report.geometry import Lines
-from mlneigs.report.marks import exit_letters, legend_of, marks_of, weakest_routes
+from mlneigs.report.marks import legend_of, marks_of
 from mlneigs.report.page import Grid, render_page
 from mlneigs.report.road_map import RoadMap
-from mlneigs.report.tracks import Tracks, plan_tracks, route_tracks
+from mlneigs.report.tracks import Tracks, focus_of, plan_tracks, route_tracks
 from mlneigs.solution import Solution
 from mlneigs.solving import prepare
 from mlneigs.strategies import Plan, Route
@@ -36,10 +35,9 @@ def run_page(solution: Solution, network: Network) -> str:
     lines, grid, scenario = road_map.lines, Grid(road_map), solution.scenario
     mix = sorted(solution.routes, key=lambda route: -route.probability)
     plans, routes = plan_tracks(lines, solution.plans), route_tracks(lines, [*(weak.route for weak in weakest), *mix])
-    marked = lines.rows([mark.junction for mark in marks])
     data = {
         "lines": grid.lines(),
-        "home": grid.box(lines.points[np.concatenate((marked, plans.rows, routes.rows[: routes.first[len(weakest)]]))]),
+        "home": grid.box(focus_of(lines, marks, plans, [weak.route for weak in weakest])),
         "marks": grid.marks(marks),
         "plans": _track_data(plans, lines, grid),
         "routes": _track_data(routes, lines, grid),
@@ -47,7 +45,7 @@ def run_page(solution: Solution, network: Network) -> str:
         "unitNames": [scenario.unit_name(index) for index in range(len(scenario.units))],
         "secondsPerTick": scenario.tick,
     }
-    letters = exit_letters(scenario)
+    letters = {junction: letter for junction, letter, *_ in run_exits(solution)}
     solution = _with_letters(solution, letters)
     return render_page(
         "run",
@@ -68,7 +66,7 @@ def run_page(solution: Solution, network: Network) -> str:
 
 def _with_letters(solution: Solution, letters: dict[str, str]) -> Solution:
     """Have sentences call each exit by its letter on the map."""
-    streets = {junction: f" at {solution.labels[junction]}" for junction in letters if junction in solution.labels}
+    streets = {junction: f" on {solution.labels[junction]}" for junction in letters if junction in solution.labels}
     exits = {junction: f"exit {letter}{streets.get(junction, '')}" for junction, letter in letters.items()}
     return replace(solution, labels={**solution.labels, **exits})
 
@@ -79,11 +77,13 @@ def _plan_row(solution: Solution, plan: Plan, number: int) -> _Row:
 
 
 def _route_row(solution: Solution, route: Route, name: str, probability: float) -> _Row:
+    last, tick = route.stops[-1]
     sentences = [f"He {summary.describe_route(solution, route)}."]
     if route.spread and route.spread.width > 1:
         delay = summary.clock((route.spread.width - 1) * solution.scenario.tick)
         sentences.append(f"On the way he loses up to {delay} more, at random. The map shows him without that delay.")
-    return _Row(name, probability, solution.place_name(route.stops[-1].junction), sentences)
+    brief = f"Reaches {solution.labels.get(last, last)} at {summary.clock(tick * solution.scenario.tick)}"
+    return _Row(name, probability, brief, sentences)
 
 
 def _track_data(tracks: Tracks, lines: Lines, grid: Grid) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 
 from mlneigs.network import Network
 from mlneigs.report.dots import Dots, grades_of
+from mlneigs.report.exits import listed_exits
 from mlneigs.report.figure import map_figure
 from mlneigs.report.figure_marks import draw_marks
 from mlneigs.report.marks import scenario_marks
@@ -20,7 +21,8 @@ from mlneigs.sweep.summary import caveats, findings
 def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
     (variation, cases), road_map = sweep.variations()[0], RoadMap.of(network)
     lines, dots, solved = road_map.lines, Dots.of(cases, road_map.lines), cases[cases["status"] != FAILED]
-    marks = scenario_marks(replace(sweep.scenario, units=sweep.scenario.units[: variation.units]), str)
+    scenario = replace(sweep.scenario, units=sweep.scenario.units[: variation.units])
+    marks = scenario_marks(scenario, listed_exits(scenario), str)
     focus = np.concatenate((dots.points, lines.points[lines.rows([mark.junction for mark in marks])]))
     title = f"The guarantee for a crime at each place, with {variation}"
     subtitle = " ".join([*(findings(solved) if len(solved) else []), *caveats(cases)])

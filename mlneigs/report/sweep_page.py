@@ -10,6 +10,7 @@ import pandas as pd
 from mlneigs.changes import apply_changes
 from mlneigs.network import Network
 from mlneigs.report.dots import Dots, grades_of
+from mlneigs.report.exits import listed_exits
 from mlneigs.report.marks import legend_of, scenario_marks
 from mlneigs.report.page import Grid, render_page
 from mlneigs.report.palette import GRADES
@@ -26,10 +27,11 @@ def sweep_page(sweep: Sweep, network: Network) -> str:
     road_map = RoadMap.of(apply_changes(network, sweep.scenario.changes))
     lines, grid, variations = road_map.lines, Grid(road_map), sweep.variations()
     crimes = pd.Index(sweep.cases["crime"].unique()).intersection(network.junctions.index)
-    marked = [mark.junction for mark in scenario_marks(sweep.scenario, str)]
+    exits = listed_exits(sweep.scenario)
+    marked = [mark.junction for mark in scenario_marks(sweep.scenario, exits, str)]
     name = partial(place_name, junction_labels(network, [*crimes, *marked]))
     names = {crime: name(crime) for crime in crimes}
-    marks = scenario_marks(sweep.scenario, name)
+    marks = scenario_marks(sweep.scenario, exits, name)
     dots = [Dots.of(cases, lines) for _, cases in variations]
     data = {
         "lines": grid.lines(),

@@ -8,6 +8,8 @@ import numpy as np
 from mlneigs.compiled import Ints, Longs
 from mlneigs.network import Side
 from mlneigs.report.geometry import Lines
+from mlneigs.report.layout import Points
+from mlneigs.report.marks import Mark
 from mlneigs.strategies import Plan, Route, Stay
 
 
@@ -29,6 +31,13 @@ def plan_tracks(lines: Lines, plans: Sequence[Plan]) -> Tracks:
 def route_tracks(lines: Lines, routes: Sequence[Route]) -> Tracks:
     """Return a track for each route, without the hidden delay of a spread."""
     return _tracks(lines, "attacker", [[Stay(junction, t, t) for junction, t in route.stops] for route in routes])
+
+
+def focus_of(lines: Lines, marks: Sequence[Mark], plans: Tracks, routes: Sequence[Route]) -> Points:
+    """Return what the first view of a run must hold: the main marks, the plans, and the routes to those marks."""
+    main = {mark.junction for mark in marks if not mark.is_minor}
+    passed = {stop.junction for route in routes if route.stops[-1].junction in main for stop in route.stops}
+    return lines.points[np.concatenate((lines.rows(sorted(main | passed)), plans.rows))]
 
 
 def _tracks(lines: Lines, side: Side, paths: Sequence[Sequence[Stay]]) -> Tracks:

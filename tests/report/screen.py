@@ -28,7 +28,7 @@ def position(page, selector):
 
 
 def exit_positions(page):
-    return [position(page, f"#pins [class$=exit] >> nth={index}") for index in (0, 1)]
+    return [position(page, f"#pins [class$=exit] >> nth={index}") for index in (1, 0)]
 
 
 def expected_position(page, lat, lon):

@@ -158,7 +158,7 @@ def test_a_network_without_coordinates_gets_a_layout_and_no_scale(show):
     expect(page.locator("#scale")).to_be_hidden()
     page.select_option("#plan", "1")
     page.fill("#time", "11")
-    assert position(page, UNIT) == position(page, "#pins .exit")
+    assert position(page, UNIT) == exit_positions(page)[0]
 
 
 def test_open_exits_and_closed_roads_are_marked(show):
@@ -167,7 +167,7 @@ def test_open_exits_and_closed_roads_are_marked(show):
     scenario = replace(solution.scenario, changes=(RoadChange(closed=True, street="Far Road"),))
     page = show(replace(solution, advice=advice, scenario=scenario))
     expect(page.locator("#pins .open-exit")).to_have_text("A")
-    expect(page.locator(".remarks")).to_contain_text("exit A at West Road (west)")
+    expect(page.locator(".remarks")).to_contain_text("exit A on West Road (west)")
     expect(page.locator("#labels")).to_contain_text("3 s late")
     assert is_at(page, "#pins .miss", PLACES["west"])
     expect(page.locator(".legend")).to_contain_text("Closed road")

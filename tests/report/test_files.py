@@ -8,8 +8,10 @@ from xml.etree import ElementTree
 import matplotlib.colors
 import matplotlib.image
 import numpy as np
-import pyogrio
+import pandas as pd
+import pyogrio.raw
 import pytest
+import shapely
 
 from mlneigs.errors import InputError, OutputError
 from mlneigs.network import Network
@@ -70,9 +72,10 @@ def test_the_timetable_keeps_formulas_and_quotes_as_text(tmp_path):
 
 
 def test_gdal_reads_the_geojson_as_qgis_would(tmp_path):
-    frame = pyogrio.read_dataframe(written(town.hostile_solution(), tmp_path / "run.geojson"))
-    assert frame.crs == "EPSG:4326"
-    assert frame.is_valid.all()
+    about, _, shapes, columns = pyogrio.raw.read(written(town.hostile_solution(), tmp_path / "run.geojson"))
+    frame = pd.DataFrame(dict(zip(about["fields"], columns, strict=True))).assign(geometry=shapely.from_wkb(shapes))
+    assert about["crs"] == "EPSG:4326"
+    assert shapely.is_valid(frame["geometry"]).all()
     counts = {"post": 3, "start": 2, "exit": 2, "crime": 1, "drive": 2, "route": 2, "weak-route": 2}
     assert frame["kind"].value_counts().to_dict() == counts
     assert frame.query("kind == 'drive'")["unit"].tolist() == [HOSTILE, HOSTILE]

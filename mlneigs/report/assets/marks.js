@@ -5,7 +5,12 @@ const CERTAIN_POST_RADIUS = 26;
 const MOST_LABELS = 24;
 const PIN_HEIGHT = 19;
 
-const radiusOf = (mark) => (mark.kind === "post" ? Math.max(3, CERTAIN_POST_RADIUS * Math.sqrt(mark.probability)) : 12);
+const isPin = (mark) => mark.kind.endsWith("exit") && !mark.isMinor;
+
+function radiusOf(mark) {
+  if (mark.kind === "post") return Math.max(3, CERTAIN_POST_RADIUS * Math.sqrt(mark.probability));
+  return mark.isMinor ? 4 : 12;
+}
 
 /** Returns a function that names the marks at a point of the screen. */
 export function addMarks(view, marks) {
@@ -26,18 +31,18 @@ export function addMarks(view, marks) {
 }
 
 function drawMark(mark) {
-  const layer = byId({ post: "posts", start: "starts" }[mark.kind] ?? "pins");
+  const layer = byId(mark.isMinor ? "posts" : ({ post: "posts", start: "starts" }[mark.kind] ?? "pins"));
   const group = addShape(layer, "g", { class: mark.kind });
   if (mark.kind === "post") addShape(group, "circle", { r: radiusOf(mark) });
-  else addShape(group, "use", { href: `#${mark.kind}-symbol` });
-  if (mark.kind.endsWith("exit")) addShape(group, "text", { y: -PIN_HEIGHT }, mark.text);
+  else addShape(group, "use", { href: `#${mark.isMinor ? "minor-" : ""}${mark.kind}-symbol` });
+  if (isPin(mark)) addShape(group, "text", { y: -PIN_HEIGHT }, mark.text);
   if (mark.kind === "start") addShape(group, "text", {}, mark.text);
   return group;
 }
 
 function centreOf(view, mark) {
   const [x, y] = view.toScreen(...mark.point);
-  return [x, mark.kind.endsWith("exit") ? y - PIN_HEIGHT : y];
+  return [x, isPin(mark) ? y - PIN_HEIGHT : y];
 }
 
 /** Put each label on a free side of its mark, or hide it. Those that come first have the first choice. */
