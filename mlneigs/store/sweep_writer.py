@@ -4,8 +4,9 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
+from mlneigs import fields
 from mlneigs.errors import DatabaseError
 from mlneigs.network import Network
 from mlneigs.observer import SILENT
@@ -30,6 +31,7 @@ class SweepWriter:
     """
 
     def __init__(self, store: Store, network: Network, scenario: Scenario, sweep: str, layers: LayerChoice) -> None:
+        fields.choice(layers, "layers", get_args(LayerChoice))
         self.network = store.keep_network(network)
         self._store, self._database, self._layers = store, store.database, layers
         key = self.network.source.stored

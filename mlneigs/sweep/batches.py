@@ -1,12 +1,13 @@
 """Feeding cases to Dask workers. Many cases take milliseconds, so a task is a batch of them."""
 
+import math
 import queue
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import Client, Future, KilledWorker
 
@@ -21,6 +22,13 @@ _BATCH_SECONDS = 0.5
 _LARGEST_BATCH = 200
 _BATCHES_PER_THREAD = 2
 _CENSUS_SECONDS = 2.0
+_SLOW_START_SECONDS = 20.0
+
+
+class _Batch(NamedTuple):
+    cases: list[Case]
+    on_trial: bool = False
+    """Whether it is one case, run while nothing else is, to see if it is the one that kills workers."""
 
 
 class Batches:
@@ -28,80 +36,85 @@ class Batches:
 
     def __init__(self, client: Client, job: str, observer: Observer) -> None:
         self._client, self._job, self._observer = client, job, observer
+        self._under_way: dict[Future[Any], _Batch] = {}
+        self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._handed_back: deque[Case] = deque()
+        self._suspects: deque[Case] = deque()
         self._seconds_per_case = _BATCH_SECONDS
         self._threads = -1
-        self._counted_at = -_CENSUS_SECONDS
+        self._count_at = 0.0
+        self._explain_at = time.monotonic() + _SLOW_START_SECONDS
 
     def answers(self, cases: Iterable[Case]) -> Iterator[list[Answer]]:
         """Yield answers as they arrive. Dask itself gives the batches of a lost worker to another."""
-        fresh, again = iter(cases), deque[list[Case]]()
-        under_way: dict[Future[Any], list[Case]] = {}
-        finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        fresh = iter(cases)
         try:
-            while True:
-                room = max(1, self._census()) * _BATCHES_PER_THREAD
-                while len(under_way) < room and (batch := again.popleft() if again else self._next_batch(fresh)):
-                    future = self._client.submit(answer_batch, self._job, batch, 2 * _BATCH_SECONDS, pure=False)
-                    future.add_done_callback(finished.put)
-                    under_way[future] = batch
-                if not under_way:
-                    return
-                arrived = [self._outcome(future, under_way.pop(future), again) for future in _drained(finished)]
-                if answers := [answer for some in arrived for answer in some]:
+            while self._send(fresh):
+                if answers := [answer for future in self._arrivals() for answer in self._outcome(future)]:
+                    self._explain_at = math.inf
                     yield answers
-        except (CancelledError, ConnectionError, TimeoutError) as error:
+                elif self._threads and time.monotonic() > self._explain_at:
+                    self._explain_at = math.inf
+                    self._observer.note("No answer yet. A worker's first solve may have to compile, for a minute.")
+        except (CancelledError, OSError) as error:
             raise _lost() from error
         finally:
-            for future in under_way:
-                future.release()
+            while self._under_way:
+                self._under_way.popitem()[0].release()
 
-    def _next_batch(self, cases: Iterator[Case]) -> list[Case]:
-        return list(islice(cases, self._batch_size()))
+    def _send(self, fresh: Iterator[Case]) -> bool:
+        """Submit what there is room for, and say whether anything is under way."""
+        room = max(1, self._census()) * _BATCHES_PER_THREAD
+        while len(self._under_way) < room and (batch := self._next_batch(fresh)).cases:
+            future = self._client.submit(answer_batch, self._job, batch.cases, 2 * _BATCH_SECONDS, pure=False)
+            future.add_done_callback(self._finished.put)
+            self._under_way[future] = batch
+        return bool(self._under_way)
 
-    def _batch_size(self) -> int:
-        return max(1, min(_LARGEST_BATCH, int(_BATCH_SECONDS / self._seconds_per_case)))
+    def _next_batch(self, fresh: Iterator[Case]) -> _Batch:
+        if self._suspects or any(batch.on_trial for batch in self._under_way.values()):
+            return _Batch([] if self._under_way else [self._suspects.popleft()], on_trial=True)
+        size = max(1, min(_LARGEST_BATCH, int(_BATCH_SECONDS / self._seconds_per_case)))
+        cases = [self._handed_back.popleft() for _ in range(min(size, len(self._handed_back)))]
+        return _Batch([*cases, *islice(fresh, size - len(cases))])
 
-    def _outcome(self, future: "Future[Any]", batch: list[Case], again: deque[list[Case]]) -> list[Answer]:
-        """Return a batch's answers, and put in `again` those of its cases that have none."""
+    def _arrivals(self) -> list["Future[Any]"]:
+        try:
+            first = self._finished.get(timeout=_CENSUS_SECONDS)
+        except queue.Empty:
+            return []
+        return [first, *(self._finished.get() for _ in range(self._finished.qsize()))]
+
+    def _outcome(self, future: "Future[Any]") -> list[Answer]:
+        cases, on_trial = self._under_way.pop(future)
         try:
             answers: list[Answer]
             answers, seconds = future.result()
-        except KilledWorker:
-            if len(batch) == 1:
-                return [Answer.failure(batch[0], "Its worker died each time, perhaps for lack of memory.")]
-            again.extend([case] for case in batch)
+        except KilledWorker:  # Dask blames every batch that the dead workers had been given.
+            if on_trial:
+                return [Answer.failure(cases[0], "Its worker died each time, perhaps for lack of memory.")]
+            self._suspects.extend(cases)
             return []
-        except (CancelledError, OSError) as error:
-            raise _lost() from error
+        except (CancelledError, OSError):
+            raise
         except Exception as error:
             raise unfit(error) from error
         finally:
             future.release()
         self._seconds_per_case = (self._seconds_per_case + seconds / len(answers)) / 2
-        rest = iter(batch[len(answers) :])
-        again.extend(iter(lambda: self._next_batch(rest), []))
+        self._handed_back.extend(cases[len(answers) :])
         return answers
 
     def _census(self) -> int:
         """Count the workers' threads now and then, because a cluster may grow and shrink."""
         if self._client.status != "running":
             raise _lost()
-        if time.monotonic() - self._counted_at >= _CENSUS_SECONDS:
-            try:
-                threads = sum(self._client.nthreads().values())
-            except OSError as error:
-                raise _lost() from error
+        if time.monotonic() >= self._count_at:
+            threads = sum(self._client.nthreads().values())
             if threads == 0 != self._threads:
                 self._observer.note("The scheduler has no workers. Waiting for one; Ctrl-C stops.")
-            self._threads, self._counted_at = threads, time.monotonic()
+            self._threads, self._count_at = threads, time.monotonic() + _CENSUS_SECONDS
         return self._threads
-
-
-def _drained(finished: "queue.SimpleQueue[Future[Any]]") -> list["Future[Any]"]:
-    try:
-        return [finished.get(timeout=_CENSUS_SECONDS), *(finished.get() for _ in range(finished.qsize()))]
-    except queue.Empty:
-        return []
 
 
 def _lost() -> MlneigsError:

@@ -1,7 +1,7 @@
 """What each choice of stations guarantees over the crime places. No game is solved twice."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mlneigs.observer import Observer
 from mlneigs.scenario import Scenario
@@ -12,6 +12,10 @@ from mlneigs.sweep.pool import Pool
 from mlneigs.sweep.record import FAILED, UNPROVEN
 from mlneigs.sweep.station_search import Stations
 
+Objective = Literal["mean", "worst"]
+
+_DIGITS = 5
+"""Guarantees that agree to this many decimals are equally good."""
 _Kind = tuple[float, float]
 _Force = tuple[tuple[_Kind, str], ...]
 """The kind and station of each unit, sorted, so that choices which give the same game are equal."""
@@ -55,6 +59,11 @@ class Guarantees:
             done += len(answers)
             self._observer.step(f"Trying stations for {counted(variation.units, 'unit')}", done, len(cases))
         return [self._guarantee(self._lower[force]) for force in forces]
+
+    def ranks(self, objective: Objective, choices: Sequence[Stations]) -> list[tuple[float, ...]]:
+        """Score each choice by the objective, and then by the other measure."""
+        ordered = (guarantee if objective == "mean" else guarantee[::-1] for guarantee in self.of(choices))
+        return [tuple(round(value, _DIGITS) for value in measures) for measures in ordered]
 
     def _force(self, stations: Stations) -> _Force:
         return tuple(sorted(zip(self.kinds(len(stations)), stations, strict=True)))

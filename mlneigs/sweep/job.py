@@ -59,7 +59,7 @@ class Job:
                 threads=1,
                 advise=self.advise,
             )
-            if solution.status == "interrupted":
+            if solution.status == "interrupted":  # A solve takes Ctrl-C to mean only itself.
                 raise KeyboardInterrupt
             run, packed = (solution.run, self.pack(solution)) if self.pack else ("", None)
         except MlneigsError as error:

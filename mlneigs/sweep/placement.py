@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from mlneigs.scenario import Scenario
+from mlneigs.streets import place_name
 from mlneigs.summary import counted, percent
 from mlneigs.sweep.cases import Case, Variation
-from mlneigs.sweep.guarantees import Guarantee
+from mlneigs.sweep.guarantees import Guarantee, Objective
 from mlneigs.sweep.station_search import Stations
 from mlneigs.sweep.summary import floored
-
-Objective = Literal["mean", "worst"]
 
 _BAR_WIDTH = 20
 _SLACK = 1e-6
@@ -107,11 +106,11 @@ class Placement:
         moved = self.scenario_with(option)
         for index, station in enumerate(option.stations):
             if index >= len(self.scenario.units):
-                move = f"new, at {self._name(station)}"
+                move = f"new, at {place_name(self.labels, station)}"
             elif station == (now := str(self.scenario.units[index].start)):
-                move = f"stays at {self._name(station)}"
+                move = f"stays at {place_name(self.labels, station)}"
             else:
-                move = f"moves from {self._name(now)} to {self._name(station)}"
+                move = f"moves from {place_name(self.labels, now)} to {place_name(self.labels, station)}"
             lines.append(f"  {moved.unit_name(index)}: {move}")
         return lines
 
@@ -129,6 +128,3 @@ class Placement:
         for error in list(self.errors.values())[:1]:
             lines.append(f"Failed, and counted as 0: {counted(len(self.errors), 'crime place')}. The first: {error}")
         return lines
-
-    def _name(self, junction: str) -> str:
-        return f"{self.labels[junction]} ({junction})" if junction in self.labels else f"junction {junction}"

@@ -1,6 +1,7 @@
 """How many units are needed, and where they should wait."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 
 from mlneigs import fields
@@ -13,14 +14,12 @@ from mlneigs.solving import prepare
 from mlneigs.streets import junction_labels
 from mlneigs.sweep.cases import Case, Variation, fleet, settled
 from mlneigs.sweep.chosen_places import Choice, choose_places
-from mlneigs.sweep.guarantees import Guarantee, Guarantees
+from mlneigs.sweep.guarantees import Guarantees, Objective
 from mlneigs.sweep.job import Job
-from mlneigs.sweep.placement import Objective, Option, Placement
+from mlneigs.sweep.placement import Option, Placement
 from mlneigs.sweep.pool import check_pool, open_pool
 from mlneigs.sweep.station_search import Stations, best_stations
 
-_DIGITS = 5
-"""Guarantees that agree to this many decimals are equally good."""
 _CRIMES_SURVEYED = 100
 
 
@@ -82,14 +81,9 @@ def place(
 def _option(
     guarantees: Guarantees, scenario: Scenario, candidates: list[str], objective: Objective, one_fewer: Stations
 ) -> Option:
-    def score(guarantee: Guarantee) -> tuple[float, ...]:
-        return tuple(round(value, _DIGITS) for value in (guarantee if objective == "mean" else guarantee[::-1]))
-
-    def rank(choices: Sequence[Stations]) -> list[tuple[float, ...]]:
-        return [score(guarantee) for guarantee in guarantees.of(choices)]
-
     units = len(one_fewer) + 1
     present = tuple(str(unit.start) for unit in fleet(scenario, units))
+    rank = partial(guarantees.ranks, objective)
     stations, exhaustive = best_stations(rank, guarantees.kinds(units), candidates, present, one_fewer)
     at_present, at_chosen = guarantees.of([present, stations])
     return Option(stations, at_chosen, at_present, exhaustive)

@@ -7,7 +7,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -53,7 +53,11 @@ def sole_writer(path: Path) -> Iterator[None]:
     except OSError as error:
         raise OutputError(f"Cannot write beside {path}: {error.strerror}. Choose another place.") from error
     with held:
-        yield
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                Path(lock.lock_file).unlink()
 
 
 def read_cases(path: Path, inputs: str | None = None) -> pd.DataFrame:

@@ -122,7 +122,7 @@ def test_after_a_crash_it_copes_with_a_reused_pid_a_taken_port_and_a_damaged_jar
     jar = next(jar for jar in pinned_jars() if jar.name == "neo4j-kernel")
     original = jar_folder()
     monkeypatch.setenv("MLNEIGS_CACHE", str(tmp_path))
-    shutil.copytree(original, jar_folder(), copy_function=os.symlink)
+    shutil.copytree(original, jar_folder(), copy_function=os.symlink, ignore=shutil.ignore_patterns("lock"))
     (jar_folder() / jar.file).unlink()
     (jar_folder() / jar.file).write_bytes(b"damaged")
     with (

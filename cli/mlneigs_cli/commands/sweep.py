@@ -9,6 +9,7 @@ import typer
 
 from mlneigs.errors import InputError, InstallError
 from mlneigs.observer import Observer
+from mlneigs_cli.commands.solve import Layers
 from mlneigs_cli.inputs import ScenarioArgument, file_network, stored_network
 from mlneigs_cli.stored import Format, FormatOption, minute, open_store, show_rows
 from mlneigs_cli.sweep_inputs import (
@@ -47,9 +48,7 @@ def sweep(
     ] = False,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
-    layers: Annotated[
-        str, typer.Option(metavar="L", help="The layers of each stored run: none, played, corridor, full or auto.")
-    ] = "none",
+    layers: Annotated[Layers, typer.Option(help="The layers that each run is stored with.")] = Layers.none,
     no_db: Annotated[bool, typer.Option("--no-db", help="Write only the table, and touch no database.")] = False,
 ) -> None:
     """Solve a scenario for many crime places, to see where the city is weak. Run again, it resumes."""
@@ -75,7 +74,7 @@ def sweep(
                 workers=workers,
                 scheduler=scheduler,
                 store=store,
-                layers=layers,  # type: ignore[arg-type]
+                layers=layers.value,  # type: ignore[arg-type]
                 observer=observer,
             )
     except KeyboardInterrupt:
