@@ -139,7 +139,8 @@ class Database:
 
 def _driver(login: Login) -> neo4j.Driver:
     try:
-        if urlsplit(login.uri).port == 0:  # Reading the port refuses one that is no number.
+        address = urlsplit(login.uri)
+        if not address.scheme.startswith(("bolt", "neo4j")) or address.port == 0:  # A port that is no number raises.
             raise bad_address(login)
         with explained(login):
             return neo4j.GraphDatabase.driver(

@@ -136,10 +136,15 @@ def _road_columns(network: Network) -> Columns:
         **{column: roads[column].tolist() for column in ("seconds", "open_to", "closed")},
         **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class")},
         "length_m": _where(roads["length_m"], roads["length_m"].notna()),
-        "shape": [
-            None if shape is None else np.ravel(shape).astype(float).tolist() or None for shape in roads["shape"]
-        ],
+        "shape": [_flat(shape) for shape in roads["shape"]],
     }
+
+
+def _flat(shape: object) -> list[float] | None:
+    """A property holds only a flat list. A road without a shape has None, or NaN where pandas filled a gap."""
+    if shape is None or isinstance(shape, float):
+        return None
+    return np.asarray(shape, dtype=float).ravel().tolist() or None
 
 
 def _where(values: "pd.Series[Any]", known: "pd.Series[bool]") -> list[Any]:

@@ -23,6 +23,6 @@ def run_subgraph(login: Login, run: str) -> Any:
         try:
             return graph.run(statement("runs/subgraph"), run=run).to_subgraph()
         finally:
-            graph.service.connector.prune(graph.service.profile)
+            graph.service.connector.close()
     except (ConnectionBroken, ConnectionUnavailable, Neo4jError, ServiceUnavailable) as error:
         raise DatabaseError(f"py2neo cannot read from Neo4j at {login.uri}: {error}. Use Store.query.") from error

@@ -39,7 +39,9 @@ def kill(process, store):
     """Kill a command, and wait until the server has noticed."""
     process.kill()
     process.wait()
+    given_up = time.monotonic() + 60
     while store.database.held():
+        assert time.monotonic() < given_up
         time.sleep(0.01)
 
 

@@ -8,7 +8,7 @@ from tests.servers import run_cypher
 from tests.store.games import SCENARIO, rows, town, town_run
 from tests.store.test_runs import assert_graph_equals_result
 
-EVERYTHING = "MATCH (n) RETURN properties(n) AS n ORDER BY elementId(n)"
+EVERYTHING = "MATCH (n) RETURN properties(n) AS kept ORDER BY elementId(n)"
 
 
 def restore_sample(login):

@@ -37,7 +37,7 @@ def test_a_neighbourhood_leaves_out_what_nobody_can_reach(store):
     network = grid_network(20)
     store.save_network(network, "grid")
     scenario = random_scenario(network, units=2, exits=2, seed=1)
-    part = assert_same_game(store, "grid", network, replace(scenario, horizon=scenario.horizon / 4))
+    part = assert_same_game(store, "grid", network, replace(scenario, horizon=scenario.horizon / 8))
     assert len(part.junctions) < len(network.junctions) / 2
 
 

@@ -49,9 +49,9 @@ def test_a_bad_name_is_refused_and_nothing_is_stored(store, database, name):
 
 def test_a_taken_name_needs_replace(store):
     store.save_network(town(), "town")
-    with pytest.raises(InputError, match="already stored.*--replace"):
+    with pytest.raises(InputError, match=r"already stored.*--replace"):
         store.save_network(town(east=9), "town")
-    with pytest.raises(InputError, match='no stored network "twon". Did you mean "town"'):
+    with pytest.raises(InputError, match=r'no stored network "twon". Did you mean "town"'):
         store.network("twon")
     assert store.network("town").fingerprint == town().fingerprint
 
@@ -117,7 +117,7 @@ def test_other_peoples_nodes_are_neither_seen_nor_touched_nor_restricted(store, 
                        (:Junction {id: '1', network: 'town', theirs: true}),
                        (:Run {id: 1, theirs: true})-[:ON]->(:Network {name: 'town', replaced: true, theirs: true}),
                        (:Run {id: 1, theirs: true})-[:HAS_PLAN]->(:Plan {theirs: true}), (:State {theirs: true})"""
-    snapshot = "MATCH (n {theirs: true}) RETURN properties(n) AS n, COUNT { (n)--() } AS links ORDER BY elementId(n)"
+    snapshot = "MATCH (n {theirs: true}) RETURN properties(n) AS kept, COUNT { (n)--() } AS links ORDER BY elementId(n)"
     run_cypher(database, theirs)
     store.save(town_run())
     run_cypher(database, theirs)

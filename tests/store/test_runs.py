@@ -116,7 +116,7 @@ def test_a_run_is_found_by_its_beginning_and_is_saved_once(store, database):
         store.solution("abc")
     store.delete_run("abc1")
     assert store.solution("a") == second
-    with pytest.raises(InputError, match='no stored run "abc1". Did you mean "abc2"'):
+    with pytest.raises(InputError, match=r'no stored run "abc1". Did you mean "abc2"'):
         store.solution("abc1")
 
 
