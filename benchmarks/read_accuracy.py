@@ -3,7 +3,7 @@
 python -m benchmarks.read_accuracy [DATA] [--sources 10]
 
 A difference is explained by removing it. Each row of a comparison takes one more of mlneigs's documented rules into the
-other tool's input, and the last row must agree.
+other tool's input, and the last row must agree. Extracts over 1 MB are read but not compared: OSMnx needs minutes.
 """
 
 import argparse
@@ -143,7 +143,8 @@ def osmnx_on_osm(path):
 
 
 def osmnx_on_graphml(path):
-    graph = osmnx.load_graphml(path, node_dtypes={"highway": str})
+    graph = osmnx.load_graphml(path)
+    graph.graph["crs"] = None  # OSMnx cannot read the form that its old versions wrote, and times do not need it.
     if nx.get_edge_attributes(graph, "travel_time"):
         yield "OSMnx, with the file's times", graph
         return

@@ -70,8 +70,6 @@ def decode(
     stated = marked_encoding(data) or encoding
     try:
         text = data.decode(stated or "utf-8")
-    except LookupError:
-        raise InputError(f'{name}: "{encoding}" is not a text encoding. Try utf-8, cp1252 or cp932.') from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         fault = f"{name} is not {stated or 'UTF-8'} text (line {line} has the byte 0x{data[error.start]:02X})"
@@ -81,6 +79,8 @@ def decode(
             raise InputError(f"{fault}{seems}. Save it with the encoding UTF-8.") from None
         on_guess(f"{fault}, so it was read as {guess}.")
         text = data.decode(guess)
+    except (LookupError, ValueError):
+        raise InputError(f'{name}: "{encoding}" is not a text encoding. Try utf-8, cp1252 or cp932.') from None
     if "\0" in text:
         raise InputError(f"{name} holds binary data, not text. Save it as plain text with the encoding UTF-8.")
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -65,7 +65,9 @@ def read_edges(edges: Edges, job: Job) -> Draft:
     roads = pd.DataFrame(columns, index=table.cells.index)
     if not edges.directed or job.options.two_way:
         two_way = edges.directed is False or not ends or job.options.two_way
-        roads = _directed(roads, access.senses(table, classes, job, two_way=two_way), pieces)
+        senses = access.senses(table, classes, job, two_way=two_way)
+        needs_back = senses == 0 if two_way else access.lacks_way_back(pieces.tails, pieces.heads, senses == 0)
+        roads = _directed(roads, senses != -1, needs_back | (senses == -1))
     credit = edges.credit or (tags.CREDIT if from_osm else "")
     return Draft(roads, _with_boundary(placed.junctions, table, pieces), table.locate, credit)
 
@@ -89,14 +91,14 @@ def _shares(rows: Ints, placed: Placed) -> Floats:
     return np.nan_to_num(placed.lengths / np.bincount(rows, placed.lengths)[rows], nan=1.0)
 
 
-def _directed(roads: pd.DataFrame, senses: Ints, pieces: Pieces) -> pd.DataFrame:
-    """Turn the rows that are driven backward, and add a road back for the two-way ones."""
-    back = roads[(senses == -1) | access.lacks_way_back(pieces.tails, pieces.heads, senses == 0)]
+def _directed(roads: pd.DataFrame, forward: Mask, backward: Mask) -> pd.DataFrame:
+    """Make a road for each direction in which each row is driven."""
+    back = roads[backward]
     if back.empty:
         return roads
     shapes = np.fromiter((shape if shape is None else shape[::-1] for shape in back["shape"]), object, len(back))
     back = back.rename(columns={"from": "to", "to": "from"}).assign(shape=shapes)
-    both: pd.DataFrame = pd.concat((roads[senses != -1], back))
+    both: pd.DataFrame = pd.concat((roads[forward], back))
     return both.sort_index(kind="stable")
 
 

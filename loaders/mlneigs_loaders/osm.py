@@ -1,5 +1,9 @@
 """OpenStreetMap: from ways to roads between junctions."""
 
+import re
+import shutil
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -13,11 +17,24 @@ from mlneigs_loaders.units import SPEED
 
 
 def read_xml(file: File, job: Job) -> Draft:
-    return _draft(read_ways(file, job, is_xml=True), job)
+    return _draft(read_ways(_with_version(file), job, is_xml=True), job)
 
 
 def read_pbf(file: File, job: Job) -> Draft:
     return _draft(read_ways(file, job, is_xml=False), job)
+
+
+def _with_version(file: File) -> File:
+    """pyosmium insists on the format's version, which files written by hand often lack."""
+    head = file.head()
+    root = re.search(rb"<osm\b([^>]*)>", head)
+    if not root or b"version" in root[1]:
+        return file
+    copy = file.scratch / "versioned.osm"
+    with file.path.open("rb") as content, copy.open("wb") as target:
+        target.write(content.read(root.start(1)) + b' version="0.6"')
+        shutil.copyfileobj(content, target)
+    return replace(file, path=copy)
 
 
 def _draft(found: Ways, job: Job) -> Draft:

@@ -1,10 +1,9 @@
 """Many lines in two arrays, and how they are measured and cut into roads."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mlneigs.geo import distance_m
 
@@ -21,7 +20,7 @@ class Polylines(NamedTuple):
     last: Ints
 
     @classmethod
-    def of_sizes(cls, points: Floats, sizes: Sequence[int] | Ints) -> "Polylines":
+    def of_sizes(cls, points: Floats, sizes: ArrayLike) -> "Polylines":
         """Divide `points` among lines, in order."""
         counts = np.asarray(sizes, dtype=np.int64)
         return cls(points, np.cumsum(counts) - counts, np.cumsum(counts) - 1)

@@ -77,7 +77,10 @@ class Table:
         """Return a column as trimmed text, empty where a value or the whole column is missing."""
         if column is None:
             return np.full(len(self), "", dtype=object)
-        texts = [value.strip() if type(value) is str else _text(value) for value in self.values(column).tolist()]
+        texts = [
+            value.strip() if type(value) is str and value.isascii() else _text(value)
+            for value in self.values(column).tolist()
+        ]
         if self.delimiter:
             texts = [text[1:] if text[:1] == "'" and GUARDED.match(text) else text for text in texts]
         return np.array(texts, dtype=object)
@@ -162,7 +165,8 @@ def _text(value: object) -> str:
         return ""
     if isinstance(value, float | np.floating):
         return "" if value != value else str(int(value)) if float(value).is_integer() else repr(float(value))
-    return str(value.tolist() if isinstance(value, np.ndarray) else value).strip()
+    text = str(value.tolist() if isinstance(value, np.ndarray) else value)
+    return text.encode(errors="replace").decode().strip()  # JSON can spell half a character, which nothing can store.
 
 
 @lru_cache(maxsize=4096)

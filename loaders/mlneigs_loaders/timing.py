@@ -60,7 +60,7 @@ class Timing:
         if untimed.any() and not (has_speeds or self.conventions.has_default_speed):
             way_out = "Name one with --time-column or --speed-column, or give --default-speed-kph."
             raise self.table.lacks("column of travel times or speeds, such as seconds or speed_kph", way_out)
-        length_m = self._lengths_m(length, needed=untimed.any())
+        length_m = self._lengths_m(length, needed=bool(untimed.any()))
         if time:
             own *= TIME.factors[self._time_unit(time, own, length_m)]
         if not untimed.any():

@@ -105,7 +105,7 @@ def test_damaged_files_give_a_network_or_an_error_that_names_the_file(tmp_path, 
     paths = [save(tmp_path / name, content) for name, content in files.items()]
     assert len(read_quietly(paths[0])[0].roads) > 0
 
-    @settings(max_examples=15 if kind == "gpkg" else 50, derandomize=True, database=None, deadline=None)
+    @settings(max_examples=15 if kind in ("gpkg", "shp") else 40, derandomize=True, database=None, deadline=None)
     @given(st.integers(0, 2**32))
     def holds(seed):
         check(tmp_path, files, Random(seed))

@@ -31,6 +31,12 @@ def test_a_multi_part_line_with_ids_is_one_road(read):
     assert network.junctions["lon"].to_dict() == {"007": 0.002, "7": 0}
 
 
+def test_two_lines_that_make_a_ring_are_each_two_way(read):
+    ring = line([[0, 0], [1, 1]], name="\ud800"), line([[1, 1], [0, 1], [0, 0]])
+    network, _ = read("a.geojson", geojson(*ring))
+    assert (pairs(network), network.roads["name"][0]) == (["1>2", "1>2", "2>1", "2>1"], "?")
+
+
 def test_mileposts_are_not_taken_for_junction_ids(read):
     lines = (line([[n / 1000, 0], [(n + 1) / 1000, 0]], start=n + 0.1, end=n + 0.9) for n in range(20))
     network, account = read("a.geojson", geojson(*lines))

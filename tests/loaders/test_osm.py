@@ -121,6 +121,10 @@ def test_ways_may_come_before_unsorted_nodes(read):
     assert roads(network, "length_m") == [("1", "3", about(2 * STEP_M))]
 
 
+def test_the_formats_version_may_be_missing(read):
+    assert pairs(read("a.osm", f"<osm>{nodes(1, 2)}{way(1, [1, 2])}</osm>")[0]) == ["1>2", "2>1"]
+
+
 def test_positions_may_be_on_the_ways_as_overpass_writes_them(read):
     text = osm(way(1, ['1" lat="0" lon="0.001', '2" lat="0" lon="0.002'], oneway="yes"))
     assert roads(read("a.osm", text)[0], "length_m") == [("1", "2", about(STEP_M))]
