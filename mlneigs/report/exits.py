@@ -11,7 +11,7 @@ from mlneigs.solution import Solution
 from mlneigs.strategies import caught
 
 _MOST_PINS = 12
-_WEAKEST_PINNED = 6
+_WEAKEST_PINNED = 4
 
 
 class Exit(NamedTuple):

@@ -71,7 +71,7 @@ def _label_marks(axes: Axes, placed: list[tuple[Mark, complex]]) -> None:
     """Write the first labels, each on a free side of its mark. Places on paper are in points."""
     to_paper = axes.transData + axes.figure.dpi_scale_trans.inverted()
     paper = [72 * complex(*to_paper.transform((point.real, point.imag))) for _, point in placed]
-    taken = [spot for (mark, _), spot in zip(placed, paper, strict=True) if mark.kind != "post"]
+    taken = [spot for (mark, _), spot in zip(placed, paper, strict=True) if _diameter(mark) > 6]
     taken += [spot + _PIN_HEIGHT * 1j for (mark, _), spot in zip(placed, paper, strict=True) if _is_pin(mark)]
     labelled = [
         (mark, point, spot) for (mark, point), spot in zip(placed, paper, strict=True) if mark.kind in _LABELLED
