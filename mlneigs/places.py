@@ -147,7 +147,8 @@ def _meet(network: Network, place: Crossing, role: Role, what: str) -> Found:
     if off_centre.max() > _ONE_CROSSING_M:
         raise InputError(f"{given}, but those streets meet in {len(ids)} places. Give one of {_listed(ids)}.")
     junction = ids[int(off_centre.argmin())]
-    return Found(junction, f"{given}: junction {junction}.")
+    among = f", one of the {len(ids)} that make up this crossing" if len(ids) > 1 else ""
+    return Found(junction, f"{given}: junction {junction}{among}.")
 
 
 def _junctions_of(network: Network, roads: Flags) -> Flags:
