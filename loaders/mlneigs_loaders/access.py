@@ -36,7 +36,7 @@ def road_classes(table: Table) -> Texts:
 def sides(table: Table, classes: Texts) -> Texts:
     """Return each row's `open_to`, empty for rows that nobody may drive."""
     if column := table.find("opento"):
-        words = np.array([text.lower() or "both" for text in table.texts(column)], dtype=object)
+        words = np.array(list(map(cache(lambda text: text.lower() or "both"), table.texts(column))), dtype=object)
         table.refuse(~np.isin(words, OPEN_TO), column, "Use both, police or attacker.")
         return words
     if column := table.find("alloweduses", "allowedus", "alloweduse"):

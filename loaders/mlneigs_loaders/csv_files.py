@@ -68,7 +68,7 @@ def _rows(reader: Iterator[list[str]], name: str, first: int) -> Iterator[tuple[
 
 
 def _cells(rows: Iterator[tuple[int, list[str]]], header: list[str], name: str, size: int) -> pd.DataFrame:
-    """Gather the rows in batches, which keeps the garbage collector's work in proportion to the file."""
+    """Gather the rows in batches, within which equal cells share one string. That saves memory and time."""
     width, numbers, blocks = len(header), [], [np.empty((0, len(header)), dtype=object)]
     while batch := list(islice(rows, _BATCH)):
         batch = [(number, row) for number, row in batch if row != header]
@@ -76,7 +76,8 @@ def _cells(rows: Iterator[tuple[int, list[str]]], header: list[str], name: str, 
         if len(numbers) * width > 20 * size:
             raise InputError(f"{name}: most rows are far shorter than its header. Check that it is a table.")
         fitted = [row if len(row) == width else _fitted(row, width, f"{name}: row {number}") for number, row in batch]
-        blocks.append(np.array(fitted, dtype=object).reshape(-1, width))
+        codes, distinct = pd.factorize(np.array(fitted, dtype=object).ravel())
+        blocks.append(distinct[codes].reshape(-1, width))
     return pd.DataFrame(np.concatenate(blocks), index=numbers, dtype=object)
 
 

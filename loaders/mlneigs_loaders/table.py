@@ -87,7 +87,7 @@ class Table:
 
     def lists(self, column: str | None) -> list[tuple[str, ...]]:
         """Return a column whose values may be lists, or lists written as text, as OSMnx leaves them."""
-        return [_items(text) for text in self.texts(column)]
+        return list(map(_items, self.texts(column))) if column else [()] * len(self)
 
     def ids(self, column: str) -> Texts:
         ids = self.texts(column)
@@ -96,10 +96,12 @@ class Table:
             self.refuse(ids == rounded[0], column, "A spreadsheet has rounded this id: import the column as text.")
         return ids
 
-    def booleans(self, column: str | None, *, default: bool = False) -> Mask:
+    def booleans(self, column: str | None) -> Mask:
+        if column is None:
+            return np.zeros(len(self), dtype=bool)
         words = pd.Series([text.lower().removesuffix(".0") for text in self.texts(column)], dtype=object)
-        self.refuse(~words.isin({"", *TRUE, *FALSE}).to_numpy(), column or "", "Use true or false.")
-        return np.asarray(~words.isin(FALSE) if default else words.isin(TRUE))
+        self.refuse(~words.isin({"", *TRUE, *FALSE}).to_numpy(), column, "Use true or false.")
+        return np.asarray(words.isin(TRUE))
 
     def numbers(self, column: str) -> Floats:
         """Return a column as numbers, NaN where it is empty or not a number."""

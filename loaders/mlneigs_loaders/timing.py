@@ -82,7 +82,7 @@ class Timing:
         """An absent time may be `optional`. NaN never is, except in a column of floats, where it stands for absence."""
         way_out = "Give a travel time of 0 or more."
         times, values = self.table.amounts(column, way_out, optional=optional), self.table.values(column)
-        if values.dtype == object:
+        if values.dtype == object and np.isnan(times).any():
             self.table.refuse(np.isnan(times) & [isinstance(value, float) for value in values], column, way_out)
         return times * self.share
 
