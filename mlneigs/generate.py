@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mlneigs.certified import free_routes
 from mlneigs.compiled import NEVER, Ints
 from mlneigs.errors import InputError
 from mlneigs.exits import largest_part
@@ -86,7 +87,7 @@ def random_scenario(
             horizon=tick * int(np.ceil(arrival[ways_out].max() * rng.uniform(*slack))),
             tick=tick,
         )
-        if not guardable or _is_guardable(Game.build(network, scenario)):
+        if not guardable or not free_routes(Game.build(network, scenario)):
             return replace(scenario, network=network.source.file)
     raise InputError(
         f"{network.name}: in {_DRAWS} draws, {units} units never reached every route to {count} exits in time. "
@@ -110,9 +111,3 @@ def _spread_exits(roads: Roads, by_distance: Ints, count: int, rng: np.random.Ge
         apart = np.minimum(apart, fastest(roads, chosen[-1:], until=apart).arrival)
         chosen.append(int(band[apart[band].argmax()]))
     return chosen
-
-
-def _is_guardable(game: Game) -> bool:
-    police = np.min([tree.arrival for tree in game.unit_trees], axis=0)
-    unseen = fastest(game.attacker_roads, [game.start], until=np.minimum(police - 1, game.last_tick))
-    return bool((unseen.arrival[game.exits] == NEVER).all())

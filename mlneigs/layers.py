@@ -179,9 +179,9 @@ def _corridor_spans(game: Game) -> Longs:
     if game.waits != "junctions" or game.is_exit[game.start]:  # He is at the crime again only after a round trip.
         back = np.flatnonzero(roads.head == game.start)
         earliest[game.start] = np.min(game.earliest[roads.tail[back]] + roads.ticks[back], initial=NEVER)
-    spans = np.column_stack((earliest, game.latest + 1)) + np.arange(len(earliest))[:, None] * (game.last_tick + 1)
-    crime = game.start * (game.last_tick + 1)
-    spans = np.vstack((spans, [crime, crime + game.has_escape_route]))
+    zero = np.arange(len(earliest), dtype=np.int64) * (game.last_tick + 1)
+    spans = np.column_stack((zero + earliest, zero + game.latest + 1))
+    spans = np.vstack((spans, [zero[game.start], zero[game.start] + game.has_escape_route]))
     return spans[spans[:, 0] < spans[:, 1]]
 
 

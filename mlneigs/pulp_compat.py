@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import pulp
 
-from mlneigs.deadline import Deadline
+from mlneigs.deadline import FOREVER, Deadline
 
 Problem = Any
 Solver = Any
@@ -43,12 +43,11 @@ def highs_index(item: Any) -> int:
     return int(item.index if _IS_PULP_3 else item.id)
 
 
-def minimise(problem: Problem, solver: Solver | None = None, deadline: Deadline | None = None) -> Solved:
+def minimise(problem: Problem, solver: Solver | None = None, deadline: Deadline = FOREVER) -> Solved:
     """Solve a minimisation without a constant term to a gap of 0, on HiGHS unless another solver is given.
 
     Every solver gets the time that remains. Only HiGHS also notices Ctrl-C, and proves a bound when it is stopped.
     """
-    deadline = deadline or Deadline()
     if deadline.expired:
         return Solved(False, False, -math.inf)
     solver = _configured(solver or pulp.HiGHS(msg=False), deadline, bool(problem.isMIP()))

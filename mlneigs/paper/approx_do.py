@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from mlneigs.compiled import Flags
-from mlneigs.deadline import Deadline
+from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.game import Game
 from mlneigs.paper.colors import Colored
 from mlneigs.roads import fastest
 from mlneigs.strategies import Plan, Route, drive
 
 
-def approx_do(game: Game, routes: Sequence[Route], deadline: Deadline | None = None) -> list[Plan]:
+def approx_do(game: Game, routes: Sequence[Route], deadline: Deadline = FOREVER) -> list[Plan]:
     """Return the greedy plan, then further plans for the colours left, until no unit can reach any of those.
 
     Every route counts the same, whatever its probability. Raises TimeoutError at the deadline.
     """
     states, uncovered, plans = Colored.by(game, routes), np.ones(len(routes), dtype=bool), []
-    while any(calls := _greedy_calls(game, states, uncovered, deadline or Deadline())):
+    while any(calls := _greedy_calls(game, states, uncovered, deadline)):
         plans.append(Plan(tuple(drive(game, unit, own) for unit, own in enumerate(calls))))
     return plans
 

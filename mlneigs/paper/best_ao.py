@@ -16,8 +16,8 @@ import pulp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from mlneigs.compiled import Flags, Ints
-from mlneigs.deadline import Deadline
+from mlneigs.compiled import Flags, Ints, Longs
+from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.game import Game
 from mlneigs.layers import Layers, build_layers
 from mlneigs.paper.flows import Flow, check_arcs
@@ -30,13 +30,13 @@ def best_ao(
     plans: Sequence[Plan],
     layers: Layers | None = None,
     solver: Solver | None = None,
-    deadline: Deadline | None = None,
+    deadline: Deadline = FOREVER,
 ) -> tuple[Route, float]:
     """Return the route that a lottery is least likely to catch, and that probability.
 
     `layers` must be the corridor of a game that has an escape route. Raises TimeoutError at the deadline.
     """
-    layers, deadline = layers or build_layers(game, "corridor"), deadline or Deadline()
+    layers = layers or build_layers(game, "corridor")
     graph, occupied = _Graph(game, layers), [layers.occupied(plan) for plan in plans]
     problem = pulp.LpProblem("bestAo", pulp.LpMinimize)
     accepts = [problem.add_variable(f"z{number}", cat="Binary") for number in range(len(plans))]
@@ -59,18 +59,17 @@ class _Graph:
 
     def __init__(self, game: Game, layers: Layers) -> None:
         states = np.arange(len(layers))
+        arcs: list[tuple[Ints | Longs, Ints | Longs]] = [(layers.tail, layers.head)]
         if game.waits == "roads":
             unseen, later = states + len(layers), np.flatnonzero(np.diff(layers.junction) == 0)
             arcs = [(layers.tail, unseen[layers.head]), (unseen, states), (unseen[later], unseen[later + 1])]
-        else:
-            arcs = [(layers.tail, layers.head)]
         self.source, self.sink, self._nodes = 2 * len(layers), 2 * len(layers) + 1, 2 * len(layers) + 2
         at_exit = np.flatnonzero(game.is_exit[layers.junction])
         ends = [([self.source], layers.states_of([(game.ids[game.start], 0)])), (at_exit, [self.sink] * len(at_exit))]
         self._tail, self._head = (np.concatenate(side).astype(np.int32) for side in zip(*arcs, *ends, strict=True))
         self._tick = layers.tick
 
-    def without(self, occupied: Sequence[Ints]) -> Flags:
+    def without(self, occupied: Sequence[Longs]) -> Flags:
         """Mark every node but these states."""
         free = np.ones(self._nodes, dtype=bool)
         for states in occupied:
@@ -84,8 +83,10 @@ class _Graph:
         name[self._search(self._tail, self._head, free, self.source)[0]] = self.source
         if name[self.sink] == self.source:
             return [(self.source, self.sink)]
+        plain = np.flatnonzero(free[: len(self._tick)] & (name[: len(self._tick)] < self.source))
+        name[plain + len(self._tick)] = plain  # Where no plan is, to be seen is as good as to be unseen.
         tail, head = name[self._tail], name[self._head]
-        useful = (tail != self.sink) & (head != self.source)
+        useful = (tail != self.sink) & (head != self.source) & (tail != head)
         tail, head, every = tail[useful], head[useful], np.ones(self._nodes, dtype=bool)
         between = np.zeros(self._nodes, dtype=np.int8)
         between[self._search(tail, head, every, self.source)[0]] += 1

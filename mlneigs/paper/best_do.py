@@ -16,7 +16,7 @@ import numpy as np
 import pulp
 
 from mlneigs.compiled import Flags
-from mlneigs.deadline import Deadline
+from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.game import Game
 from mlneigs.paper.colors import Colored
 from mlneigs.paper.flows import Flow, check_arcs
@@ -26,14 +26,14 @@ from mlneigs.strategies import Plan, Route, drive
 
 
 def best_do(
-    game: Game, routes: Sequence[Route], solver: Solver | None = None, deadline: Deadline | None = None
+    game: Game, routes: Sequence[Route], solver: Solver | None = None, deadline: Deadline = FOREVER
 ) -> tuple[Plan, float]:
     """Return the plan that catches most of a lottery over routes, and a proven bound on what any plan catches.
 
     The bound is the plan's own catch unless the solver ran out of time. Raises TimeoutError if the deadline passes
     before the solver starts. The routes must not be spread.
     """
-    deadline, colored = deadline or Deadline(), Colored.by(game, routes)
+    colored = Colored.by(game, routes)
     problem = pulp.LpProblem("bestDo", pulp.LpMinimize)
     speeds = [unit.speed for unit in game.scenario.units]
     groups = [[unit for unit, own in enumerate(speeds) if own == speed] for speed in dict.fromkeys(speeds)]
@@ -54,7 +54,8 @@ class _Fleet:
 
     def __init__(self, problem: Problem, game: Game, units: list[int], colored: Colored, deadline: Deadline) -> None:
         reaches = np.array([game.unit_trees[unit].arrival[colored.junction] <= colored.tick for unit in units])
-        self._units, self._states = units, colored.only(reaches.any(axis=0))
+        reachable = np.asarray(reaches.any(axis=0))
+        self._units, self._states = units, colored.only(reachable)
         earlier = _earlier_states(game, units[0], self._states, deadline)
         arcs = []
         for state, before in enumerate(earlier):
@@ -62,7 +63,7 @@ class _Fleet:
                 arcs.append((latest := before.bit_length() - 1, state))
                 before &= ~(earlier[latest] | 1 << latest)
             check_arcs(len(arcs))
-        for unit, reached in zip(units, reaches[:, reaches.any(axis=0)], strict=True):
+        for unit, reached in zip(units, reaches[:, reachable], strict=True):
             mask = _bits(reached)
             arcs += [(-1 - unit, state) for state in np.flatnonzero(reached).tolist() if not earlier[state] & mask]
         self._flow = Flow(problem, f"f{units[0]}", arcs, len(units), "Integer", deadline)

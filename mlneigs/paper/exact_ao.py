@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mlneigs.compiled import Flags, Floats, Ints, kernel, now
-from mlneigs.deadline import Deadline
+from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.game import Game
 from mlneigs.layers import Layers, build_layers, log_weights
 from mlneigs.strategies import Plan, Route
@@ -19,14 +19,14 @@ _UNSEEN = -2
 
 
 def exact_ao(
-    game: Game, plans: Sequence[Plan], layers: Layers | None = None, deadline: Deadline | None = None
+    game: Game, plans: Sequence[Plan], layers: Layers | None = None, deadline: Deadline = FOREVER
 ) -> tuple[Route, float]:
     """Return the route of least weight against a lottery, and the product formula's U_d for it.
 
     Of equal routes it takes the earliest. `layers` are the corridor unless given. The game must have an escape route.
     Raises TimeoutError at the deadline.
     """
-    layers, deadline = layers or build_layers(game, "corridor"), deadline or Deadline()
+    layers = layers or build_layers(game, "corridor")
     is_exit = np.zeros(len(layers.ids), dtype=bool)
     is_exit[[layers.numbers[game.ids[junction]] for junction in game.exits]] = True
     (start,) = layers.states_of([(game.ids[game.start], 0)])

@@ -15,10 +15,10 @@ class Proven:
 
     def __init__(self, game: Game, settings: Settings) -> None:
         self._settings = settings
-        plans = (standing_plan(game),)
-        reply = best_route(game, plans)
+        plans, fastest = (standing_plan(game),), fastest_route(game)
+        reply = best_route(game, plans) if plans[0].catches(fastest) else (fastest, 0.0)
         assert reply is not None
-        self._outcome = Outcome(lower=0, upper=1, plans=plans, routes=(fastest_route(game),), best_route=None)
+        self._outcome = Outcome(lower=0, upper=1, plans=plans, routes=(fastest,), best_route=None)
         self.adopt(plans, *reply)
 
     @property

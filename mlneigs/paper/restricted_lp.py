@@ -8,7 +8,7 @@ import numpy as np
 import pulp
 
 from mlneigs.compiled import Floats
-from mlneigs.deadline import Deadline
+from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.pulp_compat import Solver, add_constraint, minimise, weighted_sum
 from mlneigs.strategies import Plan, Route
 
@@ -16,7 +16,7 @@ _Strategy = TypeVar("_Strategy", Plan, Route)
 _NEGLIGIBLE = 1e-9
 
 
-def restricted_lp(payoff: Floats, solver: Solver | None = None, deadline: Deadline | None = None) -> Floats:
+def restricted_lp(payoff: Floats, solver: Solver | None = None, deadline: Deadline = FOREVER) -> Floats:
     """Return the probabilities x of the columns that maximise the least of `payoff @ x`.
 
     With a row for each route and a column for each plan, that is the police's lottery. `1 - payoff.T` gives the
@@ -33,7 +33,8 @@ def restricted_lp(payoff: Floats, solver: Solver | None = None, deadline: Deadli
         raise TimeoutError
     values = np.array([variable.varValue for variable in x], dtype=float)
     values[values < _NEGLIGIBLE] = 0
-    return values / float(values.sum())
+    values /= values.sum()
+    return values
 
 
 def lottery(strategies: Sequence[_Strategy], probabilities: Floats) -> tuple[_Strategy, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from mlneigs import fields
-from mlneigs.deadline import Deadline, run_until
+from mlneigs.deadline import FOREVER, Deadline, run_until
 from mlneigs.network import Network
 from mlneigs.observer import SILENT, Observer
 from mlneigs.scenario import Scenario
@@ -93,7 +93,7 @@ def _check_bounds(
 ) -> list[Check]:
     observer.step("Preparing the search", 0)
     guards = Guards.of(rules, solution.plans if legal_plans else ())
-    weakest_escape(rules, guards, rules.waits, 0, Deadline())  # Compiles the search before the clock starts.
+    weakest_escape(rules, guards, 0, FOREVER)  # Compiles the search before the clock starts.
 
     def lower(deadline: Deadline) -> Check:
         best, claim = solution.best_route if legal_routes else None, solution.lower

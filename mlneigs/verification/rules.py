@@ -37,7 +37,7 @@ class Driver:
 
     def ticks_from(self, junction: int, limit: int) -> Floats:
         """Return the fastest time to each junction, or infinity if it is more than `limit`."""
-        return dijkstra(self.graph, indices=junction, limit=limit)
+        return dijkstra(self.graph, indices=[junction], limit=limit, min_only=True)
 
     def ticks_to(self, junctions: list[int], limit: int) -> Floats:
         """Return the fastest time from each junction to the nearest of `junctions`, or infinity past `limit`."""

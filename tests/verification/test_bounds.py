@@ -1,14 +1,24 @@
 """On random lotteries, the checks of the bounds agree with brute force."""
 
+import random
 from dataclasses import replace
 
 import pytest
 
+from mlneigs.certified import best_route
+from mlneigs.deadline import FOREVER
+from mlneigs.game import Game
+from mlneigs.generate import grid_game
 from mlneigs.network import Source
+from mlneigs.roads import fastest
 from mlneigs.solution import Solution
+from mlneigs.strategies import Plan, drive
 from mlneigs.verification import verify
+from mlneigs.verification.guards import Guards
+from mlneigs.verification.rules import Rules
+from mlneigs.verification.sweep import weakest_escape
 from tests import brute_force
-from tests.tiny_games import random_lotteries, tiny_game
+from tests.tiny_games import WAITS, random_lotteries, tiny_game
 
 
 def random_result(network, scenario, seed):
@@ -43,3 +53,29 @@ def test_exact_bounds_pass_and_shifted_ones_fail(seed):
     assert wrong() == set()
     assert wrong(lower=result.lower + 1e-4, upper=result.upper - 1e-4) >= {"lower", "upper"}
     assert wrong(lower=result.lower - 1e-4, upper=1) - {"status"} == {"lower"}
+
+
+def random_patrols(game, rng, count):
+    """Draw plans in which each unit hurries from one random junction to the next, and lingers a little."""
+
+    def calls(unit):
+        here, tick, roads = game.units[unit]
+        while True:
+            arrival = fastest(roads, [here], leave=tick).arrival
+            here = rng.choice(game.exits.tolist()) if rng.random() < 0.6 else rng.randrange(len(game.ids))
+            if (tick := int(arrival[here]) + rng.randrange(12)) > game.last_tick:
+                return
+            yield here, tick
+
+    return [
+        Plan(tuple(drive(game, u, list(calls(u))) for u in range(len(game.units))), 1 / count) for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_on_grids_the_sweep_agrees_with_the_solvers_own_search(seed):
+    network, scenario = grid_game(6, units=4, exits=2, seed=seed, waits=WAITS[seed % 3])
+    game, rules = Game.build(network, scenario), Rules(network, scenario)
+    plans = random_patrols(game, random.Random(seed), 70)
+    escape = weakest_escape(rules, Guards.of(rules, plans), 2, FOREVER)
+    assert escape.caught == pytest.approx(best_route(game, plans)[1])

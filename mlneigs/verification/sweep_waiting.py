@@ -1,0 +1,107 @@
+"""The sweep for an attacker who loses time unseen on roads or, if he `stands`, exposed at junctions."""
+
+from typing import Any
+
+import numpy as np
+
+from mlneigs.compiled import Flags, Floats, Longs, Words, kernel, now
+from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, holds, is_subset, joined
+
+_FOREVER = 2**40
+
+
+@kernel
+def sweep_waiting(
+    first: Longs,
+    head: Longs,
+    ticks: Longs,
+    first_shift: Longs,
+    begins: Longs,
+    present: Words,
+    probability: Floats,
+    start: int,
+    is_exit: Flags,
+    latest: Longs,
+    best: float,
+    clock: Floats,
+    limit: float,
+    stands: bool,
+) -> tuple[float, int, int, bool]:
+    """Follow every set of plans that the attacker can have met, forwards in time, while it costs less than `best`.
+
+    An arrival (junction, set, last) in `due[t]` can happen at any tick from t to `last`. A departure (set, until, t)
+    in `kept[junction]` can happen at any tick from t to `until`, so until then it makes every superset needless.
+    """
+    words = present.shape[1]
+    sets, costs = [np.uint64(0)] * words, [0.0]
+    due = [[(0, 0, 0) for _ in range(0)] for _ in range(max(latest.max(), 0) + 1)]
+    kept = [[(0, 0, 0) for _ in range(0)] for _ in range(len(latest))]
+    shift, touched_at = first_shift[:-1].copy(), np.full(len(latest), -1)
+    due[0].append((start, 0, 0))
+    queued, way_out, escaped_at = 1, -1, -1
+    for tick in range(len(due)):
+        touched = []
+        for junction, before, last in due[tick]:
+            if now(clock) >= limit or queued + len(sets) > MAX_ITEMS:
+                return best, way_out, escaped_at, False
+            if costs[before] >= best or (not stands and _is_needless(kept[junction], before, tick, sets, words)):
+                continue
+            end = first_shift[junction + 1]
+            while shift[junction] + 1 < end and begins[shift[junction] + 1] <= tick:
+                shift[junction] += 1
+            at = shift[junction]
+            met = joined(before, present[at], probability, sets, costs)
+            if at + 1 < end and begins[at + 1] <= min(last, latest[junction]) and (stands or met != before):
+                due[begins[at + 1]].append((junction, before, last))
+                queued += 1
+            if costs[met] < best and is_exit[junction]:
+                best, way_out, escaped_at = costs[met], junction, tick
+            elif costs[met] < best and not _is_needless(kept[junction], met, tick, sets, words):
+                until = _stands_until(met, begins[at:end], present[at:end], sets) if stands else _FOREVER
+                _keep(kept[junction], (met, until, tick), sets, words)
+                if touched_at[junction] < tick:
+                    touched_at[junction] = tick
+                    touched.append(junction)
+            elif met != before:
+                forget_last(sets, costs, words)
+        queued -= len(due[tick])
+        due[tick] = due[tick][:0]
+        for junction in touched:
+            for met, until, since in kept[junction]:
+                if since < tick:
+                    continue
+                for road in range(first[junction], first[junction + 1]):
+                    if tick + ticks[road] <= latest[head[road]]:
+                        due[tick + ticks[road]].append((head[road], met, until + ticks[road]))
+                        queued += 1
+                if stands and until < latest[junction]:
+                    due[until + 1].append((junction, met, until + 1))
+                    queued += 1
+    return best, way_out, escaped_at, True
+
+
+@kernel
+def _is_needless(departures: list[tuple[int, int, int]], met: int, tick: int, sets: list[Any], words: int) -> bool:
+    for other, until, _ in departures:  # noqa: SIM110 - numba compiles no generator.
+        if until >= tick and (other == met or is_subset(other, met, sets, words)):
+            return True
+    return False
+
+
+@kernel
+def _keep(departures: list[tuple[int, int, int]], new: tuple[int, int, int], sets: list[Any], words: int) -> None:
+    """Add a departure, and drop those that have expired or have met more."""
+    for at in range(len(departures) - 1, -1, -1):
+        if departures[at][1] < new[2] or is_subset(new[0], departures[at][0], sets, words):
+            departures[at] = departures[-1]
+            departures.pop()
+    departures.append(new)
+
+
+@kernel
+def _stands_until(met: int, begins: Longs, present: Words, sets: list[Any]) -> int:
+    """Return the last tick before one of these shifts brings a plan that is not yet met."""
+    for at in range(len(begins)):
+        if not holds(met, present[at], sets):
+            return int(begins[at]) - 1
+    return _FOREVER
