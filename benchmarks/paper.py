@@ -5,12 +5,14 @@ python -m benchmarks.paper [DATA] [--network FILE] [--time-limit 5] [--out FILE.
 
 import argparse
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
 from mlneigs.paper.comparison import compare, write_csv
 from mlneigs.paper.experiment import paper_cases, scarce_cases
 from mlneigs.paper.figures import check_figure_path, write_figures
+from mlneigs.scenario import Waits
 from mlneigs_cli.terminal import progress
 from mlneigs_loaders import read_network
 
@@ -26,12 +28,14 @@ def figures_of(table):
     shortfall = lower["certified"] - lower["mln"]
     return {
         "cases": len(table),
-        "value strictly between 0 and 1": lower["certified"].between(TOLERANCE, 1 - TOLERANCE).sum(),
+        "best lower strictly between 0 and 1": lower.max(axis=1).between(TOLERANCE, 1 - TOLERANCE).sum(),
         **{f"{method}: median seconds": f"{seconds[method].median():.3g}" for method in METHODS},
         **{f"{method}: proven optimal": (status[method] == "optimal").sum() for method in METHODS},
         **{f"{method}: stopped by the limit": (status[method] == "time_limit").sum() for method in METHODS},
         "milp / mln, median of time ratios (target: above 1)": f"{(seconds['milp'] / seconds['mln']).median():.1f}",
         "milp / certified, likewise (target: 10)": f"{(seconds['milp'] / seconds['certified']).median():.1f}",
+        "milp / mln, ratio of median times": f"{seconds['milp'].median() / seconds['mln'].median():.1f}",
+        "milp / certified, ratio of median times": f"{seconds['milp'].median() / seconds['certified'].median():.1f}",
         "certified has a worse lower (target: 0)": (lower.max(axis=1) > lower["certified"] + TOLERANCE).sum(),
         "mln guarantees less than certified": (shortfall > TOLERANCE).sum(),
         "mean shortfall of mln": f"{shortfall.mean():.3f}",
@@ -57,6 +61,7 @@ def main():
     parser.add_argument("--time-limit", type=float, default=5, help="seconds for each method on each case")
     parser.add_argument("--cases", type=int, default=25, help="cases in each half")
     parser.add_argument("--tick", type=float, default=1)
+    parser.add_argument("--waits", choices=get_args(Waits), default="roads", help="never is the paper's as printed")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, help="write every row to this CSV file")
     parser.add_argument("--figure", type=Path, help="draw run time and utility by case")
@@ -64,7 +69,7 @@ def main():
     if options.figure:
         check_figure_path(options.figure)
     network = read_network(options.network or options.data / "networks/sumo/kolkata.net.xml")
-    design = {"count": options.cases, "seed": options.seed, "tick": options.tick}
+    design = {"count": options.cases, "seed": options.seed, "tick": options.tick, "waits": options.waits}
     cases = paper_cases(network, **design) + scarce_cases(network, **design)
     with progress() as observer:
         rows = list(compare(cases, METHODS, time_limit=options.time_limit, observer=observer))

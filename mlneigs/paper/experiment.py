@@ -5,9 +5,12 @@ import numpy as np
 from mlneigs.generate import random_scenario
 from mlneigs.network import Network
 from mlneigs.paper.comparison import Case
+from mlneigs.scenario import Waits
 
 
-def paper_cases(network: Network, *, count: int = 25, seed: int = 0, tick: float = 1.0) -> list[Case]:
+def paper_cases(
+    network: Network, *, count: int = 25, seed: int = 0, tick: float = 1.0, waits: Waits = "roads"
+) -> list[Case]:
     """The paper's design: four units and the same two exits, with starts, speeds and horizon varied."""
     rng = np.random.default_rng([seed, 0])
     exits = random_scenario(network, units=4, exits=2, seed=seed, tick=tick, guardable=False).exits
@@ -21,6 +24,7 @@ def paper_cases(network: Network, *, count: int = 25, seed: int = 0, tick: float
             exits=list(map(str, exits)),
             seed=int(rng.integers(2**31)),
             tick=tick,
+            waits=waits,
             unit_speed=unit_speed,
             attacker_speed=attacker_speed,
             guardable=False,
@@ -29,17 +33,14 @@ def paper_cases(network: Network, *, count: int = 25, seed: int = 0, tick: float
     return cases
 
 
-def scarce_cases(network: Network, *, count: int = 25, seed: int = 0, tick: float = 1.0) -> list[Case]:
+def scarce_cases(
+    network: Network, *, count: int = 25, seed: int = 0, tick: float = 1.0, waits: Waits = "roads"
+) -> list[Case]:
     """Two or three units against four to eight exits, with no route out of their reach: here the lottery matters."""
     rng = np.random.default_rng([seed, 1])
     cases = []
     for number in range(1, count + 1):
         units, exits, own_seed = rng.integers((2, 4, 0), (3, 8, 2**31), endpoint=True).tolist()
-        cases.append(
-            Case(
-                f"scarce-{number}",
-                network,
-                random_scenario(network, units=units, exits=exits, seed=own_seed, tick=tick),
-            )
-        )
+        scenario = random_scenario(network, units=units, exits=exits, seed=own_seed, tick=tick, waits=waits)
+        cases.append(Case(f"scarce-{number}", network, scenario))
     return cases

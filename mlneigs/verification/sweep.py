@@ -30,7 +30,8 @@ def weakest_escape(rules: Rules, guards: Guards, below: float, deadline: Deadlin
     if rules.waits == "never":
         caught, junction, tick, finished = sweep_driving(*search)
     else:
-        caught, junction, tick, finished = sweep_waiting(*[*search, rules.waits == "junctions"])
+        search.append(rules.waits == "junctions")
+        caught, junction, tick, finished = sweep_waiting(*search)
     if not finished:
         keep_time(deadline)
         raise UncheckedError("the search would need too much memory")
