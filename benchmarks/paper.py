@@ -42,6 +42,8 @@ def figures_of(table):
         "the product formula overstates": len(overstated),
         "by, on average where it does": f"{overstated.mean() if len(overstated) else 0:.3f}",
         "by, at most": f"{max(overstated, default=0):.3f}",
+        "the product formula understates": (excess < -TOLERANCE).sum(),
+        "by, at most, where it understates": f"{max(0, -excess.min()):.3f}",
     }
 
 
