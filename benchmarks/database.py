@@ -39,8 +39,14 @@ def measure(login, scenario, time_limit):
         with timed(seconds, "store"):
             store.save(solution)
         run = store.runs().iloc[0]
+    with timed(seconds, "again"), Store.connect(login) as store:
+        store.save_network(network, "copy")
     stored = f"{len(solution.plans)} plans, {len(solution.routes)} routes, {run['states']:,} {run['layers']} states"
     return seconds, len(network.roads), len(neighbourhood.junctions), stored
+
+
+def verdict(target, is_met):
+    return f"{target}: {'met' if is_met else 'missed'}"
 
 
 def main():
@@ -57,20 +63,22 @@ def main():
         finally:
             server.stop()
 
-    rate, overhead = roads / (seconds["read"] + seconds["load"]), seconds["fetch"] + seconds["store"]
-    print(f"| step on {arguments.scenario} | seconds | size | target |\n|---|---|---|---|")
-    print(f"| read the file | {seconds['read']:.1f} | {roads:,} roads | |")
-    print(f"| store it in a new database | {seconds['load']:.1f} | {roads / seconds['load']:,.0f} roads a second | |")
-    print(
-        f"| both | {roads / rate:.1f} | {rate:,.0f} roads a second | "
-        f"{LOAD_TARGET:,} or more: {'met' if rate >= LOAD_TARGET else 'missed'} |"
-    )
-    print(f"| fetch the neighbourhood | {seconds['fetch']:.1f} | {junctions:,} junctions | |")
-    print(f"| store the run | {seconds['store']:.1f} | {stored} | |")
-    print(
-        f"| both | {overhead:.1f} | {overhead / seconds['load']:.2f} times the load | "
-        f"under {OVERHEAD_TARGET} s: {'met' if overhead < OVERHEAD_TARGET else 'missed'} |"
-    )
+    def load_row(step, taken):
+        rate = roads / taken
+        return step, taken, f"{rate:,.0f} roads a second", verdict(f"{LOAD_TARGET:,} or more", rate >= LOAD_TARGET)
+
+    added = seconds["fetch"] + seconds["store"]
+    ratio = f"{added / seconds['load']:.2f} times the first load"
+    rows = [
+        load_row(f"load {roads:,} roads into a new database, just started", seconds["read"] + seconds["load"]),
+        load_row("load them again under another name", seconds["read"] + seconds["again"]),
+        ("fetch the neighbourhood", seconds["fetch"], f"{junctions:,} junctions", ""),
+        ("store the run", seconds["store"], stored, ""),
+        ("fetch and store", added, ratio, verdict(f"under {OVERHEAD_TARGET} s", added < OVERHEAD_TARGET)),
+    ]
+    print(f"| step on {arguments.scenario} | seconds | | target |\n|---|---|---|---|")
+    for step, taken, size, target in rows:
+        print(f"| {step} | {taken:.1f} | {size} | {target} |")
 
 
 if __name__ == "__main__":

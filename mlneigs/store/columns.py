@@ -1,13 +1,16 @@
 """Tables on their way to and from Neo4j, which moves columns many times faster than rows."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mlneigs.store.database import BATCH, Database
 
 Columns = dict[str, list[Any]]
+_Result = TypeVar("_Result")
 
 
 def batches(database: Database, label: str, columns: Mapping[str, Any]) -> Iterator[Columns]:
@@ -19,10 +22,22 @@ def batches(database: Database, label: str, columns: Mapping[str, Any]) -> Itera
         yield {name: part.tolist() if isinstance(part, np.ndarray) else list(part) for name, part in parts.items()}
 
 
+def two_at_once(work: Callable[[Columns], _Result], parts: Iterable[Columns]) -> Iterator[_Result]:
+    """Yield what `work` makes of each batch, in order. With two under way, neither server nor client sits idle."""
+    with ThreadPoolExecutor(2, thread_name_prefix="mlneigs") as pool:
+        under_way: deque[Future[_Result]] = deque()
+        for batch in parts:
+            under_way.append(pool.submit(work, batch))
+            if len(under_way) == 2:
+                yield under_way.popleft().result()
+        yield from (future.result() for future in under_way)
+
+
 def read_columns(database: Database, label: str, name: str, nodes: Sequence[str]) -> Columns:
     """Run a statement that returns columns about `$nodes`, a batch at a time."""
     columns: Columns = {}
-    for batch in batches(database, label, {"nodes": nodes}) if nodes else [{"nodes": []}]:
-        for column, values in database.read(name, **batch)[0].items():
+    parts: Iterable[Columns] = batches(database, label, {"nodes": nodes}) if nodes else [{"nodes": []}]
+    for (part,) in two_at_once(lambda batch: database.read(name, **batch), parts):
+        for column, values in part.items():
             columns.setdefault(column, []).extend(values)
     return columns

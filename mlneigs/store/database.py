@@ -37,7 +37,7 @@ class Transaction:
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
         """Run the statement cypher/`name`.cypher."""
-        return [dict(record.items()) for record in self._transaction.run(statement(name), parameters)]
+        return [dict(record) for record in self._transaction.run(statement(name), parameters)]
 
 
 class Database:
@@ -76,7 +76,7 @@ class Database:
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
         """Run the statement cypher/`name`.cypher, which writes nothing."""
         with self.session(write=False) as session:
-            return [dict(record.items()) for record in session.run(statement(name), parameters)]
+            return [dict(record) for record in session.run(statement(name), parameters)]
 
     @contextmanager
     def transaction(self, *, alone: bool = True) -> Iterator[Transaction]:

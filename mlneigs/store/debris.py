@@ -9,9 +9,11 @@ import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import Any
 
 from mlneigs.errors import DatabaseError
-from mlneigs.store.database import BATCH, Database, Transaction
+from mlneigs.store.database import BATCH, Database, Row, Transaction
+from mlneigs.store.faults import is_deadlock
 
 
 def new_key() -> str:
@@ -25,17 +27,32 @@ class Draft:
     is_finished: bool = False
 
     @contextmanager
-    def transaction(self, *, alone: bool = True) -> Iterator[Transaction]:
-        """Write one batch, unless the draft has been given up."""
-        with self.database.transaction(alone=alone) as transaction:
-            if not transaction.run("debris/touch_draft", draft=self.key):
-                raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
+    def transaction(self) -> Iterator[Transaction]:
+        """Take the turn to write one batch, unless the draft has been given up."""
+        with self.database.transaction() as transaction:
+            self._check(transaction)
             yield transaction
+
+    def write_aside(self, name: str, /, **parameters: Any) -> list[Row]:
+        """Run a statement that touches only the draft's own nodes. It waits for no turn, so several can run at once."""
+        while True:
+            try:
+                with self.database.transaction(alone=False) as transaction:
+                    rows = transaction.run(name, **parameters)
+                    self._check(transaction)
+                return rows
+            except DatabaseError as error:
+                if not is_deadlock(error):  # The loser of a deadlock has been rolled back, and the winner goes on.
+                    raise
 
     def finish(self, transaction: Transaction) -> None:
         """Make this batch the last: once it commits, the draft's nodes are there to stay."""
         transaction.run("debris/close_draft", draft=self.key)
         self.is_finished = True
+
+    def _check(self, transaction: Transaction) -> None:
+        if not transaction.run("debris/touch_draft", draft=self.key):
+            raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
 
 
 @contextmanager
@@ -83,7 +100,7 @@ def clear(database: Database) -> None:
         delete(database, lambda transaction: sorted(unused & _keys(transaction.run("debris/unused_networks"))))
 
 
-def _keys(rows: Sequence[dict[str, str]]) -> set[str]:
+def _keys(rows: list[Row]) -> set[str]:
     return {row["key"] for row in rows}
 
 

@@ -8,6 +8,7 @@ from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jEr
 from mlneigs.errors import DatabaseError, InputError
 from mlneigs.server import Login
 
+_DEADLOCK = "Neo.TransientError.Transaction.DeadlockDetected"
 _NO_DATABASE = "Neo.ClientError.Database.DatabaseNotFound"
 
 
@@ -29,6 +30,10 @@ def bad_address(login: Login) -> DatabaseError:
     )
 
 
+def is_deadlock(error: DatabaseError) -> bool:
+    return isinstance(error.__cause__, Neo4jError) and error.__cause__.code == _DEADLOCK
+
+
 def first_line(error: Neo4jError) -> str:
     return (error.message or str(error)).strip().partition("\n")[0]
 
@@ -46,5 +51,5 @@ def _reason(error: Neo4jError | DriverError, login: Login) -> str:
     if "No space left" in str(error):
         return f"{server} has run out of disk space. Free some and restart it; earlier data is intact."
     if "Memory" in (error.code or ""):
-        return f"{server} has too little memory for this. Raise its server.memory.heap.max_size, or ask for less."
+        return f"{server} has too little memory for this. Ask for less, or restart it with more (locally, MLNEIGS_HEAP=4g)."
     return f"{server} failed: {first_line(error).rstrip('.')}. Its log may say more."

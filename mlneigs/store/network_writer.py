@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace as changed
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from mlneigs.errors import DatabaseError, InputError
 from mlneigs.network import Network
 from mlneigs.store import debris, networks
-from mlneigs.store.columns import Columns, batches
+from mlneigs.store.columns import Columns, batches, two_at_once
 from mlneigs.store.database import Database, Row, Transaction
 from mlneigs.store.network_reader import read_whole
 
@@ -88,18 +88,20 @@ def _same_map(one: Network, other: Network) -> bool:
 
 
 def _write(draft: debris.Draft, network: Network) -> None:
-    nodes: list[str] = []
-    for batch in batches(draft.database, "Storing junctions", _junction_columns(network)):
-        with draft.transaction(alone=False) as transaction:
-            nodes += transaction.run("networks/write_junctions", network=draft.key, **batch)[0]["nodes"]
-    for batch in batches(draft.database, "Storing roads", _road_columns(network)):
+    def write_junctions(batch: Columns) -> list[str]:
+        return list(draft.write_aside("networks/write_junctions", network=draft.key, **batch)[0]["nodes"])
+
+    def write_roads(batch: Columns) -> bool:
         used, ends = np.unique([batch["tail"], batch["head"]], return_inverse=True)
         batch["tail"], batch["head"] = ends.reshape(2, -1).tolist()
-        with draft.transaction(alone=False) as transaction:
-            if not transaction.run("networks/write_roads", nodes=[nodes[i] for i in used.tolist()], **batch)[0][
-                "roads"
-            ]:
-                raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
+        batch["nodes"] = [nodes[junction] for junction in used.tolist()]
+        return bool(draft.write_aside("networks/write_roads", **batch)[0]["roads"])
+
+    junctions = batches(draft.database, "Storing junctions", _junction_columns(network))
+    nodes = list(chain.from_iterable(two_at_once(write_junctions, junctions)))
+    roads = batches(draft.database, "Storing roads", _road_columns(network))
+    if False in list(two_at_once(write_roads, roads)):
+        raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
     draft.database.observer.step("Naming the network", 0)
 
 
