@@ -88,7 +88,6 @@ class Batches:
     def _outcome(self, future: "Future[Any]") -> list[Answer]:
         cases, on_trial = self._under_way.pop(future)
         try:
-            answers: list[Answer]
             answers, seconds = future.result()
         except KilledWorker:  # Dask blames every batch that the dead workers had been given.
             if on_trial:
@@ -103,7 +102,7 @@ class Batches:
             future.release()
         self._seconds_per_case = (self._seconds_per_case + seconds / len(answers)) / 2
         self._handed_back.extend(cases[len(answers) :])
-        return answers
+        return list(answers)
 
     def _census(self) -> int:
         """Count the workers' threads now and then, because a cluster may grow and shrink."""

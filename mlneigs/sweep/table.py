@@ -35,7 +35,7 @@ _ANOTHER_FILE = "Choose another --out, or delete the file to start afresh."
 
 def inputs_digest(network: Network, scenario: Scenario) -> str:
     """Digest all that decides a case but its crime and variation. Every row carries it."""
-    document = scenario.to_dict() | {"network": network.fingerprint}
+    document: dict[str, Any] = scenario.to_dict() | {"network": network.fingerprint}
     del document["attacker"]["start"]
     digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode())
     if not isinstance(scenario.exits, tuple):  # Exits that are described depend on the map as well.

@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import pytest
@@ -10,10 +11,12 @@ from mlneigs.sweep.station_search import best_stations, every_choice
 from tests.sweep.town import rows_of, single_solve, town, town_files
 
 NETWORK, SCENARIO = town()
-CRIMES = {"1_1": 2, "2_1": 1, "1_3": 1}
-CANDIDATES = ["1_0", "0_2", "3_1"]
+CRIMES = {"1_1": 3, "3_1": 1}
+CANDIDATES = ["1_0", "0_2", "2_0", "2_3", "3_3"]
+EXACT = {"time_limit": 600, "workers": 0}
 
 
+@cache
 def guarantee(stations):
     """Return the mean and the worst value, from single solves."""
     units = tuple(replace(unit, start=station) for unit, station in zip(SCENARIO.units, stations, strict=False))
@@ -23,26 +26,18 @@ def guarantee(stations):
 
 @pytest.mark.parametrize("objective", ["mean", "worst"])
 def test_it_matches_exhaustive_search_and_compares_with_the_present_stations(objective):
-    found = place(NETWORK, SCENARIO, crimes=CRIMES, candidates=CANDIDATES, max_units=2, objective=objective, workers=0)
+    found = place(NETWORK, SCENARIO, crimes=CRIMES, candidates=CANDIDATES, max_units=2, objective=objective, **EXACT)
     for units, option in enumerate(found.options, 1):
         best = max(guarantee(stations)[objective] for stations in product(found.candidates, repeat=units))
         assert getattr(option.chosen, objective) == pytest.approx(best, abs=1e-5)
         assert option.chosen._asdict() == pytest.approx(guarantee(option.stations), abs=1e-5)
         assert option.present._asdict() == pytest.approx(guarantee(("2_2", "1_2")[:units]), abs=1e-5)
     assert found.options[-1].chosen.mean > 0
+    assert [option.exhaustive for option in found.options] == [True, False]
 
 
-def test_the_heuristic_matches_exhaustive_search_on_the_town():
-    scenario = replace(SCENARIO, units=(replace(SCENARIO.units[0], delay=1), SCENARIO.units[1]))
-    candidates = [junction for junction in NETWORK.junctions.index if junction not in {*CRIMES, *SCENARIO.exits}]
-    found = place(NETWORK, scenario, crimes=CRIMES, candidates=candidates, max_units=3, workers=0).options[-1]
-
-    def mean(stations):
-        units = tuple(replace(SCENARIO.units[1], start=station) for station in stations)
-        return sum(single_solve(NETWORK, replace(scenario, units=units), c).lower * CRIMES[c] for c in CRIMES) / 4
-
-    assert not found.exhaustive
-    assert found.chosen.mean == pytest.approx(max(map(mean, every_choice("aaa", candidates))), abs=1e-5)
+def test_every_choice_lists_each_game_once():
+    assert sorted(map("".join, every_choice("xyx", "ab"))) == ["aaa", "aab", "aba", "abb", "bab", "bbb"]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -62,7 +57,9 @@ def test_units_do_not_move_for_nothing():
 def test_the_command_says_that_it_is_a_heuristic_and_writes_table_plot_and_scenario(cli, tmp_path):
     files = [tmp_path / name for name in ("units.csv", "units.svg", "moved.toml")]
     outs = [part for file in files for part in ("--out", file)]
-    status, out, _ = cli("place", town_files(tmp_path), "--candidates", 3, "--target", 0.5, "--workers", 0, *outs)
+    status, out, _ = cli(
+        "place", town_files(tmp_path), "--candidates", 1, "--target", 0.5, "--workers", 0, "--time-limit", 600, *outs
+    )
     assert status == 0
     assert all(words in out for words in ("heuristic", "present stations", "A mean of 50% is reached with"))
     means = [float(row["chosen_mean"]) for row in rows_of(files[0])]
