@@ -99,10 +99,12 @@ def test_a_case_that_kills_its_worker_fails_alone():
         assert answers[crime].lower == single_solve(NETWORK, SCENARIO, crime).lower
 
 
-def test_local_workers_listen_on_loopback_stop_at_ctrl_c_and_are_resumed(cli, tmp_path):
+def test_local_workers_listen_on_loopback_stop_at_ctrl_c_and_are_resumed(cli, tmp_path, request):
     out, speeds = tmp_path / "sweep.csv", ",".join(map(str, SPEEDS))
     arguments = ["sweep", town_files(tmp_path), "--speed", speeds, "--no-db", "--out", out]
     piped = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would pass on "ignore".
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     with psutil.Popen([*MLNEIGS, *arguments, "--workers", "2"], **piped) as command:
         try:
             wait_for(lambda: command.poll() is not None or (out.exists() and rows_of(out)))
