@@ -33,7 +33,7 @@ def two_at_once(work: Callable[[Columns], _Result], parts: Iterable[Columns]) ->
         yield from (future.result() for future in under_way)
 
 
-def read_columns(database: Database, label: str, name: str, nodes: Sequence[str]) -> Columns:
+def read_columns(database: Database, label: str, name: str, nodes: Sequence[int]) -> Columns:
     """Run a statement that returns columns about `$nodes`, a batch at a time."""
     columns: Columns = {}
     parts: Iterable[Columns] = batches(database, label, {"nodes": nodes}) if nodes else [{"nodes": []}]

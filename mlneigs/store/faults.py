@@ -51,5 +51,5 @@ def _reason(error: Neo4jError | DriverError, login: Login) -> str:
     if "No space left" in str(error):
         return f"{server} has run out of disk space. Free some and restart it; earlier data is intact."
     if "Memory" in (error.code or ""):
-        return f"{server} has too little memory for this. Ask for less, or restart it with more (locally, MLNEIGS_HEAP=4g)."
+        return f"{server} has too little memory for this. Restart it with more (locally, MLNEIGS_HEAP=4g)."
     return f"{server} failed: {first_line(error).rstrip('.')}. Its log may say more."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ Locate = Callable[[int], str]
 def read_whole(database: Database, stored: Row) -> Network:
     """Read every junction and road of a row of networks/list."""
     ids = _junction_ids(database, stored)
-    return _read_part(database, stored, ids, ids)
+    return _with_map(database, stored, ids, _read_times(database, stored, ids))
 
 
 def read_neighbourhood(database: Database, stored: Row, scenario: Scenario) -> Network:
@@ -34,18 +35,15 @@ def read_neighbourhood(database: Database, stored: Row, scenario: Scenario) -> N
     map for its places, or that changes roads, gets the whole network.
     """
     ids = _junction_ids(database, stored)
+    roads = _read_times(database, stored, ids)
     if scenario.changes or not _names_only_ids(scenario, set(ids)):
-        return _read_part(database, stored, ids, ids)
-    times = read_columns(database, "Checking roads", "networks/read_times", ids.index.tolist())
-    outline = _network(stored, times, pd.DataFrame(index=pd.Index(ids)), ids)
+        return _with_map(database, stored, ids, roads)
+    outline = _network(stored, roads, pd.DataFrame(index=pd.Index(ids)))
     reached = outline.junctions.index.isin(Game.build(outline, scenario).ids)
     touching = reached[outline.tails] | reached[outline.heads]
     reached[outline.tails[touching]] = reached[outline.heads[touching]] = True
-
-    part = _read_part(database, stored, ids[ids.isin(outline.junctions.index[reached])], ids)
-    expected = replace(outline, roads=outline.roads[reached[outline.tails] & reached[outline.heads]])
-    if part.fingerprint != expected.fingerprint:  # Someone has edited roads between the two reads.
-        return read_whole(database, stored)
+    within = reached[outline.tails] & reached[outline.heads]
+    part = _with_map(database, stored, ids[ids.isin(outline.junctions.index[reached])], roads[within])
     return replace(part, source=replace(part.source, fingerprint=outline.fingerprint))
 
 
@@ -55,58 +53,80 @@ def _names_only_ids(scenario: Scenario, ids: set[str]) -> bool:
 
 
 def _junction_ids(database: Database, stored: Row) -> "pd.Series[str]":
-    """Return the id of each junction, indexed by its node's element id."""
+    """Return the id of each junction, indexed by the number of its node and in order."""
     networks.adopt_junctions(database, stored)
-    found = database.read("networks/junction_nodes", network=stored["key"], ids=None)[0]
+    found = database.read("networks/junction_numbers", network=stored["key"])[0]
     for junction in found["ids"]:
         if not isinstance(junction, str) or not junction:
             shown = "no id" if junction == "" else f"the id {junction!r}, which is not text"
             raise InputError(f"{_title(stored)}: a junction has {shown}. Set an id in quotes, such as '7'.")
-    return pd.Series(found["ids"], index=pd.Index(found["nodes"], dtype=object), dtype=object)
+    return pd.Series(found["ids"], index=pd.Index(found["nodes"], dtype=int), dtype=object).sort_values()
 
 
-def _read_part(database: Database, stored: Row, part: "pd.Series[str]", ids: "pd.Series[str]") -> Network:
-    junctions = read_columns(database, "Fetching junctions", "networks/read_junctions", part.index.tolist())
-    roads = read_columns(database, "Fetching roads", "networks/read_roads", part.index.tolist())
+def _read_times(database: Database, stored: Row, ids: "pd.Series[str]") -> pd.DataFrame:
+    """Return what decides a game about each road, indexed by its number, in the order of its junctions' ids."""
+    columns = read_columns(database, "Fetching travel times", "networks/read_times", ids.index.tolist())
+    _check_still_stored(database, stored)
+    tails, heads = (ids.index.get_indexer(pd.Index(columns.pop(end), dtype=int)) for end in ("tail", "head"))
+    if (heads < 0).any():
+        raise InputError(
+            f'{_title(stored)}: a road from "{ids.iloc[int(tails[heads.argmin()])]}" leads out of the network. Delete '
+            f"it, or make its end a Junction with an id and network = '{stored['name']}'."
+        )
+    numbers, names = pd.Index(columns.pop("road"), dtype=int), ids.to_numpy()
+    ends = pd.DataFrame({"from": names[tails], "to": names[heads]}, index=numbers)
+    locate = _road_locator(stored, ends)
+    _require(columns, "seconds", (float, int, str), "Give a travel time of 0 or more.", locate)
+    _require(columns, "closed", (bool,), "Use true or false.", locate)
+    _require(columns, "open_to", (str,), "Use both, police or attacker.", locate)
+    return ends.assign(**columns).iloc[np.lexsort((heads, tails))]
+
+
+def _with_map(database: Database, stored: Row, ids: "pd.Series[str]", roads: pd.DataFrame) -> Network:
+    """Fetch the positions of these junctions and the names and shapes of these roads, and build their network."""
+    positions = read_columns(database, "Fetching junctions", "networks/read_junctions", ids.index.tolist())
+    streets = read_columns(database, "Fetching streets", "networks/read_streets", ids.index.tolist())
+    _check_still_stored(database, stored)
+    junctions = _position_frame(stored, positions, ids).reindex(ids.index).set_axis(pd.Index(ids))
+    roads = roads.join(_street_frame(stored, streets, roads))
+    roads["shape"] = roads["shape"].where(roads["shape"].notna(), None)
+    return _network(stored, roads, junctions)
+
+
+def _check_still_stored(database: Database, stored: Row) -> None:
+    """A network's node is deleted before its junctions, so while it is there, what was read is whole."""
     if not database.read("networks/exists", network=stored["key"]):
         raise InputError(f"{_title(stored)} was deleted or replaced while it was being read. Try again.")
-    return _network(stored, roads, _junction_frame(stored, junctions, ids), ids)
 
 
-def _junction_frame(stored: Row, columns: Columns, ids: "pd.Series[str]") -> pd.DataFrame:
-    index = pd.Index(ids.reindex(columns["node"]))
-
+def _position_frame(stored: Row, columns: Columns, ids: "pd.Series[str]") -> pd.DataFrame:
     def locate(row: int) -> str:
-        return f'{_title(stored)}: junction "{index[row]}"'
+        return f'{_title(stored)}: junction "{ids[columns["node"][row]]}"'
 
     axes = {axis: _numbers(columns, axis, -largest, largest, locate) for axis, largest in _LARGEST.items()}
     _require(columns, "boundary", (bool,), "Use true or false.", locate)
-    return pd.DataFrame({**axes, "boundary": columns["boundary"]}, index=index)
+    return pd.DataFrame({**axes, "boundary": columns["boundary"]}, index=pd.Index(columns["node"], dtype=int))
 
 
-def _network(stored: Row, columns: Columns, junctions: pd.DataFrame, ids: "pd.Series[str]") -> Network:
-    """Build the network of `junctions` and the roads among them, in an order that does not depend on the server."""
-    tails, heads = (ids.reindex(pd.Index(columns.pop(end), dtype=object)).to_numpy() for end in ("tail", "head"))
-
-    def locate(row: int) -> str:
-        return f'{_title(stored)}: the road from "{tails[row]}" to "{heads[row]}"'
-
-    if (astray := pd.isna(heads)).any():
-        raise InputError(
-            f'{_title(stored)}: a road from "{tails[astray.argmax()]}" leads out of the network. Delete it, or make '
-            f"its end a Junction with an id and network = '{stored['name']}'."
-        )
-    _require(columns, "seconds", (float, int, str), "Give a travel time of 0 or more.", locate)
-    _require(columns, "closed", (bool,), "Use true or false.", locate)
-    for text in {"open_to", "name", "road_class"} & columns.keys():
+def _street_frame(stored: Row, columns: Columns, roads: pd.DataFrame) -> pd.DataFrame:
+    wanted = np.isin(columns["road"], roads.index).tolist()
+    columns = {name: list(compress(values, wanted)) for name, values in columns.items()}
+    numbers = pd.Index(columns.pop("road"), dtype=int)
+    locate = _road_locator(stored, roads.loc[numbers])
+    for text in ("name", "road_class"):
         _require(columns, text, (str,), "Give text in quotes.", locate)
-    roads = pd.DataFrame({"from": tails, "to": heads, **{key: columns[key] for key in columns.keys() - {"shape"}}})
-    if "shape" in columns:
-        roads["length_m"] = _numbers(columns, "length_m", 0, np.finfo(float).max, locate)
-        roads["shape"] = pd.Series(_shapes(columns["shape"], locate), dtype=object)
-    kept = roads[roads["to"].isin(junctions.index)].sort_values(["from", "to"], kind="stable")
+    lengths = _numbers(columns, "length_m", 0, np.finfo(float).max, locate)
+    shapes = pd.Series(_shapes(columns["shape"], locate), index=numbers, dtype=object)
+    return pd.DataFrame({**columns, "length_m": lengths, "shape": shapes}, index=numbers)
+
+
+def _network(stored: Row, roads: pd.DataFrame, junctions: pd.DataFrame) -> Network:
     source = Source(name=stored["name"], stored=stored["key"], credit=stored["credit"] or "")
-    return Network.from_frames(kept, junctions, source=source, locate=lambda row: locate(kept.index[row]))
+    return Network.from_frames(roads, junctions, source=source, locate=_road_locator(stored, roads))
+
+
+def _road_locator(stored: Row, roads: pd.DataFrame) -> Locate:
+    return lambda row: f'{_title(stored)}: the road from "{roads["from"].iloc[row]}" to "{roads["to"].iloc[row]}"'
 
 
 def _require(columns: Columns, column: str, types: Sequence[type], way_out: str, locate: Locate) -> None:
