@@ -1,5 +1,7 @@
 """How far the heuristic of `place` falls short of exhaustive search, on small generated grids.
 
+The heuristic is measured on its own: with choices as few as these, `place` itself may try them all.
+
 python -m benchmarks.place [--games 8]
 """
 
@@ -15,7 +17,7 @@ from mlneigs.sweep.job import Job
 from mlneigs.sweep.pool import open_pool
 from mlneigs.sweep.station_search import every_choice, local_search
 
-SIDE, UNITS, CRIMES, CANDIDATES = 5, 3, 3, 6
+SIDE, UNITS, CRIMES, CANDIDATES = 4, 2, 3, 6
 EQUAL = 1e-5
 
 
