@@ -21,7 +21,8 @@ def run_subgraph(login: Login, run: str) -> Any:
     try:
         graph = py2neo.Graph(uri, auth=(login.username, login.password), name=login.database)
         try:
-            return graph.run(statement("runs/subgraph"), run=run).to_subgraph()
+            links = [record["link"] for record in graph.run(statement("runs/subgraph"), run=run)]
+            return py2neo.Subgraph(relationships=links)  # Cursor.to_subgraph takes quadratic time.
         finally:
             graph.service.connector.close()
     except (ConnectionBroken, ConnectionUnavailable, Neo4jError, ServiceUnavailable) as error:
