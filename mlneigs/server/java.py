@@ -11,6 +11,7 @@ from pathlib import Path
 
 from mlneigs.errors import DatabaseError, InputError, InstallError
 
+_FEW_CORES = 4
 _OPTIONS = (
     "--add-opens=java.base/java.nio=ALL-UNNAMED",
     "--add-opens=java.base/java.io=ALL-UNNAMED",
@@ -43,7 +44,10 @@ class Java:
 
     def launch_server(self, log: Path) -> "subprocess.Popen[bytes]":
         """Start the server so that it outlives this process and its terminal."""
-        process = self._launch("server", [f"-Xmx{_heap()}"], server_arguments(self.neo4j_home), log, detach=True)
+        options = [f"-Xmx{_heap()}"]
+        if (os.cpu_count() or 1) <= _FEW_CORES:  # Java's optimising compiler would take more time than it saves.
+            options.append("-XX:TieredStopAtLevel=1")
+        process = self._launch("server", options, server_arguments(self.neo4j_home), log, detach=True)
         threading.Thread(target=process.wait, daemon=True).start()
         return process
 
