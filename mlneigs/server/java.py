@@ -22,6 +22,8 @@ _OPTIONS = (
     "-Dfile.encoding=UTF-8",
     "-XX:+ExitOnOutOfMemoryError",
     "-XX:-UsePerfData",
+    "-XX:+UseParallelGC",  # Bulk writes want throughput, not short pauses.
+    "-XX:MetaspaceSize=256m",  # Else loading classes sets off full collections.
 )
 
 
@@ -44,7 +46,7 @@ class Java:
 
     def launch_server(self, log: Path) -> "subprocess.Popen[bytes]":
         """Start the server so that it outlives this process and its terminal."""
-        options = [f"-Xmx{_heap()}"]
+        options = [f"-Xms{_heap()}", f"-Xmx{_heap()}"]
         if (os.cpu_count() or 1) <= _FEW_CORES:  # Java's optimising compiler would take more time than it saves.
             options.append("-XX:TieredStopAtLevel=1")
         process = self._launch("server", options, server_arguments(self.neo4j_home), log, detach=True)

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from mlneigs.errors import DatabaseError, InputError
 from mlneigs.network import Network
@@ -97,9 +100,10 @@ def _write(draft: debris.Draft, network: Network) -> None:
         batch["nodes"] = [nodes[junction] for junction in used.tolist()]
         return bool(draft.write_aside("networks/write_roads", **batch)[0]["roads"])
 
-    junctions = batches(draft.database, "Storing junctions", _junction_columns(network))
+    order = _neighbours_together(network)
+    junctions = batches(draft.database, "Storing junctions", _junction_columns(network.junctions.iloc[order]))
     nodes = list(chain.from_iterable(two_at_once(write_junctions, junctions)))
-    roads = batches(draft.database, "Storing roads", _road_columns(network))
+    roads = batches(draft.database, "Storing roads", _road_columns(network, np.argsort(order)))
     if False in list(two_at_once(write_roads, roads)):
         raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
     draft.database.observer.step("Naming the network", 0)
@@ -119,8 +123,14 @@ def _publish(draft: debris.Draft, transaction: Transaction, network: Network) ->
     draft.finish(transaction)
 
 
-def _junction_columns(network: Network) -> Columns:
-    junctions = network.junctions
+def _neighbours_together(network: Network) -> NDArray[np.intp]:
+    """Order the junctions so that a batch of roads touches few of them, and few that another batch touches."""
+    size = len(network.junctions)
+    links = csr_array((np.ones(len(network.roads), dtype=bool), (network.tails, network.heads)), shape=(size, size))
+    return np.asarray(reverse_cuthill_mckee(links), dtype=np.intp)
+
+
+def _junction_columns(junctions: pd.DataFrame) -> Columns:
     return {
         "id": junctions.index.tolist(),
         **{axis: _where(junctions[axis], junctions[axis].notna()) for axis in ("lat", "lon", "x", "y")},
@@ -128,13 +138,14 @@ def _junction_columns(network: Network) -> Columns:
     }
 
 
-def _road_columns(network: Network) -> Columns:
-    """List the roads by their start, so that a batch touches few junctions."""
-    order = np.argsort(network.tails, kind="stable")
+def _road_columns(network: Network, rank: NDArray[np.intp]) -> Columns:
+    """List the roads by their start. `rank` gives each junction's position among those written."""
+    tails, heads = rank[network.tails], rank[network.heads]
+    order = np.argsort(tails, kind="stable")
     roads = network.roads.iloc[order]
     return {
-        "tail": network.tails[order].tolist(),
-        "head": network.heads[order].tolist(),
+        "tail": tails[order].tolist(),
+        "head": heads[order].tolist(),
         **{column: roads[column].tolist() for column in ("seconds", "open_to", "closed")},
         **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class")},
         "length_m": _where(roads["length_m"], roads["length_m"].notna()),
