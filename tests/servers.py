@@ -2,11 +2,13 @@
 
 import os
 import secrets
+import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from mlneigs.server import LocalServer, Login
 from mlneigs.server.jars import NEO4J_VERSION
+from mlneigs.server.local import is_alive
 from mlneigs.server.settings import LOOPBACK
 
 
@@ -54,6 +56,14 @@ def disposable_server(home):
     return (
         container_server() if os.environ.get("MLNEIGS_TEST_SERVER") != "local" and docker_runs() else local_server(home)
     )
+
+
+def crash(server):
+    """Kill a local server, and wait until it has let go of its files."""
+    process = server.running().process
+    process.kill()
+    while is_alive(process):
+        time.sleep(0.05)
 
 
 def environment_of(login):

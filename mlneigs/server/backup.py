@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from mlneigs.decoding import unreadable
@@ -24,13 +24,11 @@ def back_up(server: LocalServer, file: Path, observer: Observer = SILENT) -> Non
     if not _has_database(server):
         raise InputError(f"There is no local database in {server.home} to back up. Check MLNEIGS_HOME.")
     with server.turn(observer), _scratch(server) as scratch, _left_as_found(server, observer):
-        server.stop_in_turn(observer)
-        if not server.log.exists() or b" Stopped." not in server.log.read_bytes():
-            server.start_in_turn(observer)  # After a crash, only a start brings the store up to date with its log.
-            server.stop_in_turn(observer)
-        java = server.java(observer)
-        observer.step("Writing the backup", 0)
-        java.admin("back up the local Neo4j", "database", "dump", DATABASE, f"--to-path={scratch}")
+        try:
+            _dump(server, scratch, observer)
+        except DatabaseError:  # After a crash or a full disk, only a start brings the store up to date with its log.
+            server.start_in_turn(observer)
+            _dump(server, scratch, observer)
         with replacing(file) as target, target.open("wb") as copy, (scratch / _DUMP).open("rb") as dump:
             shutil.copyfileobj(dump, copy)
 
@@ -50,6 +48,15 @@ def restore(server: LocalServer, file: Path, *, replace: bool = False, observer:
         _unpack(server, file, scratch, observer)
         server.stop_in_turn(observer)
         server.swap_data(scratch / "data")
+
+
+def _dump(server: LocalServer, folder: Path, observer: Observer) -> None:
+    server.stop_in_turn(observer)
+    java = server.java(observer)
+    observer.step("Writing the backup", 0)
+    java.admin(
+        "back up the local Neo4j", "database", "dump", DATABASE, f"--to-path={folder}", "--overwrite-destination"
+    )
 
 
 def _check_backup(file: Path) -> None:
@@ -84,13 +91,10 @@ def _holds_data(server: LocalServer, observer: Observer) -> bool:
     if not _has_database(server):
         return False
     try:
-        database = Database(server.start_in_turn(observer))
+        with closing(Database(server.start_in_turn(observer))) as database:
+            return bool(database.read("server/any_data"))
     except DatabaseError:
         return True
-    try:
-        return bool(database.read("server/any_data"))
-    finally:
-        database.close()
 
 
 @contextmanager

@@ -10,6 +10,11 @@ from mlneigs.server import Login
 
 _DEADLOCK = "Neo.TransientError.Transaction.DeadlockDetected"
 _NO_DATABASE = "Neo.ClientError.Database.DatabaseNotFound"
+_CANNOT_WRITE = tuple(
+    f"Neo.DatabaseError.Transaction.{fault}"
+    for fault in ("TransactionLogError", "TransactionCommitFailed", "TransactionStartFailed")
+)
+"""A full disk goes by these codes, without its cause. After one failed write, no transaction starts until a restart."""
 
 
 @contextmanager
@@ -48,8 +53,11 @@ def _reason(error: Neo4jError | DriverError, login: Login) -> str:
         return f"Cannot reach {server}. Start it, or check NEO4J_URI; `mlneigs db status` shows the local server."
     if error.code == _NO_DATABASE:
         return f'{server} has no database "{login.database}". Check NEO4J_DATABASE.'
-    if "No space left" in str(error):
-        return f"{server} has run out of disk space. Free some and restart it; earlier data is intact."
+    if error.code in _CANNOT_WRITE or "No space left" in str(error):
+        return (
+            f"{server} cannot write; most likely its disk is full. Free some space and restart it "
+            "(locally, `mlneigs db stop`). Earlier data is intact."
+        )
     if "Memory" in (error.code or ""):
         return f"{server} has too little memory for this. Restart it with more (locally, MLNEIGS_HEAP=4g)."
     return f"{server} failed: {first_line(error).rstrip('.')}. Its log may say more."

@@ -19,10 +19,9 @@ import pytest
 
 from mlneigs.server import LocalServer
 from mlneigs.server.jars import jar_folder, pinned_jars
-from mlneigs.server.local import is_alive
 from tests.command_line import MLNEIGS
 from tests.server.mirror import serving
-from tests.servers import run_cypher
+from tests.servers import crash, run_cypher
 
 pytestmark = pytest.mark.xdist_group("local server")
 
@@ -63,13 +62,6 @@ def mark(server, text):
 
 def marks(server):
     return {row["text"] for row in run_cypher(server.start(), "MATCH (mark:Mark) RETURN mark.text AS text")}
-
-
-def crash(server):
-    process = server.running().process
-    process.kill()
-    while is_alive(process):
-        time.sleep(0.05)
 
 
 def test_several_first_starts_share_one_server(first_starts):
@@ -177,3 +169,23 @@ def test_a_backup_moves_the_database_to_another_home_and_overwrites_nothing_unas
     assert marks(other) & {"backed up", "newer"} == {"backed up"}
     assert cli("db", "stop").out == "Stopped the local Neo4j.\n"
     assert other.running() is None
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs to limit the files of a running process")
+def test_a_full_disk_is_a_clear_error_and_a_backup_of_the_running_server_then_loses_nothing(server, cli, tmp_path):
+    """The system refuses to let any file of the server grow, as it does on a full disk."""
+    (roads := tmp_path / "roads.csv").write_text("from,to,seconds\na,b,1\n")
+    mark(server, "before the disk was full")
+    process = server.running().process
+    process.rlimit(psutil.RLIMIT_FSIZE, (0, psutil.RLIM_INFINITY))
+    failures = [cli("load", roads), cli("networks")]
+    process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
+    for failure in failures:
+        assert failure.status == 3
+        assert "disk is full" in failure.err.splitlines()[-1]
+
+    assert cli("db", "backup", backup := tmp_path / "running.dump").status == 0
+    assert backup.stat().st_size > 0
+    assert server.running()
+    assert "before the disk was full" in marks(server)
+    assert cli("load", roads).status == 0
