@@ -1,11 +1,14 @@
 """Real commands that stop at a chosen statement, so that a test can kill them, or the server, just there.
 
 python -m tests.store.faults STATEMENT TIMES ARGUMENTS...
+
+A command stops inside the statement's transaction, or just after it if `STATEMENT` ends with " committed".
 """
 
 import os
 import subprocess
 import sys
+from collections import defaultdict
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -32,19 +35,30 @@ def _run(statement, times):
     from mlneigs.store import columns, database, debris
     from mlneigs_cli.main import main
 
-    run = database.Transaction.run
+    run, begin, ran = database.Transaction.run, database.Database.transaction, defaultdict(list)
 
-    def run_and_pause(transaction, name, /, **parameters):
+    def reach(point):
         nonlocal times
-        rows = run(transaction, name, **parameters)
-        times -= name == statement
-        if name == statement and times == 0:
+        times -= point == statement
+        if point == statement and times == 0:
             print(PAUSED, end="", flush=True)  # noqa: T201
             sys.stdin.read()
+
+    def run_and_pause(transaction, name, /, **parameters):
+        rows = run(transaction, name, **parameters)
+        ran[transaction].append(name)
+        reach(name)
         return rows
 
+    @contextmanager
+    def commit_and_pause(*arguments, **options):
+        with begin(*arguments, **options) as transaction:
+            yield transaction
+        for name in ran[transaction]:
+            reach(f"{name} committed")
+
     columns.BATCH = debris.BATCH = 4
-    database.Transaction.run = run_and_pause
+    database.Transaction.run, database.Database.transaction = run_and_pause, commit_and_pause
     main()
 
 

@@ -3,13 +3,14 @@
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 
 from mlneigs import DatabaseError, Solution, Store
 from mlneigs.server import LocalServer
 from mlneigs.store import columns, debris
-from tests.servers import run_cypher
+from tests.servers import crash, run_cypher
 from tests.store.faults import paused
 from tests.store.games import SCENARIO, SCENARIO_TOML, census, rows, town, town_run
 from tests.store.test_runs import assert_graph_equals_result
@@ -88,21 +89,25 @@ def test_a_killed_server_keeps_earlier_data_and_nothing_half_written(home, comma
     with Store.connect(login := server.start()) as store:
         store.save(town_run())
         seen, counts = view(store), census(login)
-    for load_point, other, other_point in (
-        (("networks/write_junctions", 2), "solve", ("layers/write_moves", 2)),
-        (("networks/write_roads", 1), "replace", ("networks/publish", 1)),
-        (("networks/write_roads", 2), "solve", ("runs/write_catches", 1)),
-    ):
-        with paused(login, *load_point, *commands["load"]) as one, paused(login, *other_point, *commands[other]) as two:
-            (java := server.running().process).kill()
-            java.wait()
-            for process in (one, two):
-                errors = process.communicate()[1]
-                assert process.returncode == 3, errors
-                assert "Cannot reach Neo4j" in errors
-        with Store.connect(login := server.start()) as store:
-            assert view(store) == seen
-        assert census(login) == counts
+    points = (  # All share one slow recovery. Only the last may stop in its turn to write, for the rest would wait.
+        ("load", "networks/write_junctions", 2),
+        ("load", "networks/write_roads", 2),
+        ("solve", "layers/write_states committed", 1),
+        ("solve", "layers/write_moves committed", 2),
+        ("replace", "networks/publish", 1),
+    )
+    with ExitStack() as stack:
+        processes = [stack.enter_context(paused(login, *point, *commands[command])) for command, *point in points]
+        crash(server)
+        for process in processes:
+            errors = process.communicate()[1]
+            assert process.returncode == 3, errors
+            assert "Cannot reach Neo4j" in errors
+    login = server.start()
+    assert census(login) != counts
+    with Store.connect(login) as store:
+        assert view(store) == seen
+    assert census(login) == counts
     assert Solution.from_json(tmp_path / "result.json").lower == pytest.approx(0.5)
 
 
