@@ -61,6 +61,15 @@ class Database:
         self._driver.close()
 
     @contextmanager
+    def silenced(self) -> Iterator[None]:
+        """Report no progress, while the progress line belongs to a solve or a sweep."""
+        observer, self.observer = self.observer, SILENT
+        try:
+            yield
+        finally:
+            self.observer = observer
+
+    @contextmanager
     def session(self, *, write: bool) -> Iterator[neo4j.Session]:
         mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
         with (

@@ -16,6 +16,11 @@ def find(database: Database, name: str) -> Row:
     return rows[name]
 
 
+def with_key(database: Database, key: str | None) -> Row | None:
+    """Return the row of networks/list with this key, which a network keeps when it is replaced."""
+    return next((row for row in database.read("networks/list") if row["key"] == key), None)
+
+
 def check_name(name: str, stored: list[Row], *, replace: bool) -> Row | None:
     """Refuse a name that a new network cannot have, and return the stored network that it would replace."""
     if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():

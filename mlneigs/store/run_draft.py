@@ -58,7 +58,7 @@ class RunDraft:
             self.write_layers(built, plans, routes)
             states = [self._layers.nodes(built.states_of(route.stops)) for route in routes]
         posts = self._junction_nodes({stay.junction for plan in plans for stays in plan.units for stay in stays})
-        result = json.dumps(solution.to_dict(), separators=(",", ":"))
+        result = result_json(solution)
         with self.transaction() as transaction:
             self._write_run(transaction, run_properties(solution), kind, result)
             write_strategies(self.database, transaction, solution, posts, states)
@@ -102,6 +102,11 @@ def drafting_run(database: Database, network: Network, run: str | None) -> Itera
 
 def describe_layers(kind: str | None, states: int) -> str:
     return f"{kind} layers of {states:,} states" if kind and kind != "none" else "no layers"
+
+
+def result_json(solution: Solution) -> str:
+    """Return what the Result node holds."""
+    return json.dumps(solution.to_dict(), separators=(",", ":"))
 
 
 def run_properties(solution: Solution) -> dict[str, Any]:

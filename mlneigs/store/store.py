@@ -69,10 +69,6 @@ class Store:
         """List the networks. One that was replaced but still has runs is named "name@key"."""
         return _frame(self.database.read("networks/list"), NETWORK_COLUMNS)
 
-    def check_name(self, name: str, *, replace: bool = False) -> None:
-        """Refuse a name that `save_network` would refuse."""
-        networks.check_name(name, self.database.read("networks/list"), replace=replace)
-
     def save_network(self, network: Network, name: str, *, replace: bool = False) -> Network:
         """Store a network and return it as stored. Runs on a network that it replaces stay on their own roads."""
         return network_writer.save(self.database, network, name, replace=replace)
@@ -98,9 +94,8 @@ class Store:
 
     def network_of(self, solution: Solution) -> Network:
         """Read the network of a run as it is now. If its fingerprint is not the run's, roads have been edited."""
-        for row in self.database.read("networks/list"):
-            if row["key"] == solution.source.stored:
-                return network_reader.read_whole(self.database, row)
+        if stored := networks.with_key(self.database, solution.source.stored):
+            return network_reader.read_whole(self.database, stored)
         raise InputError(f'The network "{solution.source.name}" of run {solution.run} is not in this database.')
 
     def delete_network(self, name: str, *, with_runs: bool = False) -> None:

@@ -26,10 +26,7 @@ def write_strategies(
     plans, routes = solution.plans, solution.routes
     shares = catch_shares(plans, routes)
     probabilities = [float(plan.probability) for plan in plans]
-    described = [
-        route_properties(route, color, sum(probabilities[plan] * share for plan, share in shares[color].items()))
-        for color, route in enumerate(routes)
-    ]
+    described = route_properties(solution, shares)
     plan_nodes = transaction.run("runs/write_plans", run=solution.run, probability=probabilities)[0]["nodes"]
     route_nodes = transaction.run("runs/write_routes", run=solution.run, routes=described)[0]["nodes"]
 
@@ -53,8 +50,13 @@ def catch_shares(plans: Sequence[Plan], routes: Sequence[Route]) -> list[dict[in
     return [{number: share for number, plan in enumerate(plans) if (share := plan.catches(route))} for route in routes]
 
 
-def route_properties(route: Route, color: int, caught: float) -> dict[str, Any]:
-    """Return what the Route node says of a route."""
+def route_properties(solution: Solution, shares: Sequence[Mapping[int, float]]) -> list[dict[str, Any]]:
+    """Return what the Route nodes say of the routes, given their `catch_shares`."""
+    caught = [sum(solution.plans[plan].probability * share for plan, share in met.items()) for met in shares]
+    return [_route(route, color, caught[color]) for color, route in enumerate(solution.routes)]
+
+
+def _route(route: Route, color: int, caught: float) -> dict[str, Any]:
     return {
         "color": color,
         "probability": float(route.probability),

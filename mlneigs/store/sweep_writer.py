@@ -9,13 +9,12 @@ from typing import Any, get_args
 from mlneigs import fields
 from mlneigs.errors import DatabaseError
 from mlneigs.network import Network
-from mlneigs.observer import SILENT
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
 from mlneigs.store.database import BATCH, Row, Transaction
 from mlneigs.store.debris import new_key
 from mlneigs.store.layer_choice import LayerChoice
-from mlneigs.store.run_draft import run_properties
+from mlneigs.store.run_draft import result_json, run_properties
 from mlneigs.store.store import Store
 from mlneigs.store.strategy_writer import catch_shares, route_properties
 from mlneigs.sweep.record import case_of
@@ -82,12 +81,9 @@ class SweepWriter:
             self._write_cases(cases, transaction)
 
     def _write_with_layers(self, case: Row, solution: Solution) -> None:
-        observer, self._database.observer = self._database.observer, SILENT  # Progress is counted in cases.
-        try:
+        with self._database.silenced():
             also = partial(self._write_cases, [case])
             self._store.save(solution, layers=self._layers, network=self.network, also=also)
-        finally:
-            self._database.observer = observer
 
     def _write_cases(self, cases: list[Row], transaction: Transaction) -> None:
         replaced = [node for case in cases if (node := self._case_nodes.pop(case_of(case), None))]
@@ -115,16 +111,11 @@ def _parameters(solution: Solution) -> Row:
         }
         for index, plan in enumerate(solution.plans)
     ]
-    routes = [
-        route_properties(
-            route, color, sum(plans[index]["probability"] * share for index, share in shares[color].items())
-        )
-        for color, route in enumerate(solution.routes)
-    ]
+    routes = route_properties(solution, shares)
     return {
         "run": solution.run,
         "properties": {**run_properties(solution), "layers": "none", "states": 0},
-        "result": json.dumps(solution.to_dict(), separators=(",", ":")),
+        "result": result_json(solution),
         "plans": plans,
         "routes": routes,
         "junctions": list({stay[0] for plan in plans for stay in plan["stays"]}),

@@ -5,7 +5,7 @@ import json
 from mlneigs.errors import InputError, did_you_mean
 from mlneigs.network import Network, Source
 from mlneigs.scenario import Scenario
-from mlneigs.store import debris
+from mlneigs.store import debris, networks
 from mlneigs.store.database import Database, Row
 from mlneigs.store.network_reader import read_whole
 from mlneigs.sweep.record import Sweep, case_frame
@@ -45,9 +45,8 @@ def read(database: Database, found: Row, crime: str | None = None) -> Sweep:
 
 def network_by_key(database: Database, key: str | None, name: str) -> Network:
     """Read a sweep's network as it is now."""
-    for row in database.read("networks/list"):
-        if row["key"] == key:
-            return read_whole(database, row)
+    if stored := networks.with_key(database, key):
+        return read_whole(database, stored)
     raise InputError(f'The network "{name}" of this sweep is not in the database. Load it, and sweep again.')
 
 

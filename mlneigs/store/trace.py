@@ -5,7 +5,6 @@ from typing import Any
 from mlneigs.errors import DatabaseError
 from mlneigs.game import Game
 from mlneigs.layers import LayerKind, build_layers
-from mlneigs.observer import SILENT
 from mlneigs.paper.mln import Step
 from mlneigs.store.database import Transaction
 from mlneigs.store.run_draft import RunDraft
@@ -24,14 +23,11 @@ class Trace:
     def write(self, step: Step) -> None:
         if self.failure:
             return
-        database = self._draft.database
-        observer, database.observer = database.observer, SILENT  # The progress line belongs to the solve.
         try:
-            self._write(step)
+            with self._draft.database.silenced():
+                self._write(step)
         except DatabaseError as error:
             self.failure = error
-        finally:
-            database.observer = observer
 
     def attach(self, transaction: Transaction) -> None:
         """Link the iterations to their run, in the transaction that publishes it."""
