@@ -12,6 +12,7 @@ from mlneigs_cli.terminal import warn
 
 if TYPE_CHECKING:
     from mlneigs import Network, Scenario, Solution, Store
+    from mlneigs.network import Source
 
 ScenarioArgument = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
 RunArgument = Annotated[
@@ -92,11 +93,15 @@ def warn_if_roads_changed(solution: "Solution", network: "Network") -> None:
         warn(f'the roads of "{network.name}" have changed since this run. Its guarantee may not hold: solve it again.')
 
 
+def source_file(source: "Source", output: Path) -> Path | None:
+    """Find a network's file where it was read, or else beside `output`, with which it may have moved."""
+    places = [Path(source.file), output.parent / Path(source.file).name] if source.file else []
+    return next((place for place in places if place.exists()), None)
+
+
 def _network_of_result(solution: "Solution", result: Path, observer: Observer) -> "Network":
-    """Look first where the solve read its network. A network file may have moved together with the result."""
     source = solution.source
-    places = [Path(source.file), result.parent / Path(source.file).name] if source.file else []
-    file = next((place for place in places if place.exists()), None)
+    file = source_file(source, result)
     if source.stored and (file is None or solution.scenario.network == source.name):
         from mlneigs import Store
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from mlneigs.errors import DatabaseError, InstallError, OutputError
 from mlneigs.observer import Observer
 from mlneigs.output import check_writable
+from mlneigs_cli.exit_status import DATABASE_UNAVAILABLE
 from mlneigs_cli.terminal import show, tell, warn
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def store_or_memory(observer: Observer) -> "Store | None":
     try:
         return Store.connect(observer=observer)
     except InstallError as error:
-        warn(f"{error} Carrying on in memory: nothing is stored in a database.")
+        warn(f"{error} Carrying on in memory, without a database: nothing is stored.")
         return None
 
 
@@ -47,8 +48,6 @@ class Keeper:
 
     def go_on_without_store(self, error: DatabaseError) -> None:
         """Raise the error, unless a file waits for the result: then tell it now, and let it set the exit status."""
-        from mlneigs_cli.main import DATABASE_UNAVAILABLE
-
         if not (self.out or self.report):
             raise DatabaseError(f"{error} To solve without a database, add --no-db.") from None
         tell(f"Error: {error} Solving without it, for {self.out or self.report}.")

@@ -1,36 +1,57 @@
 """The entry point: gathers the commands, and turns errors into one line and an exit status."""
 
-import os
-import pkgutil
+import errno
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
 from mlneigs.errors import DatabaseError, MlneigsError
-from mlneigs_cli import commands
-from mlneigs_cli.terminal import tell
+from mlneigs_cli.exit_status import BAD_INPUT, DATABASE_UNAVAILABLE
+from mlneigs_cli.terminal import accept_any_text, flush_results, show, tell
 
-BAD_INPUT = 2
-DATABASE_UNAVAILABLE = 3
-
-app = typer.Typer(
-    help="Cut off an escaping offender: randomised police deployments with a proven capture probability.",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
+_COMMANDS = (
+    *("demo", "load", "solve", "report", "dispatch", "evaluate", "verify"),
+    *("query", "networks", "runs", "expand"),
+    *("sweep", "sweeps", "place", "compare", "convert", "db"),
 )
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(import_module(f"{commands.__name__}.{_module.name}").app)
+"""The modules of `mlneigs_cli.commands`, in the order that a user meets them and `--help` lists them."""
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+for _name in _COMMANDS:
+    app.add_typer(import_module(f"mlneigs_cli.commands.{_name}").app)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        show(f"mlneigs {version('mlneigs')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _mlneigs(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """Cut off an escaping offender: randomised police deployments with a proven capture probability."""
 
 
 def main() -> None:
+    accept_any_text()
     try:
         try:
             app(prog_name="mlneigs")
         finally:
-            sys.stdout.flush()
+            flush_results()
     except MlneigsError as error:
         tell(f"Error: {error}")
         sys.exit(DATABASE_UNAVAILABLE if isinstance(error, DatabaseError) else BAD_INPUT)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        tell(f"Error: Cannot write {error.filename or 'the output'}: {error.strerror}. Free some space.")
+        sys.exit(BAD_INPUT)

@@ -1,10 +1,10 @@
-"""What the commands on stored data share: the connection, and the formats of their tables."""
+"""What the commands on stored data share: the connection, the kinds of layers, and the formats of their tables."""
 
 import csv
 import io
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from enum import StrEnum
@@ -27,6 +27,8 @@ class Format(StrEnum):
     JSON = "json"
 
 
+Layers = StrEnum("Layers", ["auto", "full", "corridor", "played", "none"])
+
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
 
 _TIMES = ("created", "loaded", "replaced")
@@ -39,6 +41,20 @@ def open_store() -> "Iterator[Store]":
 
     with progress() as observer, Store.connect(observer=observer) as store:
         yield store
+
+
+def list_command(group: typer.Typer) -> Callable[[Callable[[Format], None]], None]:
+    """Make a function the group's `list` command, which also runs when no command is named."""
+
+    def register(command: Callable[[Format], None]) -> None:
+        group.command("list")(command)
+
+        @group.callback(invoke_without_command=True)
+        def list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+            if context.invoked_subcommand is None:
+                command(form)
+
+    return register
 
 
 def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], form: Format) -> None:

@@ -7,14 +7,12 @@ import typer
 
 from mlneigs.errors import InputError
 from mlneigs.observer import Observer
-from mlneigs_cli.inputs import is_result_file
+from mlneigs_cli.inputs import is_result_file, source_file
 from mlneigs_cli.terminal import warn
 
 if TYPE_CHECKING:
     from mlneigs import Network
     from mlneigs.sweep.record import Sweep
-
-INTERRUPTED = 130
 
 CrimesOption = Annotated[
     str,
@@ -60,11 +58,10 @@ def load_sweep(run: str | None, observer: Observer) -> "tuple[Sweep, Network] | 
 
 def _network_of_file(sweep: "Sweep", table: Path, observer: Observer) -> "Network":
     source = sweep.source
-    for file in (Path(source.file), table.parent / Path(source.file).name) if source.file else ():
-        if file.exists():
-            from mlneigs_loaders import read_network
+    if file := source_file(source, table):
+        from mlneigs_loaders import read_network
 
-            return read_network(file, **source.options)
+        return read_network(file, **source.options)
     if not source.stored:
         raise InputError(f"{table}: its network is no longer at {source.file}. Put it there, or beside the table.")
     from mlneigs.store import Store, sweeps

@@ -1,15 +1,18 @@
 """Printing. Results go to standard output, all else to standard error, and users' text stays text."""
 
+import io
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TextIO
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from mlneigs.errors import OutputError
 from mlneigs.observer import Bounds, Observer
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -21,18 +24,39 @@ def inert(text: str) -> str:
     return _CONTROL.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
 
 
+def accept_any_text() -> None:
+    """Spell out the characters that a stream's encoding lacks, as it may in an ASCII locale."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def show(text: str = "") -> None:
-    """Print a result. If its reader has gone, as `head` does, the command finishes its work in silence."""
-    try:
-        sys.stdout.write(inert(text) + "\n")
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Print a result."""
+    flush_results(inert(text) + "\n")
+
+
+def flush_results(text: str = "") -> None:
+    """Send `text` and all before it. If its reader has gone, as `head` does, the command finishes in silence."""
+    error = _send(sys.stdout, text)
+    if error and not isinstance(error, BrokenPipeError):
+        raise OutputError(f"Cannot write to standard output: {error.strerror}. Send it somewhere else.")
 
 
 def tell(text: str) -> None:
-    """Print progress, a warning or an error."""
-    sys.stderr.write(inert(text) + "\n")
+    """Print progress, a warning or an error. Work goes on even if that fails."""
+    _send(sys.stderr, inert(text) + "\n")
+
+
+def _send(stream: TextIO, text: str) -> OSError | None:
+    """Return the error, if there is one. The stream then takes all further text and drops it."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return error
+    return None
 
 
 def warn(text: str) -> None:
@@ -59,12 +83,12 @@ def _plain(value: object) -> str:
 
 
 class _Display(Observer):
-    """One live line on a terminal; elsewhere a plain line now and then."""
+    """One live line on a terminal; elsewhere a plain line now and then, when it has changed."""
 
     def __init__(self, line: Progress) -> None:
         self._line = line
         self._task = line.add_task("", total=None, visible=False)
-        self._label = ""
+        self._label = self._printed = ""
         self._printed_at = 0.0
 
     def bounds(self, bounds: Bounds) -> None:
@@ -85,8 +109,9 @@ class _Display(Observer):
             self._task = self._line.add_task("", total=total)
         self._line.update(self._task, description=inert(text), completed=done, total=total)
         moment = self._line.get_time()
-        if self._line.disable and (is_new or moment - self._printed_at >= _SECONDS_BETWEEN_LINES):
-            self._printed_at = moment
+        is_due = is_new or moment - self._printed_at >= _SECONDS_BETWEEN_LINES
+        if self._line.disable and is_due and text != self._printed:
+            self._printed, self._printed_at = text, moment
             tell(text)
 
 

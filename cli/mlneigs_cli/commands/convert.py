@@ -12,7 +12,7 @@ from mlneigs_cli.terminal import progress, show
 app = typer.Typer()
 
 
-@app.command("convert")
+@app.command()
 @with_read_options
 def convert(
     file: NetworkFile,

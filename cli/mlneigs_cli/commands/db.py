@@ -1,4 +1,4 @@
-"""mlneigs db: the local Neo4j."""
+"""`mlneigs db`: the local Neo4j."""
 
 import webbrowser
 from pathlib import Path

@@ -10,7 +10,7 @@ from mlneigs_cli.terminal import progress, show
 app = typer.Typer()
 
 
-@app.command("load")
+@app.command()
 @with_read_options
 def load(
     file: NetworkFile,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mlneigs_cli.stored import Format, FormatOption, minute, open_store, show_listing
+from mlneigs_cli.stored import Format, FormatOption, list_command, minute, open_store, show_listing
 from mlneigs_cli.terminal import show, tell
 
 app = typer.Typer()
@@ -14,13 +14,7 @@ app.add_typer(networks, name="networks")
 NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The name of a stored network.")]
 
 
-@networks.callback(invoke_without_command=True)
-def _list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
-    if context.invoked_subcommand is None:
-        list_networks(form)
-
-
-@networks.command("list")
+@list_command(networks)
 def list_networks(form: FormatOption = Format.TABLE) -> None:
     """List the networks. One that was replaced but still has runs is named NAME@KEY."""
     with open_store() as store:

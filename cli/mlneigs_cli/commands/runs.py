@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mlneigs_cli.stored import Format, FormatOption, minute, open_store, show_listing
+from mlneigs_cli.stored import Format, FormatOption, list_command, minute, open_store, show_listing
 from mlneigs_cli.terminal import show, show_table, tell
 
 app = typer.Typer()
@@ -14,13 +14,7 @@ app.add_typer(runs, name="runs")
 _SMALLEST_CHANGE = 5e-5
 
 
-@runs.callback(invoke_without_command=True)
-def _list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
-    if context.invoked_subcommand is None:
-        list_runs(form)
-
-
-@runs.command("list")
+@list_command(runs)
 def list_runs(form: FormatOption = Format.TABLE) -> None:
     """List the runs, newest first. Those of sweeps are left out."""
     with open_store() as store:

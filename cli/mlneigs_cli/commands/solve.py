@@ -15,6 +15,7 @@ from mlneigs.scenario import Scenario
 from mlneigs_cli import scenario_options as options
 from mlneigs_cli.inputs import file_network, stored_network
 from mlneigs_cli.keeping import Keeper, store_or_memory
+from mlneigs_cli.stored import Layers
 from mlneigs_cli.terminal import progress, tell
 
 if TYPE_CHECKING:
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 MethodName = StrEnum("MethodName", ["certified", "mln", "milp"])
-Layers = StrEnum("Layers", ["auto", "full", "corridor", "played", "none"])
 
 
 @app.command()

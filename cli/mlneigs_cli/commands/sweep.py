@@ -1,4 +1,4 @@
-"""`mlneigs sweep`: a solve for each crime place. `mlneigs sweeps`: list and delete the stored ones."""
+"""`mlneigs sweep`: a solve for each crime place."""
 
 import shlex
 from contextlib import ExitStack
@@ -7,29 +7,25 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mlneigs.errors import InputError, InstallError
+from mlneigs.errors import InputError
 from mlneigs.observer import Observer
-from mlneigs_cli.commands.solve import Layers
+from mlneigs_cli.exit_status import INTERRUPTED
 from mlneigs_cli.inputs import ScenarioArgument, file_network, stored_network
-from mlneigs_cli.stored import Format, FormatOption, minute, open_store, show_rows
+from mlneigs_cli.keeping import store_or_memory
+from mlneigs_cli.stored import Layers
 from mlneigs_cli.sweep_inputs import (
-    INTERRUPTED,
     CaseLimitOption,
     CrimesOption,
     SchedulerOption,
     SeedOption,
     WorkersOption,
 )
-from mlneigs_cli.terminal import progress, show, tell, warn
+from mlneigs_cli.terminal import progress, show, tell
 
 if TYPE_CHECKING:
     from mlneigs import Network, Scenario, Store
 
 app = typer.Typer()
-sweeps = typer.Typer(help="List and delete the stored sweeps.")
-app.add_typer(sweeps, name="sweeps")
-
-_LISTED = ("sweep", "updated", "network", "scenario", "cases")
 
 
 @app.command()
@@ -88,19 +84,13 @@ def sweep(
 def _network_and_store(
     scenario: "Scenario", stack: ExitStack, observer: Observer, *, no_db: bool
 ) -> "tuple[Network, Store | None]":
-    network = file_network(scenario, observer, no_db=no_db)
-    if network and no_db:
-        return network, None
-    from mlneigs import Store
+    if (network := file_network(scenario, observer, no_db=no_db)) is None:
+        from mlneigs import Store
 
-    try:
         store = stack.enter_context(Store.connect(observer=observer))
-    except InstallError as error:
-        if network is None:
-            raise
-        warn(f"{error} Carrying on without a database.")
-        return network, None
-    return network or stored_network(store, scenario, whole=True), store
+        return stored_network(store, scenario, whole=True), store
+    found = None if no_db else store_or_memory(observer)
+    return network, found and stack.enter_context(found)
 
 
 def _numbers(text: str, option: str) -> list[float]:
@@ -108,37 +98,3 @@ def _numbers(text: str, option: str) -> list[float]:
         return [float(part) for part in text.split(",")] if text else []
     except ValueError:
         raise InputError(f'{option} is "{text}". Give numbers with commas between them, as in 1,2,3.') from None
-
-
-@sweeps.callback(invoke_without_command=True)
-def _list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
-    if context.invoked_subcommand is None:
-        list_sweeps(form)
-
-
-@sweeps.command("list")
-def list_sweeps(form: FormatOption = Format.TABLE) -> None:
-    """List the sweeps, latest first."""
-    from mlneigs.store.queries import plain
-
-    with open_store() as store:
-        found = store.database.read("sweeps/list")
-    moment = minute if form is Format.TABLE else str
-    rows = [[moment(plain(row[key])) if key == "updated" else row[key] for key in _LISTED] for row in found]
-    if rows or form is not Format.TABLE:
-        show_rows(_LISTED, rows, form)
-    else:
-        tell("No sweep is stored. `mlneigs sweep SCENARIO --out FILE.csv` stores one.")
-
-
-@sweeps.command("delete")
-def delete_sweep(
-    sweep: Annotated[str, typer.Argument(metavar="SWEEP", help="A sweep's id, or its beginning.")],
-) -> None:
-    """Delete a sweep with its runs and their recorded draws. Its table stays."""
-    from mlneigs.store.sweeps import delete, find
-
-    with open_store() as store:
-        found = find(store.database, sweep)["sweep"]
-        delete(store.database, found)
-    show(f"Deleted sweep {found}.")

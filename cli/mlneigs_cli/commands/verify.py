@@ -5,12 +5,11 @@ from typing import Annotated
 
 import typer
 
+from mlneigs_cli.exit_status import WRONG_RESULT
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario, warn_if_roads_changed
 from mlneigs_cli.terminal import progress, show
 
 app = typer.Typer()
-
-WRONG_RESULT = 1
 
 
 @app.command()
