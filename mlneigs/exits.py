@@ -3,13 +3,14 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csr_array
 
 from mlneigs.compiled import Flags, Floats
+from mlneigs.connectivity import reachable, road_graph
 from mlneigs.errors import InputError
 from mlneigs.geo import distance_m
 from mlneigs.limits import MAX_EXITS
-from mlneigs.network import Network, Side
+from mlneigs.network import Network
 
 _MARGIN = 0.03
 """A junction is at the edge of the map if it is this close to the outline, as a share of the map's width."""
@@ -57,27 +58,6 @@ def ring_exits(network: Network, crime: str, radius_m: float) -> tuple[list[str]
     return _counted(network, exits, how if (metres[exits] > radius_m).all() else f"{how}, or where the map ends first")
 
 
-def largest_part(network: Network, side: Side) -> Flags:
-    """Mark the largest strongly connected part of a side's roads, closed ones included."""
-    _, parts = csgraph.connected_components(_graph(network, side), connection="strong")
-    return np.asarray(parts == np.bincount(parts).argmax())
-
-
-def reachable(network: Network, side: Side, start: int, stop: Flags | None = None) -> Flags:
-    """Mark what a side can reach from the junction at row `start`, on closed roads too, but not beyond `stop`."""
-    marked = np.zeros(len(network.junctions), dtype=bool)
-    marked[csgraph.breadth_first_order(_graph(network, side, stop), start, return_predecessors=False)] = True
-    return marked
-
-
-def _graph(network: Network, side: Side, stop: Flags | None = None) -> "csr_array[np.float64]":
-    usable = network.roads["open_to"].isin(("both", side)).to_numpy(dtype=bool)
-    if stop is not None:
-        usable = usable & ~stop[network.tails]
-    size = len(network.junctions)
-    return csr_array((np.ones(usable.sum()), (network.tails[usable], network.heads[usable])), shape=(size, size))
-
-
 def _counted(network: Network, exits: Flags, how: str) -> tuple[list[str], list[str]]:
     ids = network.junctions.index[exits].tolist()
     if len(ids) > MAX_EXITS:
@@ -88,7 +68,7 @@ def _counted(network: Network, exits: Flags, how: str) -> tuple[list[str], list[
 @lru_cache(maxsize=1)
 def _inferred_boundary(network: Network) -> tuple[Flags, str]:
     """A road that leaves the map looks like a dead end. Coordinates, if any, tell it from a cul-de-sac inside."""
-    graph = _graph(network, "attacker")
+    graph = road_graph(network, "attacker")
     neighbours = np.diff(csr_array(graph + graph.T).indptr) - (graph.diagonal() > 0)
     ways_on = np.diff(graph.indptr) - (graph.diagonal() > 0)
     dead_ends = (neighbours == 1) | ((neighbours > 0) & (ways_on == 0))

@@ -8,8 +8,8 @@ import pandas as pd
 
 from mlneigs.certified import free_routes
 from mlneigs.compiled import NEVER, Ints
+from mlneigs.connectivity import largest_part
 from mlneigs.errors import InputError
-from mlneigs.exits import largest_part
 from mlneigs.game import Game, whole_roads
 from mlneigs.network import Network, Source
 from mlneigs.places import find_junction

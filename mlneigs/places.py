@@ -10,8 +10,9 @@ import numpy as np
 
 from mlneigs import fields
 from mlneigs.compiled import Flags, Floats
+from mlneigs.connectivity import largest_part, reachable
 from mlneigs.errors import InputError, did_you_mean
-from mlneigs.exits import boundary_exits, largest_part, reachable, ring_exits
+from mlneigs.exits import boundary_exits, ring_exits
 from mlneigs.geo import distance_m
 from mlneigs.network import Network, Side
 from mlneigs.scenario import Coordinates, Crossing, Place, Ring, Scenario, checked_place

@@ -12,8 +12,8 @@ from mlneigs.method import Method, Settings, status_of
 from mlneigs.network import Network
 from mlneigs.observer import SILENT, Observer
 from mlneigs.planning.advice import Advice
+from mlneigs.prepared import Finding, Prepared, no_escape
 from mlneigs.scenario import Scenario
-from mlneigs.setup import Finding, Setup, no_escape
 from mlneigs.solution import Solution
 
 METHODS = {"certified": "mlneigs.certified", "mln": "mlneigs.paper.mln", "milp": "mlneigs.paper.milp"}
@@ -26,7 +26,7 @@ _FOR_CUTTING = 0.3, 15.0
 
 def prepare(network: Network, scenario: Scenario) -> Game:
     """Resolve a scenario's places, make its changes to the network, and build the game."""
-    return Setup(network, scenario).game
+    return Prepared(network, scenario).game
 
 
 def solve(
@@ -65,18 +65,18 @@ def solve(
     """
     settings = checked_settings(time_limit=time_limit, gap=gap, seed=seed, threads=threads, max_plans=max_plans)
     name, solve_game = _method(method)
-    setup = Setup(network, scenario)
+    prepared = Prepared(network, scenario)
     from mlneigs.certified import compile_kernels
     from mlneigs.planning import finishing
 
     compile_kernels(observer)
     if name in ("mln", "milp"):
-        import_module("mlneigs.paper.kernels").compile_kernels()
+        import_module("mlneigs.paper.warm_up").compile_kernels()
     share, most = _FOR_CUTTING if max_plans else _FOR_ADVICE if advise else (0, 0)
     search_limit = max(time_limit * (1 - share), time_limit - most)
 
     def work(deadline: Deadline) -> Finding:
-        game, warnings = setup.game, setup.warnings() if advise else ()
+        game, warnings = prepared.game, prepared.warnings() if advise else ()
         if not game.has_escape_route:
             return Finding(no_escape(game), "no_escape_route", Advice(), warnings, deadline.elapsed)
         search = replace(settings, deadline=replace(deadline, limit=search_limit), observer=observer)
@@ -92,7 +92,7 @@ def solve(
             status = status_of(outcome, settings)
         return Finding(outcome, status, advice, warnings, deadline.elapsed)
 
-    return replace(setup.solution(name, run_until(time_limit, work)), gap=settings.gap)
+    return replace(prepared.solution(name, run_until(time_limit, work)), gap=settings.gap)
 
 
 def checked_settings(

@@ -1,35 +1,16 @@
 """A solution in plain words. The terminal, the page and the notebook all use these sentences."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from mlneigs.planning.advice import OpenExit
 from mlneigs.planning.posts import post_shares, posts_of
 from mlneigs.solution import Solution
 from mlneigs.strategies import Plan, Route, Stay
+from mlneigs.wording import NEGLIGIBLE, clock, counted, floored, percent
 
-NEGLIGIBLE = 1e-7
-"""A probability this close to 0 or 1 is told as 0 or 1."""
 _PLANS_SHOWN = 6
 _ITEMS_SHOWN = 5
-
-
-def percent(probability: float, rounding: Callable[[float], int] = round) -> str:
-    """Write a probability to one decimal of a percent. Pass `math.floor` or `math.ceil` to keep a bound true."""
-    tenths = rounding(round(min(max(probability, 0), 1) * 1000, 4))
-    if tenths == 0 and probability > NEGLIGIBLE:
-        return f"{100 * probability:.1g}%"
-    return f"{tenths / 10:g}%"
-
-
-def clock(seconds: float) -> str:
-    """Write a time after the crime as m:ss, with a fraction of a second if it has one."""
-    minutes, rest = divmod(round(seconds, 3), 60)
-    return f"{minutes:.0f}:{rest:06.3f}".rstrip("0").rstrip(".")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def summarise(solution: Solution) -> str:
@@ -50,12 +31,12 @@ def guarantee(solution: Solution) -> str:
     if solution.lower >= 1 - NEGLIGIBLE:
         return f"Whatever route the offender takes to {goal}, {lottery} is certain to catch him."
     if solution.lower > NEGLIGIBLE:
-        chance = f"a probability of at least {percent(solution.lower, math.floor)}"
+        chance = f"a probability of at least {floored(solution.lower)}"
         return f"Whatever route the offender takes to {goal}, {lottery} catches him with {chance}."
     if fallback := solution.advice.fallback:
         return (
             f"Nothing can be guaranteed, because {counted(len(solution.advice.open_exits), 'exit')} cannot be guarded; "
-            f"against the other exits only, {lottery} guarantees {percent(fallback.lower, math.floor)}."
+            f"against the other exits only, {lottery} guarantees {floored(fallback.lower)}."
         )
     if solution.upper <= NEGLIGIBLE:
         return "Nothing can be guaranteed: the offender has a route that no unit can reach in time."
@@ -91,7 +72,7 @@ def remarks(solution: Solution) -> list[str]:
     if advice.full_lower is not None:
         lines.append(
             f"The lottery was cut to {counted(len(solution.plans), 'plan')}; "
-            f"the full one guarantees {percent(advice.full_lower, math.floor)}."
+            f"the full one guarantees {floored(advice.full_lower)}."
         )
     lines += [_open_exit(solution, open_exit) for open_exit in advice.open_exits[:_ITEMS_SHOWN]]
     if others := advice.open_exits[_ITEMS_SHOWN:]:

@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import solve
-from mlneigs.summary import clock, guarantee, percent, proof
+from mlneigs.summary import guarantee, proof
+from mlneigs.wording import clock, percent
 from tests.tiny_games import fork_game
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from mlneigs.network import OPEN_TO
 from mlneigs_loaders import tags
-from mlneigs_loaders.files import Job
-from mlneigs_loaders.polylines import Ints, Mask
+from mlneigs_loaders.job import Job
+from mlneigs_loaders.polylines import Flags, Longs
+from mlneigs_loaders.quantities import squeezed
 from mlneigs_loaders.table import FALSE, TRUE, Table, Texts
-from mlneigs_loaders.units import squeezed
 
 _OSM_CLASS_COLUMNS = ("highway", "fclass")
 _CLASS_COLUMNS = ("roadclass", *_OSM_CLASS_COLUMNS, "facilitytype", "facilityt", "roadtype", "class")
@@ -65,7 +65,7 @@ def _side_of_uses(text: str) -> str:
     return "both" if not text or uses & _CAR_USES else "police" if uses & _POLICE_USES else ""
 
 
-def senses(table: Table, classes: Texts, job: Job, *, two_way: bool) -> Ints:
+def senses(table: Table, classes: Texts, job: Job, *, two_way: bool) -> Longs:
     """Return 1 for each row driven only as written, -1 for only against that, and 0 for both.
 
     `two_way` holds where no column says otherwise.
@@ -87,7 +87,7 @@ def senses(table: Table, classes: Texts, job: Job, *, two_way: bool) -> Ints:
     return found
 
 
-def lacks_way_back(tails: Texts, heads: Texts, two_way: Mask) -> Mask:
+def lacks_way_back(tails: Texts, heads: Texts, two_way: Flags) -> Flags:
     """Mark the two-way rows that need a road back. Some tables have a row for each direction already."""
     pairs = list(zip(tails[two_way].tolist(), heads[two_way].tolist(), strict=True))
     counts = Counter(pairs)

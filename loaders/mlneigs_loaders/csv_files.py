@@ -12,7 +12,8 @@ import pandas as pd
 from mlneigs.errors import InputError
 from mlneigs.limits import MAX_TEXT_BYTES
 from mlneigs_loaders.draft import check_road_count
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.table import Table
 
 _DELIMITERS = (",", ";", "\t", "|", " ")

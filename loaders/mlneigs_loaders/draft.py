@@ -9,7 +9,7 @@ import pandas as pd
 from mlneigs.errors import InputError
 from mlneigs.limits import MAX_ROADS
 from mlneigs.network import Network, Source
-from mlneigs_loaders.files import Job
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.options import Box
 
 

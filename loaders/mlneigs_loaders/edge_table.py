@@ -7,11 +7,11 @@ import pandas as pd
 
 from mlneigs_loaders import access, tags
 from mlneigs_loaders.draft import Draft, check_road_count
-from mlneigs_loaders.files import Job
 from mlneigs_loaders.geometry import Geometries, Pieces, are_lines, geometries, joined_at_vertices, whole_lines
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import NO_NODES, Nodes
-from mlneigs_loaders.placing import Placed, place
-from mlneigs_loaders.polylines import Floats, Ints, Mask
+from mlneigs_loaders.polylines import Flags, Floats, Longs
+from mlneigs_loaders.positions import Placed, place
 from mlneigs_loaders.road_ends import Ends, end_columns, end_ids
 from mlneigs_loaders.table import Table
 from mlneigs_loaders.timing import Conventions, Timing
@@ -72,7 +72,7 @@ def read_edges(edges: Edges, job: Job) -> Draft:
     return Draft(roads, _with_boundary(placed.junctions, table, pieces), table.locate, credit)
 
 
-def _pieces(table: Table, shapes: Geometries, ends: Ends | None, drivable: Mask, job: Job) -> Pieces:
+def _pieces(table: Table, shapes: Geometries, ends: Ends | None, drivable: Flags, job: Job) -> Pieces:
     is_road = are_lines(shapes)
     if ends:
         is_road |= np.equal(shapes, np.array(None))
@@ -86,12 +86,12 @@ def _pieces(table: Table, shapes: Geometries, ends: Ends | None, drivable: Mask,
     return pieces._replace(rows=rows[pieces.rows])
 
 
-def _shares(rows: Ints, placed: Placed) -> Floats:
+def _shares(rows: Longs, placed: Placed) -> Floats:
     """A line's own time or length is shared among its pieces by their lengths."""
     return np.nan_to_num(placed.lengths / np.bincount(rows, placed.lengths)[rows], nan=1.0)
 
 
-def _directed(roads: pd.DataFrame, forward: Mask, backward: Mask) -> pd.DataFrame:
+def _directed(roads: pd.DataFrame, forward: Flags, backward: Flags) -> pd.DataFrame:
     """Make a road for each direction in which each row is driven."""
     back = roads[backward]
     if back.empty:

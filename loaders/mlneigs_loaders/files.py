@@ -17,32 +17,13 @@ from typing import IO, Any
 from mlneigs.decoding import check_size, decode, marked_encoding, unreadable
 from mlneigs.errors import InputError
 from mlneigs.limits import MAX_EXPANSION, MAX_NETWORK_BYTES, MAX_TEXT_BYTES
-from mlneigs_loaders.account import Account
-from mlneigs_loaders.options import Options
+from mlneigs_loaders.job import Job
 
 _ZIP = b"PK\x03\x04"
 _OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
 _PACKED_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
 _MAX_MEMBERS = 1000
 _HEAD_BYTES = 2**16
-
-
-@dataclass(frozen=True)
-class Job:
-    """One read: what messages call its input, the user's options, and the account so far."""
-
-    name: str
-    options: Options
-    account: Account
-
-    def renamed(self, name: str) -> "Job":
-        return replace(self, name=name)
-
-    def note(self, text: str) -> None:
-        self.account.notes.append(f"{self.name}: {text}")
-
-    def error(self, text: str) -> InputError:
-        return InputError(f"{self.name}: {text}")
 
 
 @dataclass(frozen=True)

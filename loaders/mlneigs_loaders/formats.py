@@ -7,7 +7,8 @@ from typing import NamedTuple
 from mlneigs.errors import InputError
 from mlneigs_loaders import xml_files
 from mlneigs_loaders.draft import Draft
-from mlneigs_loaders.files import File, Job, plain_name
+from mlneigs_loaders.files import File, plain_name
+from mlneigs_loaders.job import Job
 
 
 class Format(NamedTuple):
@@ -20,7 +21,7 @@ class Format(NamedTuple):
     xml_root: str | None = None
 
 
-CSV = Format("CSV edge table", (".csv", ".tsv"), "tables.read_file")
+CSV = Format("CSV edge table", (".csv", ".tsv"), "csv_edges.read_file")
 FORMATS = (
     Format("OpenStreetMap PBF", (".pbf",), "osm.read_pbf", start=rb".{6}OSMHeader"),
     Format("OpenStreetMap XML", (".osm", ".osm.xml"), "osm.read_xml", xml_root="osm"),
@@ -29,9 +30,9 @@ FORMATS = (
     Format(
         "TNTP", ("_net.tntp", ".tntp"), "tntp.read", start=rb"(?i).{0,2000}<(number of|first thru|end of meta)|\s*~"
     ),
-    Format("GeoJSON", (".geojson", ".json"), "features.read_geojson", start=rb"\s*\{"),
-    Format("GeoPackage", (".gpkg",), "features.read_gis", start=rb"SQLite format 3\0"),
-    Format("Shapefile", (".shp",), "features.read_gis", start=rb"\0\0\x27\x0a"),
+    Format("GeoJSON", (".geojson", ".json"), "gis.read_geojson", start=rb"\s*\{"),
+    Format("GeoPackage", (".gpkg",), "gis.read_gis", start=rb"SQLite format 3\0"),
+    Format("Shapefile", (".shp",), "gis.read_gis", start=rb"\0\0\x27\x0a"),
     CSV,
 )
 

@@ -1,4 +1,4 @@
-"""GeoJSON: a feature per line."""
+"""From GeoJSON to a table, with a row for each feature."""
 
 from typing import Any
 
@@ -7,7 +7,8 @@ import shapely
 
 from mlneigs.decoding import parse_json
 from mlneigs.errors import InputError
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.projection import DEGREES
 from mlneigs_loaders.table import Table, from_records
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from mlneigs_loaders.polylines import Floats, Ints, Mask, Polylines, split_at_junctions
+from mlneigs_loaders.polylines import Flags, Floats, Longs, Polylines, split_at_junctions
 from mlneigs_loaders.table import Table, Texts
 
 Geometries = NDArray[np.object_]
@@ -22,7 +22,7 @@ _DECIMALS = 7
 class Pieces(NamedTuple):
     """Stretches of lines between junctions, and the table row that each came from."""
 
-    rows: Ints
+    rows: Longs
     tails: Texts
     heads: Texts
     lines: Polylines
@@ -44,11 +44,11 @@ def geometries(table: Table) -> Geometries:
     return found
 
 
-def are_lines(shapes: Geometries) -> Mask:
+def are_lines(shapes: Geometries) -> Flags:
     return np.asarray(np.isin(shapely.get_type_id(shapes), _LINE_TYPES) & ~shapely.is_empty(shapes))
 
 
-def _only(shapes: Geometries, keep: Mask) -> Geometries:
+def _only(shapes: Geometries, keep: Flags) -> Geometries:
     return np.where(keep, shapes, np.array(None))
 
 

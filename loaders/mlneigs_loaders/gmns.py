@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from mlneigs_loaders.csv_files import read_csv
 from mlneigs_loaders.edge_table import Edges
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
+from mlneigs_loaders.quantities import LENGTH, SPEED, squeezed
 from mlneigs_loaders.table import Table
 from mlneigs_loaders.timing import Conventions
-from mlneigs_loaders.units import LENGTH, SPEED, squeezed
 
 _SETTINGS = ("longlength", "speed", "crs")
 

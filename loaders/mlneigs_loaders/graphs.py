@@ -10,11 +10,12 @@ import pandas as pd
 from mlneigs_loaders import xml_files
 from mlneigs_loaders.draft import Draft, check_road_count
 from mlneigs_loaders.edge_table import OSMNX_UNITS, Edges, read_edges
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import find_nodes, read_nodes
+from mlneigs_loaders.quantities import squeezed
 from mlneigs_loaders.table import from_records
 from mlneigs_loaders.timing import Conventions
-from mlneigs_loaders.units import squeezed
 
 Record = dict[Any, Any]
 

@@ -10,12 +10,13 @@ import pandas as pd
 
 from mlneigs.errors import InputError
 from mlneigs_loaders.csv_files import read_csv
-from mlneigs_loaders.files import File, Job, opened
+from mlneigs_loaders.files import File, opened
 from mlneigs_loaders.geometry import geometries, point_coordinates
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.polylines import Floats
 from mlneigs_loaders.projection import on_globe
+from mlneigs_loaders.quantities import squeezed
 from mlneigs_loaders.table import Table, from_records
-from mlneigs_loaders.units import squeezed
 
 _IDS = ("id", "nodeid", "node", "junction", "junctionid", "nodeindex", "osmid", "nodeno", "n", "no", "name")
 _DEGREES = ("lon", "longitude", "lng", "long"), ("lat", "latitude")

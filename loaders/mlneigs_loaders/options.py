@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mlneigs.errors import InputError, did_you_mean
-from mlneigs_loaders.units import LENGTH, SPEED, TIME
+from mlneigs_loaders.quantities import LENGTH, SPEED, TIME
 
 
 class Box(NamedTuple):

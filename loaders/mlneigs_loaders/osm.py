@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from mlneigs_loaders.draft import Draft
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.options import Box
 from mlneigs_loaders.osm_ways import Way, Ways, read_ways
-from mlneigs_loaders.polylines import Ints, Mask, Polylines, split_at_junctions
+from mlneigs_loaders.polylines import Flags, Longs, Polylines, split_at_junctions
+from mlneigs_loaders.quantities import SPEED
 from mlneigs_loaders.tags import CREDIT, Direction
-from mlneigs_loaders.units import SPEED
 
 
 def read_xml(file: File, job: Job) -> Draft:
@@ -61,27 +62,27 @@ def _draft(found: Ways, job: Job) -> Draft:
     return Draft(_roads(lines, ids, [found.ways[each] for each in way[lines.first].tolist()]), junctions, credit=CREDIT)
 
 
-def _present(found: Ways, job: Job) -> Mask:
+def _present(found: Ways, job: Job) -> Flags:
     box = job.options.bbox or Box(-180, -90, 180, 90)
     return np.asarray(box.holds(*found.points.T))
 
 
-def _before(between: Mask) -> Mask:
+def _before(between: Flags) -> Flags:
     """From a mark per pair of neighbouring nodes to a mark on the second of each pair."""
     return np.concatenate(([False], between))
 
 
-def _after(between: Mask) -> Mask:
+def _after(between: Flags) -> Flags:
     return np.concatenate((between, [False]))
 
 
-def _beyond(bounds: Box | None, lon: np.ndarray, lat: np.ndarray) -> Mask:
+def _beyond(bounds: Box | None, lon: np.ndarray, lat: np.ndarray) -> Flags:
     """Mark junctions past the stated bounds, to which an export keeps its ways whole. Stale bounds mark none."""
     outside = ~bounds.holds(lon, lat) if bounds else np.zeros(len(lon), dtype=bool)
     return np.asarray(outside & (outside.mean() <= 0.5))
 
 
-def _roads(lines: Polylines, ids: Ints, ways: list[Way]) -> pd.DataFrame:
+def _roads(lines: Polylines, ids: Longs, ways: list[Way]) -> pd.DataFrame:
     """Make a road for each direction in which each line, a stretch of the way beside it in `ways`, is driven."""
     directions = [direction for way in ways for direction in (way.rule.forward, way.rule.backward)]
     roads = pd.DataFrame(directions, columns=Direction._fields)

@@ -13,9 +13,10 @@ import osmium
 from mlneigs.errors import InputError
 from mlneigs_loaders import tags, xml_files
 from mlneigs_loaders.draft import check_road_count
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.options import Box
-from mlneigs_loaders.polylines import Floats, Ints
+from mlneigs_loaders.polylines import Floats, Longs
 
 _PER_DEGREE = 10_000_000
 _DELETION = re.compile(rb"""=\s*["'](?:delete|false)["']""")
@@ -33,9 +34,9 @@ class Ways(NamedTuple):
     """Ways, and a row per node of each: its id, its (lon, lat) or NaN, and its way's position in `ways`."""
 
     ways: list[Way]
-    ids: Ints
+    ids: Longs
     points: Floats
-    way: Ints
+    way: Longs
     bounds: Box | None
     """The area that the file says it covers."""
 
@@ -121,7 +122,7 @@ def _located_ways(source: Any) -> Any:
     yield from ways.with_filter(locator) if index.used_memory() else ways
 
 
-def _place_new_nodes(source: Any, ids: Ints, points: Floats) -> None:
+def _place_new_nodes(source: Any, ids: Longs, points: Floats) -> None:
     """Fill in the nodes with negative ids, which editors give to new objects and pyosmium's index does not hold."""
     nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
     places = {node.id: (node.location.x, node.location.y) for node in nodes if node.id < 0}

@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 from mlneigs.geo import distance_m
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+Longs = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 class Polylines(NamedTuple):
     """Line `i` is `points[first[i]]` to `points[last[i]]`, both included. A line without points has `last < first`."""
 
     points: Floats
-    first: Ints
-    last: Ints
+    first: Longs
+    last: Longs
 
     @classmethod
     def of_sizes(cls, points: Floats, sizes: ArrayLike) -> "Polylines":
@@ -26,7 +26,7 @@ class Polylines(NamedTuple):
         return cls(points, np.cumsum(counts) - counts, np.cumsum(counts) - 1)
 
     @property
-    def drawn(self) -> Mask:
+    def drawn(self) -> Flags:
         return self.last > self.first
 
     def ends(self) -> tuple[Floats, Floats]:
@@ -40,7 +40,7 @@ class Polylines(NamedTuple):
         spans = np.column_stack((self.first, self.last)).clip(0, len(steps) - 1).ravel()
         return np.where(self.drawn, np.add.reduceat(steps, spans)[::2], np.nan)
 
-    def shapes(self, backward: Mask | None = None) -> NDArray[np.object_]:
+    def shapes(self, backward: Flags | None = None) -> NDArray[np.object_]:
         """Return the points between each line's ends, or None; in reverse for the lines marked `backward`."""
         shapes = np.full(len(self.first), None, dtype=object)
         for line in np.flatnonzero(self.last - self.first > 1).tolist():
@@ -48,7 +48,7 @@ class Polylines(NamedTuple):
             shapes[line] = inner[::-1] if backward is not None and backward[line] else inner
         return shapes
 
-    def select(self, lines: Ints | Mask) -> "Polylines":
+    def select(self, lines: Longs | Flags) -> "Polylines":
         return Polylines(self.points, self.first[lines], self.last[lines])
 
 
@@ -58,7 +58,7 @@ def distances(these: Floats, those: Floats, *, geographic: bool) -> Floats:
     return np.asarray(np.hypot(*(these - those).T))
 
 
-def split_at_junctions(points: Floats, vertex: Ints, line: Ints) -> Polylines:
+def split_at_junctions(points: Floats, vertex: Longs, line: Longs) -> Polylines:
     """Cut lines wherever they meet. Point `i` is the vertex numbered `vertex[i]`, on the line numbered `line[i]`.
 
     The points of a line are consecutive. A vertex is a junction if a line ends there or it is visited twice.

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mlneigs.errors import InputError
-from mlneigs_loaders.files import Job
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.polylines import Floats
 from mlneigs_loaders.table import literal
 

@@ -13,7 +13,8 @@ from mlneigs.network import Network, Source
 from mlneigs.observer import Observer
 from mlneigs_loaders import formats
 from mlneigs_loaders.account import Account
-from mlneigs_loaders.files import Job, opened
+from mlneigs_loaders.files import opened
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.options import Options
 
 _SUFFIXES = re.compile(r"(?<=.)(\.osm|[._]net)?(\.[a-z]\w*)(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
@@ -53,7 +54,7 @@ def read_with_account(source: Any, *, observer: Observer | None = None, **option
         path = Path(source).resolve()
         origin = Source(_network_name(Path(source).absolute()), str(path), checked.as_json())
     elif isinstance(source, pd.DataFrame):
-        from mlneigs_loaders.tables import read_frame
+        from mlneigs_loaders.csv_edges import read_frame
 
         job, account.format = Job("the frame", checked, account), "pandas frame"
         draft, origin = read_frame(source, job), Source()

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs_loaders.files import Job
 from mlneigs_loaders.geometry import GEOMETRY_COLUMNS, Geometries, whole_lines
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.options import Options
+from mlneigs_loaders.quantities import squeezed
 from mlneigs_loaders.table import Table, Texts
-from mlneigs_loaders.units import squeezed
 
 Ends = tuple[str, str]
 

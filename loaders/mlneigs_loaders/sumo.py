@@ -9,12 +9,13 @@ import sumolib
 from mlneigs.errors import InputError
 from mlneigs_loaders import tags, xml_files
 from mlneigs_loaders.draft import Draft, check_road_count
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import Nodes
-from mlneigs_loaders.placing import place
 from mlneigs_loaders.polylines import Polylines
+from mlneigs_loaders.positions import place
 from mlneigs_loaders.projection import PLANAR
-from mlneigs_loaders.units import SPEED
+from mlneigs_loaders.quantities import SPEED
 
 _CLASSES = {"both": ("passenger", "all"), "police": ("emergency", "authority", "bus")}
 _NO_PROJECTION = ("!", "-", ".", "")

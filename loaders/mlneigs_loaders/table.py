@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from mlneigs.errors import InputError, did_you_mean
 from mlneigs_loaders.numerals import AMBIGUOUS, decimal_marks, to_number
-from mlneigs_loaders.polylines import Floats, Ints, Mask
-from mlneigs_loaders.units import squeezed
+from mlneigs_loaders.polylines import Flags, Floats, Longs
+from mlneigs_loaders.quantities import squeezed
 
 Texts = NDArray[np.object_]
 
@@ -51,7 +51,7 @@ class Table:
     def locate(self, label: int) -> str:
         return f"{self.name}: {self.place(label)}"
 
-    def take(self, rows: Ints | Mask) -> "Table":
+    def take(self, rows: Longs | Flags) -> "Table":
         return replace(self, cells=self.cells.iloc[rows])
 
     def find(self, *names: str) -> str | None:
@@ -96,7 +96,7 @@ class Table:
             self.refuse(ids == rounded[0], column, "A spreadsheet has rounded this id: import the column as text.")
         return ids
 
-    def booleans(self, column: str | None) -> Mask:
+    def booleans(self, column: str | None) -> Flags:
         if column is None:
             return np.zeros(len(self), dtype=bool)
         words = pd.Series([text.lower().removesuffix(".0") for text in self.texts(column)], dtype=object)
@@ -127,7 +127,7 @@ class Table:
         self.refuse(wrong, column, way_out)
         return numbers
 
-    def refuse(self, wrong: Mask, column: str, way_out: str) -> None:
+    def refuse(self, wrong: Flags, column: str, way_out: str) -> None:
         if wrong.any():
             row = int(wrong.argmax())
             shown = f'"{text[:80]}"' if (text := self.texts(column)[row]) else "missing"

@@ -8,11 +8,11 @@ import numpy as np
 
 from mlneigs.errors import InputError
 from mlneigs_loaders import tags
-from mlneigs_loaders.files import Job
-from mlneigs_loaders.placing import Placed
-from mlneigs_loaders.polylines import Floats, Mask
+from mlneigs_loaders.job import Job
+from mlneigs_loaders.polylines import Flags, Floats
+from mlneigs_loaders.positions import Placed
+from mlneigs_loaders.quantities import LENGTH, SPEED, TIME, Quantity, squeezed
 from mlneigs_loaders.table import Table, Texts
-from mlneigs_loaders.units import LENGTH, SPEED, TIME, Quantity, squeezed
 
 _KPH = SPEED.factors["km/h"]
 _DRIVING_KPH = 10, 130
@@ -35,7 +35,7 @@ class Conventions:
 class Times(NamedTuple):
     seconds: Floats
     length_m: Floats
-    assumed: Mask
+    assumed: Flags
 
 
 @dataclass
@@ -187,7 +187,7 @@ class Timing:
             raise self._unknown(SPEED, column)
         return speeds * SPEED.factors[unit or "m/s"]
 
-    def _refuse_untimed(self, unknown: Mask, column: str | None) -> None:
+    def _refuse_untimed(self, unknown: Flags, column: str | None) -> None:
         if column:
             self.table.refuse(unknown, column, "Give the road a travel time, or a length.")
         planar = "Give --crs, or the unit of its coordinates as --length-unit."

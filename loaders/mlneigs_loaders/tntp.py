@@ -8,11 +8,12 @@ import pandas as pd
 
 from mlneigs_loaders.draft import Draft, check_road_count
 from mlneigs_loaders.edge_table import Edges, read_edges
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import find_nodes
+from mlneigs_loaders.quantities import LENGTH, TIME
 from mlneigs_loaders.table import Table
 from mlneigs_loaders.timing import Conventions
-from mlneigs_loaders.units import LENGTH, TIME
 
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time")
 _METADATUM = re.compile(r"^[ \t]*<([A-Za-z ]+)>[ \t]*(\d{1,18})\b", re.MULTILINE)

@@ -10,9 +10,12 @@ from xml.parsers import expat
 from mlneigs.decoding import marked_encoding, too_deep
 from mlneigs.errors import InputError
 from mlneigs.limits import MAX_NESTING
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 
 Attributes = dict[str, str]
+
+WAY_OUT = "Check that the file is complete; if it is in a legacy code page, give --encoding."
 
 
 class _FoundError(Exception):
@@ -57,9 +60,6 @@ def walk(
             parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise InputError(f"{file.name} is not valid XML: {error}. {WAY_OUT}") from None
-
-
-WAY_OUT = "Check that the file is complete; if it is in a legacy code page, give --encoding."
 
 
 def root_name(file: File) -> str:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from mlneigs.errors import InputError
 from mlneigs.extras import require_extra
 from mlneigs.output import check_writable, replacing
+from mlneigs.palette import COLOURS
 from mlneigs.paper.comparison import Row
-from mlneigs.report.palette import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

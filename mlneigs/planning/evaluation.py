@@ -19,12 +19,12 @@ from mlneigs.places import find_junction
 from mlneigs.planning.advice import Advice
 from mlneigs.planning.finishing import compared
 from mlneigs.planning.own_plans import Posts, read_plans, shares
+from mlneigs.prepared import Finding, Prepared, no_escape
 from mlneigs.scenario import Scenario, checked_place
-from mlneigs.setup import Finding, Setup, no_escape
 from mlneigs.solution import Solution
 from mlneigs.strategies import Plan, Stay, drive
-from mlneigs.summary import counted
 from mlneigs.verification import plan_problems
+from mlneigs.wording import counted
 
 
 def evaluate(
@@ -34,14 +34,14 @@ def evaluate(
 
     `plans` is a plans file, a result file, the plans of a solution, or a list of `Posts`.
     """
-    setup, name = Setup(network, scenario), None
+    prepared, name = Prepared(network, scenario), None
     if isinstance(plans, str | Path):
         name, plans = plans, read_plans(Path(plans), scenario, observer.note)
-    driver = _Driver(setup)
+    driver = _Driver(prepared)
     with fields.inside(name):
         lottery = driver.lottery(plans)
     compile_kernels(observer)
-    game, warnings = setup.game, (*setup.warnings(), *driver.warnings)
+    game, warnings = prepared.game, (*prepared.warnings(), *driver.warnings)
 
     def work(deadline: Deadline) -> Finding:
         if not game.has_escape_route:
@@ -55,24 +55,24 @@ def evaluate(
         advice = compared(game, outcome, Advice(), deadline)
         return Finding(outcome, status_of(outcome, Settings()), advice, warnings, deadline.elapsed)
 
-    solution = setup.solution("evaluate", run_until(math.inf, work))
+    solution = prepared.solution("evaluate", run_until(math.inf, work))
     return replace(solution, notes=(*solution.notes, *driver.notes))
 
 
 class _Driver:
     """Turns posts into plans, and keeps what should be said about them."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, prepared: Prepared) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self._setup, self._scenario = setup, setup.scenario
+        self._prepared, self._scenario = prepared, prepared.scenario
 
     def lottery(self, plans: Sequence[Plan | Posts]) -> tuple[Plan, ...]:
         lottery = []
         for number, (plan, share) in enumerate(zip(plans, shares([p.probability for p in plans]), strict=True), 1):
             lottery.append(Plan(plan.units if isinstance(plan, Plan) else self._units(plan, f"plan {number}"), share))
         if any(isinstance(plan, Plan) for plan in plans):
-            for problem in plan_problems(self._setup.network, self._scenario, lottery):
+            for problem in plan_problems(self._prepared.network, self._scenario, lottery):
                 raise InputError(f"{problem}. Give plans that were made for this scenario.")
         return tuple(plan for plan in lottery if plan.probability > 0)
 
@@ -85,14 +85,14 @@ class _Driver:
         units = []
         for unit, place in enumerate(posts.places):
             post = f"post {unit + 1} of {what}"
-            junction, note = find_junction(self._setup.network, checked_place(place, post), role="post", what=post)
+            junction, note = find_junction(self._prepared.network, checked_place(place, post), role="post", what=post)
             self.notes += [note] if note else []
             units.append(self._stays(unit, junction, post))
         return tuple(units)
 
     def _stays(self, unit: int, junction: str, post: str) -> tuple[Stay, ...]:
         """A unit that cannot arrive within the horizon drives as far as it gets."""
-        game, name = self._setup.game, self._scenario.unit_name(unit)
+        game, name = self._prepared.game, self._scenario.unit_name(unit)
         if game.units[unit].first_tick > game.last_tick:
             return ()
         if (stays := _drive_to(game, unit, junction)) is not None:
@@ -104,7 +104,7 @@ class _Driver:
 
     @cached_property
     def _endless(self) -> Game:
-        return Game.build(self._setup.changed, replace(self._scenario, horizon=MAX_TICKS * self._scenario.tick))
+        return Game.build(self._prepared.changed, replace(self._scenario, horizon=MAX_TICKS * self._scenario.tick))
 
 
 def _drive_to(game: Game, unit: int, junction: str) -> tuple[Stay, ...] | None:

@@ -12,7 +12,8 @@ from mlneigs.network import Network
 from mlneigs.solution import Solution
 from mlneigs.strategies import Stay
 from mlneigs.streets import junction_labels, place_name
-from mlneigs.summary import clock, guarantee, percent
+from mlneigs.summary import guarantee
+from mlneigs.wording import clock, percent
 
 
 def draw(solution: Solution, *, seed: int | None = None) -> int:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from mlneigs.compiled import Longs
 from mlneigs.report.geometry import Lines
 from mlneigs.report.layout import Points
-from mlneigs.summary import NEGLIGIBLE
+from mlneigs.wording import NEGLIGIBLE
 
 _GRADE_STARTS = (-np.inf, NEGLIGIBLE, 0.25 - NEGLIGIBLE, 0.5 - NEGLIGIBLE, 0.75 - NEGLIGIBLE, 1 - NEGLIGIBLE)
 _SPACING_SAMPLE = 500

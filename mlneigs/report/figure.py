@@ -18,9 +18,9 @@ from matplotlib.path import Path as Outline
 
 from mlneigs.compiled import Flags, Floats
 from mlneigs.output import replacing
+from mlneigs.palette import COLOURS
 from mlneigs.report.geometry import Lines
 from mlneigs.report.layout import Points
-from mlneigs.report.palette import COLOURS
 from mlneigs.report.road_map import RoadMap
 
 WIDTH = 9.0

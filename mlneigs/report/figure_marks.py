@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
+from mlneigs.palette import COLOURS
 from mlneigs.report.geometry import Lines
 from mlneigs.report.marks import Kind, Mark, legend_of
-from mlneigs.report.palette import COLOURS
 
 _POLICE, _OFFENDER = COLOURS["police"], COLOURS["offender"]
 _SYMBOLS: dict[Kind, dict[str, Any]] = {

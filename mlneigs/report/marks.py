@@ -10,7 +10,7 @@ from mlneigs.report.exits import Exit, run_exits, weakest_routes
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
 from mlneigs.streets import junction_labels
-from mlneigs.summary import clock, percent
+from mlneigs.wording import clock, percent
 
 Kind = Literal["post", "start", "exit", "open-exit", "miss", "crime"]
 

@@ -12,11 +12,11 @@ import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mlneigs.palette import COLOURS
 from mlneigs.report.layout import Points
 from mlneigs.report.marks import Mark
-from mlneigs.report.palette import COLOURS
 from mlneigs.report.road_map import RoadMap
-from mlneigs.summary import clock, counted, percent
+from mlneigs.wording import clock, counted, percent
 
 _ASSETS = jinja2.PackageLoader("mlneigs.report", "assets")
 _IMPORT = re.compile(r'^import .* from "\./(.+)";\n', re.MULTILINE)

@@ -7,12 +7,12 @@ from matplotlib.lines import Line2D
 
 from mlneigs.compiled import Floats
 from mlneigs.network import Network
+from mlneigs.palette import COLOURS
 from mlneigs.report.exits import weakest_routes
 from mlneigs.report.figure import draw_lines, map_figure
 from mlneigs.report.figure_marks import draw_marks
 from mlneigs.report.geometry import Lines
 from mlneigs.report.marks import marks_of
-from mlneigs.report.palette import COLOURS
 from mlneigs.report.road_map import RoadMap
 from mlneigs.report.tracks import Tracks, focus_of, plan_tracks, route_tracks
 from mlneigs.solution import Solution

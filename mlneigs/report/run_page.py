@@ -18,6 +18,7 @@ from mlneigs.report.tracks import Tracks, focus_of, plan_tracks, route_tracks
 from mlneigs.solution import Solution
 from mlneigs.solving import prepare
 from mlneigs.strategies import Plan, Route
+from mlneigs.wording import clock
 
 
 class _Row(NamedTuple):
@@ -80,9 +81,9 @@ def _route_row(solution: Solution, route: Route, name: str, probability: float) 
     last, tick = route.stops[-1]
     sentences = [f"He {summary.describe_route(solution, route)}."]
     if route.spread and route.spread.width > 1:
-        delay = summary.clock((route.spread.width - 1) * solution.scenario.tick)
+        delay = clock((route.spread.width - 1) * solution.scenario.tick)
         sentences.append(f"On the way he loses up to {delay} more, at random. The map shows him without that delay.")
-    brief = f"Reaches {solution.labels.get(last, last)} at {summary.clock(tick * solution.scenario.tick)}"
+    brief = f"Reaches {solution.labels.get(last, last)} at {clock(tick * solution.scenario.tick)}"
     return _Row(name, probability, brief, sentences)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from mlneigs.network import Network
+from mlneigs.palette import GRADES
 from mlneigs.report.dots import Dots, grades_of
 from mlneigs.report.exits import listed_exits
 from mlneigs.report.figure import map_figure
 from mlneigs.report.figure_marks import draw_marks
 from mlneigs.report.marks import scenario_marks
-from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
 from mlneigs.sweep.record import FAILED, Sweep
 from mlneigs.sweep.summary import caveats, findings

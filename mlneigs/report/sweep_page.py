@@ -9,16 +9,16 @@ import pandas as pd
 
 from mlneigs.changes import apply_changes
 from mlneigs.network import Network
+from mlneigs.palette import GRADES
 from mlneigs.report.dots import Dots, grades_of
 from mlneigs.report.exits import listed_exits
 from mlneigs.report.marks import legend_of, scenario_marks
 from mlneigs.report.page import Grid, render_page
-from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
 from mlneigs.streets import junction_labels, place_name
-from mlneigs.summary import percent
 from mlneigs.sweep.record import FAILED, Sweep
-from mlneigs.sweep.summary import caveats, findings, floored, weakest
+from mlneigs.sweep.summary import caveats, findings, weakest
+from mlneigs.wording import floored, percent
 
 _WEAKEST_LISTED = 15
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from mlneigs import fields
 from mlneigs.limits import MAX_UNITS
 from mlneigs.network import Network
+from mlneigs.prepared import Prepared
 from mlneigs.scenario import Scenario, Unit
-from mlneigs.setup import Setup
-from mlneigs.summary import counted
+from mlneigs.wording import counted
 
 
 class Variation(NamedTuple):
@@ -68,5 +68,5 @@ def variations(
 
 def settled(network: Network, scenario: Scenario) -> Scenario:
     """Resolve once the places that all cases share. Exits that are described, not listed, follow each crime."""
-    resolved = Setup(network, scenario).scenario
+    resolved = Prepared(network, scenario).scenario
     return resolved if isinstance(scenario.exits, tuple) else replace(resolved, exits=scenario.exits)

@@ -5,12 +5,12 @@ from typing import Literal, NamedTuple
 
 from mlneigs.observer import Observer
 from mlneigs.scenario import Scenario
-from mlneigs.summary import NEGLIGIBLE, counted
 from mlneigs.sweep.cases import Case, Variation, fleet
 from mlneigs.sweep.job import Answer
 from mlneigs.sweep.pool import Pool
 from mlneigs.sweep.record import FAILED, UNPROVEN
 from mlneigs.sweep.station_search import Stations
+from mlneigs.wording import NEGLIGIBLE, counted
 
 Objective = Literal["mean", "worst"]
 

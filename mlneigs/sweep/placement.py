@@ -8,11 +8,10 @@ import pandas as pd
 
 from mlneigs.scenario import Scenario
 from mlneigs.streets import place_name
-from mlneigs.summary import counted, percent
 from mlneigs.sweep.cases import Case, Variation
 from mlneigs.sweep.guarantees import Guarantee, Objective
 from mlneigs.sweep.station_search import Stations
-from mlneigs.sweep.summary import floored
+from mlneigs.wording import counted, floored, percent
 
 _BAR_WIDTH = 20
 _SLACK = 1e-6

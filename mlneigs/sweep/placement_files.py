@@ -5,9 +5,9 @@ from pathlib import Path
 from mlneigs.errors import InputError
 from mlneigs.extras import require_extra
 from mlneigs.output import check_writable, replacing, spreadsheet_text, write_text
-from mlneigs.report.palette import COLOURS
-from mlneigs.summary import counted
+from mlneigs.palette import COLOURS
 from mlneigs.sweep.placement import Placement
+from mlneigs.wording import counted
 
 _PLOTS = (".png", ".svg", ".pdf")
 

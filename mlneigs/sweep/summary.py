@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from mlneigs.summary import NEGLIGIBLE, counted, percent
 from mlneigs.sweep.record import FAILED, UNPROVEN, Sweep
+from mlneigs.wording import NEGLIGIBLE, counted, floored, percent
 
 _WEAKEST_LISTED = 5
 
@@ -64,8 +64,3 @@ def caveats(cases: pd.DataFrame) -> list[str]:
     if len(failed := cases[cases["status"] == FAILED]):
         lines.append(f"Failed: {counted(len(failed), 'case')}. The first: {failed['error'].iloc[0]}")
     return lines
-
-
-def floored(probability: float) -> str:
-    """Write a guarantee as a percentage that does not overstate it."""
-    return "unknown" if math.isnan(probability) else percent(probability, math.floor)

@@ -15,8 +15,8 @@ import shapely
 
 from mlneigs.errors import InputError, OutputError
 from mlneigs.network import Network
+from mlneigs.palette import COLOURS, GRADES
 from mlneigs.report import notebook_html, write_report, write_sweep_report
-from mlneigs.report.palette import COLOURS, GRADES
 from mlneigs.strategies import Plan, Stay
 from mlneigs.summary import guarantee
 from tests.report import town

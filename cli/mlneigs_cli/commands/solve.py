@@ -120,10 +120,10 @@ def _open(
 
 
 def _check(network: "Network", scenario: Scenario, layers: "LayerChoice") -> None:
-    from mlneigs.setup import Setup
+    from mlneigs.prepared import Prepared
 
-    setup = Setup(network, scenario)
+    prepared = Prepared(network, scenario)
     if layers in ("full", "corridor"):
         from mlneigs.store import check_layers
 
-        check_layers(setup.game, layers)
+        check_layers(prepared.game, layers)

@@ -1,4 +1,4 @@
-"""Layers of lines: GeoJSON, and GeoPackage and Shapefile through pyogrio."""
+"""GIS files of lines: GeoJSON, and GeoPackage and Shapefile through pyogrio."""
 
 import warnings
 from typing import Any
@@ -11,8 +11,9 @@ from mlneigs.errors import InputError, did_you_mean
 from mlneigs.extras import require_extra
 from mlneigs_loaders.draft import Draft, check_road_count
 from mlneigs_loaders.edge_table import Edges, read_edges
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
 from mlneigs_loaders.geojson import read_features
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import find_nodes
 from mlneigs_loaders.table import Table
 from mlneigs_loaders.timing import Conventions

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mlneigs_loaders.files import Job
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import Nodes
-from mlneigs_loaders.polylines import Floats, Mask, Polylines, distances
+from mlneigs_loaders.polylines import Flags, Floats, Polylines, distances
 from mlneigs_loaders.projection import DEGREES, PLANAR, choose_projection, look_like_degrees, on_globe
 from mlneigs_loaders.table import Texts
 
@@ -15,7 +15,7 @@ from mlneigs_loaders.table import Texts
 class Placed(NamedTuple):
     junctions: pd.DataFrame
     lines: Polylines
-    backward: Mask
+    backward: Flags
     """Marks the lines that are drawn from the road's end to its start."""
     lengths: Floats
     """Along the line, else straight between the junctions: in metres if `geographic`, else in the map's own unit."""

@@ -6,7 +6,8 @@ from mlneigs_loaders import gmns
 from mlneigs_loaders.csv_files import read_csv
 from mlneigs_loaders.draft import Draft
 from mlneigs_loaders.edge_table import Edges, read_edges
-from mlneigs_loaders.files import File, Job
+from mlneigs_loaders.files import File
+from mlneigs_loaders.job import Job
 from mlneigs_loaders.node_table import find_nodes, from_frame, names_beside
 from mlneigs_loaders.road_ends import is_header
 

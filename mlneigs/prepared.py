@@ -29,7 +29,7 @@ class Finding(NamedTuple):
     seconds: float
 
 
-class Setup:
+class Prepared:
     """A scenario with ids for its places and its changes made. Bad input is refused here, before any compiling."""
 
     def __init__(self, network: Network, scenario: Scenario) -> None:

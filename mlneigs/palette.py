@@ -1,4 +1,4 @@
-"""The colours of every report. Blue against orange stays distinct under each kind of colour blindness."""
+"""The colours of every page and figure. Blue against orange stays distinct under each kind of colour blindness."""
 
 COLOURS = {
     "ink": "#1b2430",

@@ -1,0 +1,30 @@
+"""Probabilities, times and counts as people read them."""
+
+import math
+from collections.abc import Callable
+
+NEGLIGIBLE = 1e-7
+"""A probability this close to 0 or 1 is told as 0 or 1."""
+
+
+def percent(probability: float, rounding: Callable[[float], int] = round) -> str:
+    """Write a probability to one decimal of a percent. Pass `math.floor` or `math.ceil` to keep a bound true."""
+    tenths = rounding(round(min(max(probability, 0), 1) * 1000, 4))
+    if tenths == 0 and probability > NEGLIGIBLE:
+        return f"{100 * probability:.1g}%"
+    return f"{tenths / 10:g}%"
+
+
+def floored(probability: float) -> str:
+    """Write a guarantee as a percentage that does not overstate it."""
+    return "unknown" if math.isnan(probability) else percent(probability, math.floor)
+
+
+def clock(seconds: float) -> str:
+    """Write a time after the crime as m:ss, with a fraction of a second if it has one."""
+    minutes, rest = divmod(round(seconds, 3), 60)
+    return f"{minutes:.0f}:{rest:06.3f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
