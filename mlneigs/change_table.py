@@ -8,9 +8,8 @@ from pathlib import Path
 from mlneigs import fields
 from mlneigs.decoding import read_text
 from mlneigs.errors import InputError
-from mlneigs.scenario import RoadChange
+from mlneigs.scenario import EFFECTS, RoadChange
 
-_EFFECTS = ("factor", "seconds", "closed")
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0", "")
 _ROWS_ABOVE_HEADER = 20
 
@@ -40,7 +39,7 @@ def _parsed(text: str) -> tuple[list[str], list[list[str]], int]:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         for number, row in zip(range(1, _ROWS_ABOVE_HEADER), reader, strict=False):
             header = [cell.strip().lower() for cell in row]
-            if {"from", "to"} <= set(header) and set(_EFFECTS) & set(header):
+            if {"from", "to"} <= set(header) and set(EFFECTS) & set(header):
                 return header, [[cell.strip() for cell in row] for row in reader], number + 1
     raise InputError("it has no header with from, to and one of factor, seconds or closed. Add one.")
 
@@ -49,7 +48,7 @@ def _change(row: dict[str, str]) -> RoadChange:
     for end in ("from", "to"):
         if not row.get(end):
             fields.refuse(None, end, "Give a junction id, or delete the row.")
-    if not any(map(row.get, _EFFECTS)):
+    if not any(map(row.get, EFFECTS)):
         raise InputError("it changes nothing. Give a factor, seconds or closed, or delete the row.")
     closed = row.get("closed", "").lower()
     if closed not in _YES + _NO:

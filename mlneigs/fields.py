@@ -60,6 +60,12 @@ def whole(value: object, what: str, least: int, most: int) -> int:
     return int(value)
 
 
+def check_format(value: object, what: str, newest: int) -> None:
+    """Refuse a file that a later release wrote."""
+    if whole(value, "format", 1, 10**9) > newest:
+        raise InputError(f"{what} has format {value}, but this mlneigs reads {newest}. Upgrade mlneigs.")
+
+
 def duration(value: object, what: str) -> float:
     """Return the seconds of a number, or of text such as "90s", "10m" or "1h30m"."""
     if isinstance(value, str):

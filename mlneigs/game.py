@@ -127,6 +127,13 @@ def road_ticks(seconds: Floats, speed: float, tick: float) -> Ints:
         return np.clip(np.floor(seconds / speed / tick + 0.5 + ROUNDING_SLACK), 1, NEVER).astype(np.int32)
 
 
+def roads_in_ticks(network: Network, side: Side, speed: float, tick: float) -> Roads:
+    """Arrange the roads that a side may drive, timed at its speed factor."""
+    usable = network.open_for(side)
+    ticks = road_ticks(network.roads["seconds"].to_numpy()[usable], speed, tick)
+    return Roads.between(len(network.junctions), network.tails[usable], network.heads[usable], ticks)
+
+
 _RECENT: WeakKeyDictionary[Network, dict[tuple[Side, float, float], Roads]] = WeakKeyDictionary()
 _RECENT_DRIVERS = 16
 
@@ -135,9 +142,7 @@ def whole_roads(network: Network, side: Side, speed: float, tick: float) -> Road
     """Return a driver's roads on the whole network. They are remembered, so further games cost only their reach."""
     recent = _RECENT.setdefault(network, {})
     if (roads := recent.get((side, speed, tick))) is None:
-        usable = network.open_for(side)
-        ticks = road_ticks(network.roads["seconds"].to_numpy()[usable], speed, tick)
-        roads = Roads.between(len(network.junctions), network.tails[usable], network.heads[usable], ticks)
+        roads = roads_in_ticks(network, side, speed, tick)
         if len(recent) >= _RECENT_DRIVERS:
             recent.clear()
         recent[side, speed, tick] = roads

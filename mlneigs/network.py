@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 from mlneigs.errors import InputError
 from mlneigs.limits import MAX_ROADS
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Side = Literal["police", "attacker"]
 OPEN_TO = ("both", "police", "attacker")
@@ -110,6 +113,16 @@ class Network:
         digest = hashlib.sha256("\0".join(self.junctions.index[used].tolist()).encode(errors="replace"))
         digest.update(rows[:, np.lexsort(rows)].tobytes())
         return digest.hexdigest()[:16]
+
+    def has_changed_since(self, source: Source) -> bool:
+        """Say whether these are other roads than the ones that a run or a sweep recorded."""
+        return source.fingerprint not in (None, self.fingerprint)
+
+    def to_networkx(self) -> "nx.MultiDiGraph[str]":
+        """Return a graph in the manner of OSMnx, with a node per junction and an edge per road."""
+        from mlneigs.graphs import to_networkx
+
+        return to_networkx(self)
 
     def open_for(self, side: Side) -> NDArray[np.bool_]:
         """Mark the roads that `side` may drive."""

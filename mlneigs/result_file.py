@@ -77,8 +77,7 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Solu
     top = fields.table(document, "the result")
     if "format" not in top:
         raise InputError('this is not a result: it has no "format". Write one with mlneigs solve --out FILE.')
-    if fields.whole(top["format"], "format", 1, 10**9) > FORMAT:
-        raise InputError(f"the result has format {top['format']}, but this mlneigs reads {FORMAT}. Upgrade mlneigs.")
+    fields.check_format(top["format"], "the result", FORMAT)
     plans = _each(top.get("plans"), "plan", plan_from)
     labels = fields.table(top.get("labels", {}), "labels")
     return Solution(

@@ -3,9 +3,9 @@
 import math
 
 from mlneigs.compiled import NEVER
-from mlneigs.game import Game, road_ticks
+from mlneigs.game import Game, roads_in_ticks
 from mlneigs.limits import MAX_TICKS
-from mlneigs.roads import Roads, fastest
+from mlneigs.roads import fastest
 from mlneigs.scenario import ROUNDING_SLACK
 
 TOLERANCE = 0.05
@@ -38,9 +38,7 @@ def _is_close(rounded: float, exact: float, horizon: float) -> bool:
 
 def _escape_seconds(game: Game, tick: float) -> float:
     network, scenario = game.network, game.scenario
-    usable = network.open_for("attacker")
-    ticks = road_ticks(network.roads["seconds"].to_numpy()[usable], scenario.attacker.speed, tick)
-    roads = Roads.between(len(network.junctions), network.tails[usable], network.heads[usable], ticks)
+    roads = roads_in_ticks(network, "attacker", scenario.attacker.speed, tick)
     start, *exits = (network.junctions.index.get_loc(game.ids[number]) for number in (game.start, *game.exits))
     arrival = int(fastest(roads, [start]).arrival[exits].min())  # type: ignore[index, list-item]
     return arrival * tick if arrival < NEVER else math.inf

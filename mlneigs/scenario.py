@@ -13,6 +13,8 @@ from mlneigs.limits import MAX_EXITS, MAX_TICKS, MAX_UNITS
 Waits = Literal["roads", "junctions", "never"]
 
 ROUNDING_SLACK = 1e-9
+EFFECTS = ("factor", "seconds", "closed")
+"""The keys that say what a change does. Its other keys select the roads."""
 
 
 class Coordinates(NamedTuple):

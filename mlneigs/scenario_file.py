@@ -14,10 +14,9 @@ from mlneigs.change_table import read_changes
 from mlneigs.decoding import parse_toml, read_text
 from mlneigs.errors import InputError
 from mlneigs.output import write_text
-from mlneigs.scenario import Attacker, Coordinates, Crossing, Place, Ring, RoadChange, Scenario, Unit
+from mlneigs.scenario import EFFECTS, Attacker, Coordinates, Crossing, Place, Ring, RoadChange, Scenario, Unit
 
 _TOP_KEYS = ("network", "horizon", "tick", "exits", "attacker", "units", "changes")
-_EFFECTS = {"closed", "factor", "seconds"}
 _UNCHANGED = {field.name: field.default for field in dataclass_fields(RoadChange)}
 
 
@@ -93,7 +92,7 @@ def _plain(value: object) -> Any:
 
 def _change_to_dict(change: RoadChange) -> dict[str, Any]:
     written = {key: _plain(value) for key, value in vars(change).items() if value != _UNCHANGED[key]}
-    return written if written.keys() & _EFFECTS else {**written, "factor": 1}
+    return written if written.keys() & EFFECTS else {**written, "factor": 1}
 
 
 def _tables(top: Mapping[str, Any], key: str) -> list[tuple[int, Any]]:
@@ -125,7 +124,7 @@ def _changes(value: object, what: str, file: Path | None) -> list[RoadChange]:
     section = _section(value, what, (*_UNCHANGED, "table"))
     with fields.inside(what):
         if "table" not in section:
-            if not section.keys() & _EFFECTS:
+            if not section.keys() & EFFECTS:
                 raise InputError("it changes nothing. Add closed = true, a factor or seconds.")
             return [RoadChange(**section)]
         if file is None or len(section) > 1:

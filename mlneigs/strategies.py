@@ -74,6 +74,11 @@ def caught(plans: Iterable[Plan], route: Route) -> float:
     return min(1.0, sum(plan.probability * plan.catches(route) for plan in plans))
 
 
+def junctions_of(plans: Iterable[Plan]) -> set[str]:
+    """Return every junction that some unit is at in some plan."""
+    return {stay.junction for plan in plans for stays in plan.units for stay in stays}
+
+
 def drive(game: Game, unit: int, calls: Sequence[tuple[int, int]]) -> tuple[Stay, ...]:
     """Return the stays of a unit that makes `calls`, each a junction number and the tick at which it leaves there.
 

@@ -89,7 +89,7 @@ def load_run(run: str | None, observer: Observer) -> "tuple[Solution, Network]":
 
 
 def warn_if_roads_changed(solution: "Solution", network: "Network") -> None:
-    if solution.source.fingerprint not in (None, network.fingerprint):
+    if network.has_changed_since(solution.source):
         warn(f'the roads of "{network.name}" have changed since this run. Its guarantee may not hold: solve it again.')
 
 
@@ -122,9 +122,11 @@ def _network_of_result(solution: "Solution", result: Path, observer: Observer) -
 
 def _check_fit(solution: "Solution", network: "Network", name: str) -> None:
     """Refuse a result that cannot be shown on its network, such as one that was edited."""
+    from mlneigs.strategies import junctions_of
+
     if not solution.plans or any(len(plan.units) != len(solution.scenario.units) for plan in solution.plans):
         raise InputError(f"{name}: its plans do not match the units of its scenario. Solve the scenario again.")
-    used = {stay.junction for plan in solution.plans for stays in plan.units for stay in stays}
+    used = junctions_of(solution.plans)
     used |= {stop.junction for route in solution.routes for stop in route.stops}
     if missing := sorted(junction for junction in used if junction not in network.junctions.index):
         raise InputError(f'{name}: junction "{missing[0]}" is not in network "{network.name}". Solve it again.')

@@ -51,7 +51,7 @@ def load_sweep(run: str | None, observer: Observer) -> "tuple[Sweep, Network] | 
                 return None
             sweep = sweeps.read(store.database, sweeps.find(store.database, run))
             network = sweeps.network_by_key(store.database, sweep.source.stored, sweep.source.name)
-    if sweep.source.fingerprint != network.fingerprint:
+    if network.has_changed_since(sweep.source):
         warn(sweep.roads_changed(network.name))
     return sweep, network
 

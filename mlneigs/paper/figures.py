@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from mlneigs.errors import InputError
 from mlneigs.extras import require_extra
-from mlneigs.output import check_writable, replacing
+from mlneigs.figure_file import FIGURE_SUFFIXES, save_figure
+from mlneigs.output import check_writable
 from mlneigs.palette import COLOURS
 from mlneigs.paper.comparison import Row
 
@@ -20,7 +21,7 @@ _LONGEST_LABEL = 24
 
 def check_figure_path(path: Path) -> None:
     """Refuse a path that `write_figures` could not fill, before the cases are solved."""
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+    if path.suffix.lower() not in FIGURE_SUFFIXES:
         raise InputError(f"Cannot tell what kind of figure {path} is. End its name in .png, .svg or .pdf.")
     require_extra("plot", "A figure")
     check_writable(path)
@@ -42,9 +43,9 @@ def write_figures(rows: Sequence[Row], path: Path) -> None:
         axes.grid(color=COLOURS["minor"], linewidth=0.4)
         axes.set_axisbelow(True)
     figure.legend(*utilities.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Data has no positive values")
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Data has no positive values")
+        save_figure(figure, path, dpi=150)
 
 
 def _draw(times: "Axes", utilities: "Axes", method: str, rows: list[Row], cases: list[str]) -> None:

@@ -10,7 +10,7 @@ from mlneigs.changes import apply_changes
 from mlneigs.errors import InputError
 from mlneigs.network import Network
 from mlneigs.solution import Solution
-from mlneigs.strategies import Stay
+from mlneigs.strategies import Stay, junctions_of
 from mlneigs.streets import junction_labels, place_name
 from mlneigs.summary import guarantee
 from mlneigs.wording import clock, percent
@@ -30,7 +30,7 @@ def draw(solution: Solution, *, seed: int | None = None) -> int:
 def orders_text(solution: Solution, index: int, network: Network) -> str:
     """Return each unit's orders in the plan at `index`: the streets to take, where to be by when, how long to stay."""
     plan, roads = solution.plans[index], apply_changes(network, solution.scenario.changes)
-    used = {stay.junction for stays in plan.units for stay in stays}
+    used = junctions_of([plan])
     writer = _Writer(solution, _street_names(roads, used), junction_labels(roads, used))
     lines = [
         f"Plan {index + 1} of {len(solution.plans)}, drawn with probability {percent(plan.probability)}. "

@@ -46,9 +46,8 @@ def run_exits(solution: Solution) -> list[Exit]:
 def listed_exits(scenario: Scenario, notable: Iterable[str] = (), unguarded: Collection[str] = ()) -> list[Exit]:
     """Letter a few exits in the scenario's order, and pin them all. Of many, only the notable are pinned, and first."""
     exits = dict.fromkeys(map(str, scenario.exits)) if isinstance(scenario.exits, tuple) else {}
-    pinned = list(exits if len(exits) <= _MOST_PINS else filter(exits.__contains__, dict.fromkeys(notable)))[
-        :_MOST_PINS
-    ]
+    wanted = exits if len(exits) <= _MOST_PINS else dict.fromkeys(notable)
+    pinned = [junction for junction in wanted if junction in exits][:_MOST_PINS]
     return [
         Exit(junction, _letters(index), index < len(pinned), junction in unguarded)
         for index, junction in enumerate(dict.fromkeys([*pinned, *exits]))

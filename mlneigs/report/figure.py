@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +16,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from mlneigs.compiled import Flags, Floats
-from mlneigs.output import replacing
+from mlneigs.figure_file import save_figure
 from mlneigs.palette import COLOURS
 from mlneigs.report.geometry import Lines
 from mlneigs.report.layout import Points
@@ -34,8 +33,7 @@ _STYLE: dict[Any, Any] = {"text.parse_math": False, "text.color": COLOURS["ink"]
 @contextmanager
 def map_figure(path: Path, road_map: RoadMap, focus: Points, title: str, subtitle: str) -> Iterator[Axes]:
     """Yield a map that shows `focus`, with room for a legend below it, and then save it."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with matplotlib.style.context(["default", _STYLE]):
         low, high = _frame(focus, road_map.typical_length)
         axes = _sheet((high - low).imag / (high - low).real, title, subtitle)
         axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), xticks=[], yticks=[])
@@ -44,10 +42,9 @@ def map_figure(path: Path, road_map: RoadMap, focus: Points, title: str, subtitl
         if road_map.in_metres:
             _draw_scale(axes, (high - low).real)
         yield axes
-        with replacing(path) as scratch:
-            figure = axes.get_figure(root=True)
-            assert figure is not None
-            figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+        figure = axes.get_figure(root=True)
+        assert figure is not None
+        save_figure(figure, path, dpi=_DOTS_PER_INCH)
 
 
 def draw_lines(axes: Axes, lines: Lines, widths: Floats, colour: str, **style: Any) -> None:

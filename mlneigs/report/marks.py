@@ -9,6 +9,7 @@ from mlneigs.planning.posts import post_shares
 from mlneigs.report.exits import Exit, run_exits, weakest_routes
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
+from mlneigs.strategies import junctions_of
 from mlneigs.streets import junction_labels
 from mlneigs.wording import clock, percent
 
@@ -41,7 +42,7 @@ class Mark(NamedTuple):
 def with_labels(solution: Solution, network: Network) -> Solution:
     """Return the solution with street names for every junction that it touches."""
     junctions = {mark.junction for mark in marks_of(solution)}
-    junctions.update(stay.junction for plan in solution.plans for stays in plan.units for stay in stays)
+    junctions.update(junctions_of(solution.plans))
     junctions.update(stop.junction for weak in weakest_routes(solution) for stop in weak.route.stops)
     return replace(solution, labels={**junction_labels(network, junctions), **solution.labels})
 

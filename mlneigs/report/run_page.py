@@ -55,7 +55,7 @@ def run_page(solution: Solution, network: Network) -> str:
         guarantee=summary.guarantee(solution),
         proof=summary.proof(solution),
         remarks=summary.remarks(solution),
-        roads_changed=solution.source.fingerprint not in (None, network.fingerprint),
+        roads_changed=network.has_changed_since(solution.source),
         road_map=road_map,
         legend=legend_of(marks),
         plans=[_plan_row(solution, plan, number) for number, plan in enumerate(solution.plans, 1)],

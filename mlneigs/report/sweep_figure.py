@@ -14,13 +14,13 @@ from mlneigs.report.figure import map_figure
 from mlneigs.report.figure_marks import draw_marks
 from mlneigs.report.marks import scenario_marks
 from mlneigs.report.road_map import RoadMap
-from mlneigs.sweep.record import FAILED, Sweep
+from mlneigs.sweep.record import Sweep, solved_cases
 from mlneigs.sweep.summary import caveats, findings
 
 
 def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
     (variation, cases), road_map = sweep.variations()[0], RoadMap.of(network)
-    lines, dots, solved = road_map.lines, Dots.of(cases, road_map.lines), cases[cases["status"] != FAILED]
+    lines, dots, solved = road_map.lines, Dots.of(cases, road_map.lines), solved_cases(cases)
     scenario = replace(sweep.scenario, units=sweep.scenario.units[: variation.units])
     marks = scenario_marks(scenario, listed_exits(scenario), str)
     focus = np.concatenate((dots.points, lines.points[lines.rows([mark.junction for mark in marks])]))

@@ -16,7 +16,7 @@ from mlneigs.report.marks import legend_of, scenario_marks
 from mlneigs.report.page import Grid, render_page
 from mlneigs.report.road_map import RoadMap
 from mlneigs.streets import junction_labels, place_name
-from mlneigs.sweep.record import FAILED, Sweep
+from mlneigs.sweep.record import FAILED, Sweep, solved_cases
 from mlneigs.sweep.summary import caveats, findings, weakest
 from mlneigs.wording import floored, percent
 
@@ -49,7 +49,7 @@ def sweep_page(sweep: Sweep, network: Network) -> str:
         "sweep",
         data,
         sweep=sweep,
-        roads_changed=sweep.source.fingerprint not in (None, network.fingerprint),
+        roads_changed=network.has_changed_since(sweep.source),
         road_map=road_map,
         legend=legend_of(marks),
         grades={words: colour for grade, (words, colour) in enumerate(GRADES.items()) if grade or _has_failed(sweep)},
@@ -80,7 +80,7 @@ def _bounds_text(lower: float, upper: float) -> str:
 
 
 def _section(name: str, cases: pd.DataFrame, crimes: "pd.Index[str]", names: dict[str, str]) -> dict[str, Any]:
-    solved = cases[cases["status"] != FAILED]
+    solved = solved_cases(cases)
     listed = weakest(solved[solved["crime"].isin(crimes)]).head(_WEAKEST_LISTED)
     return {
         "name": name,

@@ -7,6 +7,7 @@ from mlneigs.network import Network
 from mlneigs.output import spreadsheet_text
 from mlneigs.planning.posts import posts_of
 from mlneigs.solution import Solution
+from mlneigs.strategies import junctions_of
 
 _HEADER = "\ufeffplan,probability,unit,seq,junction,place,action,arrive_s,leave_s,t_in,t_out,lat,lon"
 
@@ -14,7 +15,7 @@ _HEADER = "\ufeffplan,probability,unit,seq,junction,place,action,arrive_s,leave_
 def timetable(solution: Solution, network: Network) -> str:
     """Return the text of the file. It starts with the mark by which spreadsheets know UTF-8."""
     scenario = solution.scenario
-    visited = {stay.junction for plan in solution.plans for stays in plan.units for stay in stays}
+    visited = junctions_of(solution.plans)
     located = network.junctions.loc[network.junctions.index.isin(visited), ["lat", "lon"]].dropna().round(7)
     coordinates = dict(zip(located.index, located.to_numpy().tolist(), strict=True))
     text = io.StringIO()

@@ -5,6 +5,7 @@ from pathlib import Path
 from mlneigs.changes import apply_changes
 from mlneigs.errors import InputError
 from mlneigs.extras import require_extra
+from mlneigs.figure_file import FIGURE_SUFFIXES
 from mlneigs.network import Network
 from mlneigs.output import check_writable, write_text
 from mlneigs.report.geojson import geojson
@@ -16,8 +17,7 @@ from mlneigs.solution import Solution
 from mlneigs.summary import guarantee
 from mlneigs.sweep.record import Sweep
 
-_FIGURES = (".png", ".svg", ".pdf")
-_SUFFIXES = (".html", *_FIGURES, ".geojson", ".csv")
+_SUFFIXES = (".html", *FIGURE_SUFFIXES, ".geojson", ".csv")
 
 
 def check_report_path(path: str | Path) -> None:
@@ -25,7 +25,7 @@ def check_report_path(path: str | Path) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(f"Cannot tell what kind of report {path} is. End its name in one of {', '.join(_SUFFIXES)}.")
-    if suffix in _FIGURES:
+    if suffix in FIGURE_SUFFIXES:
         require_extra("plot", f"A {suffix} figure")
     check_writable(path)
 
@@ -68,7 +68,7 @@ def write_sweep_report(sweep: Sweep, path: str | Path, *, network: Network) -> N
         from mlneigs.report.sweep_page import sweep_page
 
         write_text(path, sweep_page(sweep, network))
-    elif path.suffix.lower() in _FIGURES:
+    elif path.suffix.lower() in FIGURE_SUFFIXES:
         from mlneigs.report.sweep_figure import write_sweep_figure
 
         write_sweep_figure(sweep, apply_changes(network, sweep.scenario.changes), path)

@@ -4,18 +4,17 @@ from pathlib import Path
 
 from mlneigs.errors import InputError
 from mlneigs.extras import require_extra
-from mlneigs.output import check_writable, replacing, spreadsheet_text, write_text
+from mlneigs.figure_file import FIGURE_SUFFIXES, save_figure
+from mlneigs.output import check_writable, spreadsheet_text, write_text
 from mlneigs.palette import COLOURS
 from mlneigs.sweep.placement import Placement
 from mlneigs.wording import counted
 
-_PLOTS = (".png", ".svg", ".pdf")
-
 
 def check_placement_path(path: Path) -> None:
-    if path.suffix.lower() not in (*_PLOTS, ".csv", ".toml"):
+    if path.suffix.lower() not in (*FIGURE_SUFFIXES, ".csv", ".toml"):
         raise InputError(f"Cannot write {path}. End it in .png, .svg or .pdf (plot), .csv (table) or .toml (scenario).")
-    if path.suffix.lower() in _PLOTS:
+    if path.suffix.lower() in FIGURE_SUFFIXES:
         require_extra("plot", "A plot")
     check_writable(path)
 
@@ -55,5 +54,4 @@ def _plot(placement: Placement, path: Path, target: float | None) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", alpha=0.3)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=path.suffix.lower()[1:], dpi=160)
+    save_figure(figure, path, dpi=160)

@@ -35,7 +35,7 @@ def look_up(store: Store, place: str, sweep: str | None = None) -> Page:
     variation, run = ready[0]
     solution = store.solution(run)
     warnings = []
-    if network.fingerprint != playbook.source.fingerprint:
+    if network.has_changed_since(playbook.source):
         warnings.append(playbook.roads_changed(network.name))
     if variation != Variation.of(playbook.scenario):
         warnings.append(f"the sweep has no case of the scenario as written; these orders are for {variation}.")

@@ -77,6 +77,11 @@ def case_of(row: "Mapping[Any, Any] | pd.Series[Any]") -> Case:
     return Case(row["crime"], Variation(int(row["units"]), delay, float(row["speed"])))
 
 
+def solved_cases(cases: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the cases that failed."""
+    return cases[cases["status"] != FAILED]
+
+
 def case_frame(rows: Iterable[Row]) -> pd.DataFrame:
     """Arrange rows by variation, then by crime."""
     frame = pd.DataFrame([tuple(row[column] for column in COLUMNS) for row in rows], columns=list(COLUMNS))

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from mlneigs.sweep.record import FAILED, UNPROVEN, Sweep
+from mlneigs.sweep.record import FAILED, UNPROVEN, Sweep, solved_cases
 from mlneigs.wording import NEGLIGIBLE, counted, floored, percent
 
 _WEAKEST_LISTED = 5
@@ -12,7 +12,7 @@ _WEAKEST_LISTED = 5
 
 def mean_guarantee(cases: pd.DataFrame) -> float:
     """Return the weighted mean of `lower` over the cases that were solved, or NaN if there are none."""
-    solved = cases[cases["status"] != FAILED]
+    solved = solved_cases(cases)
     total = solved["weight"].sum()
     return float((solved["lower"] * solved["weight"]).sum() / total) if total else math.nan
 
@@ -22,7 +22,7 @@ def summarise(sweep: Sweep) -> str:
     places = counted(cases["crime"].nunique(), "crime place")
     lines = [f'Sweep {sweep.id} on "{sweep.source.name}": {places}, {counted(len(cases), "case")}.']
     for variation, part in sweep.variations():
-        if len(solved := part[part["status"] != FAILED]):
+        if len(solved := solved_cases(part)):
             lines += ["", f"With {variation}:", *(f"  {line}" for line in (*findings(solved), *_weakest_line(solved)))]
     if remarks := caveats(cases):
         lines += ["", *remarks]

@@ -19,7 +19,7 @@ from mlneigs.sweep.cases import Case, Variation, settled, variations
 from mlneigs.sweep.chosen_places import Choice, Chosen, choose_places
 from mlneigs.sweep.job import Answer, Job
 from mlneigs.sweep.pool import check_pool, open_pool
-from mlneigs.sweep.record import FAILED, Row, Sweep, case_frame, case_of
+from mlneigs.sweep.record import Row, Sweep, case_frame, case_of, solved_cases
 
 if TYPE_CHECKING:
     from mlneigs.store import Store
@@ -118,7 +118,7 @@ class _Ledger:
         self._weights = chosen.weights | {place: weight for place, (weight, _) in chosen.unknown.items()}
         self._writer: SweepWriter | None = None
         earlier = table.read_cases(out, self._inputs) if out.exists() else case_frame([])
-        earlier = earlier[earlier["status"] != FAILED]
+        earlier = solved_cases(earlier)
         self._id = (len(earlier) and table.recorded_id(out)) or secrets.token_hex(6)
         if store:
             from mlneigs.store import sweep_writer

@@ -129,8 +129,7 @@ def _read_about(path: Path, cases: pd.DataFrame) -> Sweep:
         raise InputError(f"{path}: its scenario is in {file.name}, which is missing. Run the sweep again to write it.")
     with fields.inside(file):
         about = fields.table(parse_json(read_text(file), str(file)), "the sweep")
-        if fields.whole(about.get("format"), "format", 1, 10**9) > FORMAT:
-            raise InputError(f"it has format {about['format']}, but this mlneigs reads {FORMAT}. Upgrade mlneigs.")
+        fields.check_format(about.get("format"), "it", FORMAT)
         scenario = Scenario.from_dict(about.get("scenario", {}))
         return Sweep(fields.text(about.get("sweep"), "sweep"), scenario, source_from(about.get("network", {})), cases)
 
