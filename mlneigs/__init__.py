@@ -7,7 +7,10 @@ if TYPE_CHECKING:
     from mlneigs.errors import DatabaseError, InputError, MlneigsError, OutputError
     from mlneigs.network import Network
     from mlneigs.observer import Observer
+    from mlneigs.planning.evaluation import evaluate
+    from mlneigs.planning.own_plans import Posts
     from mlneigs.scenario import Attacker, Coordinates, Crossing, Ring, RoadChange, Scenario, Unit
+    from mlneigs.server import Login
     from mlneigs.solution import Solution
     from mlneigs.solving import solve
     from mlneigs.store import Store
@@ -18,7 +21,10 @@ _HOMES = {
     "errors": ("DatabaseError", "InputError", "MlneigsError", "OutputError"),
     "network": ("Network",),
     "observer": ("Observer",),
+    "planning.evaluation": ("evaluate",),
+    "planning.own_plans": ("Posts",),
     "scenario": ("Attacker", "Coordinates", "Crossing", "Ring", "RoadChange", "Scenario", "Unit"),
+    "server": ("Login",),
     "solution": ("Solution",),
     "solving": ("solve",),
     "store": ("Store",),
@@ -32,11 +38,13 @@ __all__ = [
     "Crossing",
     "DatabaseError",
     "InputError",
+    "Login",
     "MlneigsError",
     "Network",
     "Observer",
     "OutputError",
     "Plan",
+    "Posts",
     "Ring",
     "RoadChange",
     "Route",
@@ -44,6 +52,7 @@ __all__ = [
     "Solution",
     "Store",
     "Unit",
+    "evaluate",
     "solve",
     "verify",
 ]
@@ -54,3 +63,7 @@ def __getattr__(name: str) -> Any:
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -79,6 +79,6 @@ class Solution(Outcome):
         return f"Solution({self.status}, lower={self.lower:.6g}, upper={self.upper:.6g}, {len(self.plans)} plans)"
 
     def _repr_html_(self) -> str:
-        from mlneigs.report import notebook_html
+        from mlneigs.report.writing import notebook_html
 
         return notebook_html(self)

@@ -42,7 +42,7 @@ class Keeper:
         if self.out:
             check_writable(self.out)
         if self.report:
-            from mlneigs.report import check_report_path
+            from mlneigs.report.writing import check_report_path
 
             check_report_path(self.report)
 

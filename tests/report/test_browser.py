@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from mlneigs.palette import COLOURS, GRADES
 from mlneigs.planning.advice import Advice, OpenExit
-from mlneigs.report import notebook_html, write_report, write_sweep_report
+from mlneigs.report import write_report, write_sweep_report
+from mlneigs.report.writing import notebook_html
 from mlneigs.scenario import RoadChange
 from mlneigs.summary import guarantee
 from tests.report import town

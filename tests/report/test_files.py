@@ -16,7 +16,8 @@ import shapely
 from mlneigs.errors import InputError, OutputError
 from mlneigs.network import Network
 from mlneigs.palette import COLOURS, GRADES
-from mlneigs.report import notebook_html, write_report, write_sweep_report
+from mlneigs.report import write_report, write_sweep_report
+from mlneigs.report.writing import notebook_html
 from mlneigs.strategies import Plan, Stay
 from mlneigs.summary import guarantee
 from tests.report import town

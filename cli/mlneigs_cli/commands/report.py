@@ -20,7 +20,8 @@ def report(
 
     RUN may also be a sweep: its CSV file, its id, or the word "sweep" for the latest. That gives a page or a figure.
     """
-    from mlneigs.report import check_report_path, write_report, write_sweep_report
+    from mlneigs.report import write_report, write_sweep_report
+    from mlneigs.report.writing import check_report_path
     from mlneigs_cli.sweep_inputs import load_sweep
 
     check_report_path(out)

@@ -1,0 +1,45 @@
+"""The reference pages keep up with the code."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import mlneigs
+from mlneigs import limits
+
+DOCS = Path(__file__).parents[2] / "docs"
+PUBLIC = [import_module(name) for name in ("mlneigs", "mlneigs_loaders", "mlneigs.report", "mlneigs.sweep")]
+
+
+def rows(page):
+    lines = (DOCS / page).read_text(encoding="utf-8").splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("| ")]
+
+
+def api_names():
+    return {name for row in rows("api.md") for name in re.findall(r"`([\w.]+)[^`]*`", row[0])}
+
+
+def test_the_api_page_has_an_entry_for_exactly_the_public_names():
+    assert {name.partition(".")[0] for name in api_names()} == {name for module in PUBLIC for name in module.__all__}
+
+
+@pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
+def test_every_public_name_exists(module):
+    assert [getattr(module, name).__name__ for name in module.__all__] == module.__all__
+
+
+def test_every_member_on_the_api_page_exists():
+    members = [name.split(".") for name in api_names() if "." in name]
+    assert members
+    assert [(owner, member) for owner, member in members if not hasattr(getattr(mlneigs, owner), member)] == []
+
+
+def test_one_page_states_every_limit():
+    stated = {}
+    for _, amount, constant in rows("limits.md")[1:]:
+        number, _, unit = amount.partition(" ")
+        stated[constant.strip("`")] = int(number.replace(",", "")) * {"MiB": 2**20, "GiB": 2**30}.get(unit, 1)
+    assert stated == {name: value for name, value in vars(limits).items() if name.isupper()}
