@@ -1,4 +1,5 @@
-from mlneigs_loaders.demo import DEMO_FILE, demo_network
+from mlneigs_loaders import read_network
+from mlneigs_loaders.demo import DEMO_FILE
 from tests.loaders.samples import PLAIN, PLAIN_ROADS, roads, save
 
 
@@ -6,7 +7,7 @@ def test_load_stores_the_whole_network_under_the_files_name(cli, store):
     done = cli("load", DEMO_FILE)
     assert (done.status, done.out.splitlines()[0]) == (0, 'Stored network "helsinki".')
     assert "Times assumed" in done.out
-    assert store.network("helsinki").fingerprint == demo_network().fingerprint
+    assert store.network("helsinki").fingerprint == read_network(DEMO_FILE).fingerprint
 
 
 def test_a_taken_name_is_replaced_only_when_asked(cli, store, tmp_path):

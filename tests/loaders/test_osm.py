@@ -3,7 +3,7 @@ import pytest
 
 from mlneigs import InputError
 from mlneigs_loaders import read_network
-from mlneigs_loaders.demo import DEMO_FILE, demo_network
+from mlneigs_loaders.demo import DEMO_FILE
 from tests.loaders.samples import STEP_M, about, nodes, osm, pairs, roads, save, way
 
 
@@ -140,7 +140,7 @@ def test_pbf_and_xml_give_the_same_network(tmp_path):
     with osmium.SimpleWriter(tmp_path / "a.osm") as writer:
         for each in osmium.FileProcessor(DEMO_FILE):
             writer.add(each)
-    assert read_network(tmp_path / "a.osm").fingerprint == demo_network().fingerprint
+    assert read_network(tmp_path / "a.osm").fingerprint == read_network(DEMO_FILE).fingerprint
 
 
 def test_a_file_without_roads_says_what_was_dropped(tmp_path):
@@ -149,7 +149,7 @@ def test_a_file_without_roads_says_what_was_dropped(tmp_path):
 
 
 def test_the_demo_city_is_small_named_credited_and_has_a_boundary():
-    network = demo_network()
+    network = read_network(DEMO_FILE)
     assert (network.name, DEMO_FILE.stat().st_size < 100_000) == ("helsinki", True)
     assert "Mannerheimintie" in set(network.roads["name"])
     assert "OpenStreetMap" in network.source.credit

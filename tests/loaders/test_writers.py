@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from mlneigs import InputError, Network
-from mlneigs.graphs import to_networkx
 from mlneigs_loaders import read_network, write_network
-from mlneigs_loaders.demo import demo_network
+from mlneigs_loaders.demo import DEMO_FILE
 from tests.loaders.samples import roads
 
 IDS = ["=1+1", "'=1+1", "''@x", "+5", "-5", "'-5", "-12#0", "'a", 'a,"b"', "a;=b", "a\nb", "007", "NA", "<é>&", "from"]
@@ -15,7 +14,7 @@ IDS = ["=1+1", "'=1+1", "''@x", "+5", "-5", "'-5", "-12#0", "'a", 'a,"b"', "a;=b
 
 @pytest.fixture(scope="module")
 def helsinki():
-    return demo_network()
+    return read_network(DEMO_FILE)
 
 
 def ordered(network):
@@ -27,7 +26,7 @@ def ordered(network):
 def test_graphs_and_geojson_keep_everything(helsinki, tmp_path, suffix):
     if suffix:
         write_network(helsinki, tmp_path / f"a{suffix}")
-    again = read_network(tmp_path / f"a{suffix}" if suffix else to_networkx(helsinki))
+    again = read_network(tmp_path / f"a{suffix}" if suffix else helsinki.to_networkx())
     assert ordered(again) == ordered(helsinki)
     assert again.junctions.equals(helsinki.junctions)
     assert again.source.credit == helsinki.source.credit
