@@ -26,7 +26,7 @@ def weakest_escape(rules: Rules, guards: Guards, below: float, deadline: Deadlin
     roads = (array.astype(np.int64) for array in (graph.indptr, graph.indices, graph.data))
     latest = np.maximum(rules.last_tick - rules.ticks_to_exit, -1).astype(np.int64)
     ends = rules.numbers[rules.start], rules.ticks_to_exit == 0, latest
-    search: list[Any] = [*roads, *guards, *ends, float(below), deadline.clock, float(deadline.limit)]
+    search: list[Any] = [*roads, *guards, *ends, float(below), *deadline.for_kernels]
     if rules.waits == "never":
         caught, junction, tick, finished = sweep_driving(*search)
     else:
