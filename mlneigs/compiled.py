@@ -1,4 +1,4 @@
-"""What the numba kernels share: their decorator, array types, the clock and a heap."""
+"""What the numba kernels share: their decorators, array types, the clock and a heap."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -22,7 +22,17 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, keep it on disk, and let other threads run meanwhile."""
-    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+
+
+def loose_kernel(function: _Function) -> _Function:
+    """Compile a kernel whose sums may be reordered for speed. No bound may rest on one."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, fastmath=True)(function))
+
+
+def helper(function: _Function) -> _Function:
+    """Compile a function for the inner loops of kernels. It may allocate nothing, and so counts no references."""
+    return cast(_Function, numba.njit(cache=True, no_cfunc_wrapper=True, _nrt=False)(function))
 
 
 def _now(_context: Any, clock: Any) -> Any:
@@ -37,7 +47,7 @@ now: Callable[[Floats], float] = intrinsic(_now)
 """Read `Deadline.clock` inside a kernel. The load is atomic, so the compiler cannot lift it out of a loop."""
 
 
-@kernel
+@helper
 def heap_push(heap: Longs, size: int, key: int) -> int:
     """Add `key` to the min-heap `heap[:size]`, which has room for it, and return the new size."""
     at = size
@@ -48,7 +58,7 @@ def heap_push(heap: Longs, size: int, key: int) -> int:
     return size + 1
 
 
-@kernel
+@helper
 def heap_pop(heap: Longs, size: int) -> int:
     """Remove and return the least key of `heap[:size]`. The caller lowers its size by one."""
     least, key = heap[0], heap[size - 1]
@@ -62,3 +72,9 @@ def heap_pop(heap: Longs, size: int) -> int:
         at, child = child, 2 * child + 1
     heap[at] = key
     return int(least)
+
+
+@kernel
+def ordered(keys: Longs) -> Longs:
+    """Return the positions of `keys` in rising order, ties first to last. One sort for all kernels compiles sooner."""
+    return np.argsort(keys, kind="mergesort")

@@ -41,6 +41,11 @@ class Deadline:
     def expired(self) -> bool:
         return self.remaining == 0.0
 
+    @property
+    def for_kernels(self) -> tuple[NDArray[np.float64], float]:
+        """The clock and the limit, always of the same types, so that a kernel is compiled once."""
+        return self.clock, float(self.limit)
+
     def within(self, seconds: float) -> "Deadline":
         """Return the deadline `seconds` from now, or this one if it comes sooner."""
         return replace(self, limit=min(self.limit, self.elapsed + seconds))

@@ -71,6 +71,7 @@ class Master:
         minimise(problem)
         self._highs: highspy.Highs = problem.solverModel
         self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_strategy", 0)  # Primal after new plans, dual after new routes.
         self._value_column = highs_index(value)
         self._table = np.zeros((64, 64), dtype=np.float32)
         self._plans, self._routes = _Side(), _Side()
@@ -152,7 +153,7 @@ class Master:
         self._routes.enter(routes)
 
     def _retire(self) -> None:
-        basic = self._highs.getBasicVariables()[1]
+        basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
         tight = np.setdiff1d(np.arange(len(self._routes.live)), -basic[basic < -1] - 2)
         columns, rows = self._plans.retire(basic[basic >= 2] - 2), self._routes.retire(tight)
         if len(columns):

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from mlneigs.certified.timed import Trip
 from mlneigs.compiled import NEVER, Flags, Ints
 from mlneigs.game import Game
 from mlneigs.roads import Roads, Tree, fastest
@@ -28,9 +29,11 @@ class Arena:
 
     def __init__(self, game: Game) -> None:
         self.game = game
-        self.police_first: Ints = np.full(len(game.ids), NEVER, dtype=np.int32)
-        for tree in game.unit_trees:
-            np.minimum(self.police_first, tree.arrival, out=self.police_first)
+        self._leads: dict[int, Ints] = {}
+        arrivals = np.array([tree.arrival for tree in game.unit_trees], dtype=np.int32).reshape(-1, len(game.ids))
+        self.arrivals: Ints = np.ascontiguousarray(arrivals.T)
+        """The first tick at each junction (rows) of each unit (columns)."""
+        self.police_first: Ints = arrivals.min(axis=0, initial=NEVER)
         self.free: Tree = fastest(
             game.attacker_roads, [game.start], until=np.minimum(self.police_first - 1, game.latest)
         )
@@ -50,6 +53,17 @@ class Arena:
     def is_decided(self) -> bool:
         """Whether tick 0 ends every route alike: the crime is at an exit, or a unit is there."""
         return bool(self.game.is_exit[self.game.start] or self.police_first[self.game.start] == 0)
+
+    def lead(self, junction: int) -> Ints:
+        """Return the stops of the free path to a junction."""
+        if junction not in self._leads:
+            self._leads[junction] = Trip.along(self.free, junction).stops
+        return self._leads[junction]
+
+    @cached_property
+    def slack(self) -> Ints:
+        """The ticks that the attacker has to spare at each exit; negative if he cannot reach it."""
+        return self.game.last_tick - self.game.earliest[self.game.exits]
 
     @cached_property
     def roads_in(self) -> Roads:

@@ -14,7 +14,7 @@ import numpy as np
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.bitsets import WHOLE, doubled, gain, include, is_subset, unite, weights_of
 from mlneigs.certified.timed import Team, Trip, stacked, stays_of
-from mlneigs.compiled import NEVER, Floats, Ints, Longs, Words, kernel, now
+from mlneigs.compiled import NEVER, Floats, Ints, Longs, Words, helper, kernel, now, ordered
 from mlneigs.deadline import Deadline
 
 _ROADS, _JUNCTIONS, _NEVER_WAITS = range(3)
@@ -77,14 +77,14 @@ def reply(
     most = _MAX_LABEL_BYTES // (8 * spells.plans.shape[1] + 56)
     labels, goals, costs, exact, work = _search(
         *arena.roads_in, game.earliest, arena.free.arrival, exits, game.last_tick, _MODES[game.waits],
-        *spells, weights_of(probabilities), int(below * WHOLE), wanted, beam, most, deadline.clock, deadline.limit,
+        *spells, weights_of(probabilities), int(below * WHOLE), wanted, beam, most, *deadline.for_kernels,
     )  # fmt: skip
     escapes = [_escape(arena, labels, goal, cost / WHOLE) for goal, cost in zip(goals, costs, strict=True)]
     return Reply(escapes, exact, work)
 
 
 def _escape(arena: Arena, labels: Ints, goal: int, caught: float) -> Escape:
-    lead = Trip.along(arena.free, labels[goal, _JUNCTION]).stops
+    lead = arena.lead(labels[goal, _JUNCTION])
     rest = _follow(labels, goal, lead[-1, 1], _MODES[arena.game.waits])
     return Escape(caught, *np.concatenate((lead[:, [0, 1, 1]], rest)).T)
 
@@ -118,7 +118,7 @@ def _spells(plan_first: Ints, stays: Ints, earliest: Ints, latest: Ints) -> tupl
             keys[count] = np.int64(junction) << 32 | t_in
             keys[count + 1] = np.int64(junction) << 32 | t_out + 1
             count += 2
-    cuts = np.sort(keys[:count])
+    cuts = keys[ordered(keys[:count])]
     first = np.empty(len(earliest) + 1, dtype=np.int32)
     begin = np.empty(len(keys), dtype=np.int32)
     size = at = 0
@@ -142,7 +142,7 @@ def _spells(plan_first: Ints, stays: Ints, earliest: Ints, latest: Ints) -> tupl
     return first, begin[:size], plans
 
 
-@kernel
+@helper
 def _spell_at(first: Ints, begin: Ints, junction: int, tick: int) -> int:
     low, high = np.int64(first[junction]), np.int64(first[junction + 1] - 1)
     while low < high:
@@ -151,7 +151,7 @@ def _spell_at(first: Ints, begin: Ints, junction: int, tick: int) -> int:
     return int(low)
 
 
-@kernel
+@helper
 def _rivals(labels: Ints, sets: Words, label: int, chains: Ints) -> int:
     """Count the settled labels with this label's key; -1 if one has met no other plan and leaves no earlier.
 
@@ -190,7 +190,7 @@ def _search(
         if label:
             junction, tick, root = labels[label, _JUNCTION], labels[label, _TICK], labels[label, _ROOT]
             rivals = -1 if goals and root in spent else _rivals(labels, sets, label, chains)
-            work += 4 + rivals
+            work += 24 + 2 * rivals
             if rivals >= beam:
                 exact = exact and len(goals) > 0
             if not 0 <= rivals < beam:
@@ -230,7 +230,7 @@ def _search(
                 if mode == _NEVER_WAITS:
                     key = (before * 40503 + high) & (1 << 22) - 1  # Ticks of one junction never share a key.
                 added = gain(present, spell, sets, label, weights)
-                work += 4
+                work += 16
                 if cost + added < below:
                     unite(sets, size, sets, label, present, spell)
                     labels[size, _JUNCTION], labels[size, _FROM], labels[size, _TICK] = before, start, high
@@ -239,6 +239,7 @@ def _search(
                     if _rivals(labels, sets, size, chains) >= 0:
                         slack = high - earliest[before]
                         order = (-slack if mode == _ROADS else start - earliest[before]) * 2**30 + earliest[before]
+                        order = -(2**62) if start <= free[before] <= high else order
                         heapq.heappush(heap, (cost + added, np.int64(order), size))
                         size += 1
                 if mode == _ROADS and is_subset(present, spell, sets, label):

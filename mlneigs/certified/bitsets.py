@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from mlneigs.compiled import Floats, Longs, Words, kernel
+from mlneigs.compiled import Floats, Longs, Words, helper, kernel
 
 WHOLE = 2**50
 """The weight of probability 1."""
@@ -18,17 +18,17 @@ def weights_of(probabilities: Floats) -> Longs:
     return np.rint(probabilities * WHOLE).astype(np.int64)
 
 
-@kernel
+@helper
 def include(sets: Words, row: int, member: int) -> None:
     sets[row, member >> 6] |= np.uint64(1) << np.uint64(member & 63)
 
 
-@kernel
+@helper
 def contains(sets: Words, row: int, member: int) -> bool:
     return bool(sets[row, member >> 6] >> np.uint64(member & 63) & np.uint64(1))
 
 
-@kernel
+@helper
 def is_subset(sets: Words, row: int, others: Words, other: int) -> bool:
     for word in range(sets.shape[1]):  # noqa: SIM110 (numba compiles no generators)
         if sets[row, word] & ~others[other, word]:
@@ -36,7 +36,7 @@ def is_subset(sets: Words, row: int, others: Words, other: int) -> bool:
     return True
 
 
-@kernel
+@helper
 def gain(sets: Words, row: int, held: Words, held_row: int, weights: Longs) -> int:
     """Return the weight of the members of `sets[row]` that `held[held_row]` lacks."""
     total = 0
@@ -48,7 +48,7 @@ def gain(sets: Words, row: int, held: Words, held_row: int, weights: Longs) -> i
     return total
 
 
-@kernel
+@helper
 def unite(target: Words, target_row: int, sets: Words, row: int, others: Words, other: int) -> None:
     for word in range(sets.shape[1]):
         target[target_row, word] = sets[row, word] | others[other, word]

@@ -8,7 +8,7 @@ from mlneigs.certified.arena import Arena, Fleet
 from mlneigs.compiled import NEVER, Ints, kernel
 from mlneigs.roads import dijkstra
 
-_CACHE_BYTES = 320 * 2**20
+_CACHE_BYTES = 256 * 2**20
 
 
 class Distances(NamedTuple):
@@ -34,7 +34,7 @@ class Distances(NamedTuple):
 
 @kernel
 def ticks_from(distances: Distances, junction: int) -> Ints:
-    """Return the ticks to every junction for a unit that has met the attacker at `junction`. Valid until the next call."""
+    """Return the ticks to each junction after meeting the attacker at `junction`. Valid until the next call."""
     first, head, ticks, opens, last, slot, rows = distances
     if slot[junction] < 0:
         if slot[-1] == len(rows):

@@ -1,61 +1,88 @@
-"""The double oracle, in stages that give the police more and more freedom."""
+"""The double oracle: solve the restricted game, and let each side reply."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.incumbent import Incumbent
 from mlneigs.certified.patrols import Patrols
-from mlneigs.certified.police import Police
-from mlneigs.certified.posts import chokepoints
+from mlneigs.certified.police import Answer, Police
 from mlneigs.certified.restricted import IMPROVEMENT, Restricted
-from mlneigs.compiled import NEVER, Flags
-from mlneigs.deadline import Deadline
+from mlneigs.compiled import Flags, Floats
 from mlneigs.master import Equilibrium
+from mlneigs.method import Settings
 
-_BEAMS = (2, 16, 256, NEVER)
+_WIDENING = 8
+_BEAMS = tuple(4 * _WIDENING**power for power in range(7))
+_BOUNDING_SHARE = 0.25
+"""The most work that goes into exact replies which only lower `upper` on the way."""
+_HEDGE = 0.02
+_HEDGED_ROUTES = 48
 
 
 class DoubleOracle:
-    def __init__(self, arena: Arena, incumbent: Incumbent, deadline: Deadline) -> None:
-        self._arena, self._incumbent, self._deadline = arena, incumbent, deadline
-        self._patrols = Patrols(arena)
-        self.restricted = Restricted(arena, incumbent)
-        self.restricted.add_teams(team for team, _ in incumbent.plans)
-        self.restricted.add_trips(trip for trip, _ in incumbent.routes)
-        self.work = 0
+    """A restricted game and both oracles. The police may be held to posts and cells."""
 
-    def steps(self) -> Iterator[None]:
-        arena = self._arena
-        posts = arena.game.is_exit.copy()
-        for cut in chokepoints(arena):
-            posts[cut] = True
-            yield
-        roaming = Police(arena)
-        yield from self.stage(Police(arena, roaming=False), posts)
-        yield from self.stage(roaming, posts)
-        yield from self.stage(roaming, None)
+    def __init__(self, arena: Arena, incumbent: Incumbent, settings: Settings) -> None:
+        self._incumbent, self._deadline = incumbent, settings.deadline
+        self._police = Police(arena, settings.seed)
+        self._answering = self._bounding = 0
+        self.restricted = Restricted(arena, incumbent, Patrols(arena).complete)
+        self.value = 0.0
+        """The value of the restricted game, which is neither kind of bound."""
 
-    def stage(self, police: Police, posts: Flags | None) -> Iterator[None]:
-        """Play until neither side can improve, with the police held to `posts`."""
+    @property
+    def work(self) -> int:
+        return self._answering + self.restricted.work
+
+    def rounds(self, posts: Flags | None = None, step: int = 1) -> Iterator[None]:
+        """Play until neither side can improve. Without `posts` the police are free, and their replies are bounds."""
         while equilibrium := self.restricted.master.solve(self._deadline):
             self.value = equilibrium.value
-            teams = self._answer(equilibrium, police, posts)
-            if not self.restricted.challenge(equilibrium, self._deadline) + teams:
+            improved = self.restricted.challenge(equilibrium, self._deadline)
+            if self._incumbent.closed:
+                return
+            hedged = posts is not None and self._hedge(equilibrium, posts, step)
+            if not (hedged or (yield from self._answer(equilibrium, posts, step, improved))):
                 return
             yield
 
-    def _answer(self, equilibrium: Equilibrium, police: Police, posts: Flags | None) -> int:
-        driven = np.flatnonzero(equilibrium.routes)
-        trips, probabilities = [self.restricted.trips[route] for route in driven], equilibrium.routes[driven]
+    def _hedge(self, equilibrium: Equilibrium, posts: Flags, step: int) -> bool:
+        """Add plans that also mind the newest routes, and say whether one improves the game.
+
+        The attacker's lottery often rests on a few routes, and a reply to those alone leaves most units idle.
+        """
+        known, routes = len(self.restricted.teams), np.zeros(len(self.restricted.trips))
+        routes[-_HEDGED_ROUTES:] = _HEDGE / min(_HEDGED_ROUTES, len(routes))
+        routes[: len(equilibrium.routes)] += equilibrium.routes
+        self._reply(routes, equilibrium.value, posts, step, beam=2)
+        caught = self.restricted.master.payoffs[known:, : len(equilibrium.routes)] @ equilibrium.routes
+        return bool((caught > equilibrium.value + IMPROVEMENT).any())
+
+    def _answer(
+        self, equilibrium: Equilibrium, posts: Flags | None, step: int, improved: bool
+    ) -> Generator[None, None, bool]:
+        """Widen the police's search until the game has improved, and further while a better bound is in reach."""
+        known = len(self.restricted.teams)
         for beam in _BEAMS:
-            answer = police.reply(
-                trips, probabilities, self._deadline, above=equilibrium.value + IMPROVEMENT, posts=posts, beam=beam
-            )
-            self.work += answer.work
-            if posts is None:
-                self._incumbent.offer_routes(answer.upper, trips, probabilities, {})
-            if answer.plans or answer.exact or self._deadline.expired:
+            optional = improved and beam > _BEAMS[0]
+            answer = self._reply(equilibrium.routes, equilibrium.value + IMPROVEMENT, posts, step, beam)
+            self._bounding += answer.work * optional
+            improved |= len(self.restricted.teams) > known
+            may_bound = posts is None and answer.caught < self._incumbent.upper - IMPROVEMENT
+            affordable = self._bounding + _WIDENING * answer.work <= _BOUNDING_SHARE * self.work
+            if answer.exact or (improved and not (may_bound and affordable)):
                 break
-        return self.restricted.add_teams(map(self._patrols.team, answer.plans))
+            yield
+        return improved
+
+    def _reply(self, routes: Floats, above: float, posts: Flags | None, step: int, beam: int) -> Answer:
+        driven = np.flatnonzero(routes)
+        trips, weights = [self.restricted.trips[route] for route in driven], routes[driven]
+        answer = self._police.reply(trips, weights, self._deadline, above=above, posts=posts, step=step, beam=beam)
+        self._answering += answer.work
+        self.restricted.add_teams(answer.teams)
+        if posts is None:
+            self._incumbent.offer_routes(answer.upper, trips, weights, "search")
+        return answer

@@ -1,8 +1,8 @@
 """The best bounds so far and their proofs, shared by the searches."""
 
 import threading
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,16 @@ from mlneigs.method import Outcome, Settings
 from mlneigs.observer import Bounds
 
 _NOISE = 1e-10
+
+Argument = Literal["search", "meetings"]
+"""Why no plan beats `upper`: an exhaustive search found none, or the units' most meetings add up to no more."""
+
+
+class Basis(NamedTuple):
+    """The duties and routes from which the best lottery came."""
+
+    teams: list[Team]
+    trips: list[Trip]
 
 
 class Incumbent:
@@ -26,27 +36,28 @@ class Incumbent:
         self.plans: list[tuple[Team, float]] = []
         self.routes: list[tuple[Trip, float]] = [(trip, 1.0)]
         self._best_trip = trip
-        self._certificate: Mapping[str, Any] = {}
+        self._argument: Argument = "search"
+        self.basis = Basis([], [trip])
 
     @property
     def closed(self) -> bool:
         return self.upper - self.lower <= self._settings.gap + _NOISE
 
-    def offer_plans(self, lower: float, teams: Sequence[Team], probabilities: Floats, best_trip: Trip) -> None:
+    def offer_plans(
+        self, lower: float, teams: Sequence[Team], probabilities: Floats, best_trip: Trip, basis: Basis
+    ) -> None:
         """Offer a lottery that catches `best_trip`, the attacker's exact reply, with probability `lower`."""
         with self._lock:
             if lower > self.lower + _NOISE:
-                self.lower, self._best_trip = lower, best_trip
+                self.lower, self._best_trip, self.basis = lower, best_trip, basis
                 self.plans = [(teams[plan], probabilities[plan]) for plan in np.flatnonzero(probabilities)]
                 self._record()
 
-    def offer_routes(
-        self, upper: float, trips: Sequence[Trip], probabilities: Floats, certificate: Mapping[str, Any]
-    ) -> None:
+    def offer_routes(self, upper: float, trips: Sequence[Trip], probabilities: Floats, argument: Argument) -> None:
         """Offer a lottery that no plan catches with a probability above `upper`."""
         with self._lock:
             if upper < self.upper - _NOISE:
-                self.upper, self._certificate = upper, certificate
+                self.upper, self._argument = upper, argument
                 self.routes = [(trips[route], probabilities[route]) for route in np.flatnonzero(probabilities)]
                 self._record()
 
@@ -59,7 +70,7 @@ class Incumbent:
             routes=tuple(trip.route(game, share) for trip, share in sorted(self.routes, key=lambda route: -route[1])),
             best_route=self._best_trip.route(game),
             history=tuple(self._history),
-            certificate=self._certificate,
+            certificate={"upper": self._argument},
         )
 
     def _bounds(self) -> Bounds:

@@ -1,51 +1,49 @@
-"""The share of each route that each plan catches."""
+"""What each plan or patrol does against each route."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs.certified.timed import Trip, stacked
+from mlneigs.certified.timed import Trips, stacked
 from mlneigs.compiled import Floats, Ints, kernel
 
 
-def shares(plans: Sequence[Ints], trips: Sequence[Trip], junctions: int) -> Floats:
-    """Return a row for each plan, given as its stays, and a column for each trip."""
-    if not plans or not trips:
-        return np.zeros((len(plans), len(trips)))
-    spreads = np.array([trip[1:] for trip in trips], dtype=np.int32)
-    return _shares(*stacked(plans), *stacked([trip.stops for trip in trips]), spreads, junctions)
+def meetings(plans: Sequence[Ints], trips: Trips, junctions: int) -> Floats:
+    """Return the expected number of meetings: a row for each plan, given as its stays, and a column for each trip."""
+    return _meetings(*stacked(plans), *trips, junctions) if plans else np.zeros((0, len(trips.spreads)))
+
+
+def catches(plans: Sequence[Ints], trips: Trips, junctions: int) -> Floats:
+    """Return 1 where a plan catches an exactly timed trip, and 0 where it does not."""
+    return np.minimum(meetings(plans, trips, junctions), 1)
 
 
 @kernel
-def _shares(plan_first: Ints, stays: Ints, trip_first: Ints, stops: Ints, spreads: Ints, junctions: int) -> Floats:
-    """Each meeting catches an interval of a trip's delays; the share is the size of their union."""
-    newest = np.full(junctions, -1, dtype=np.int32)
-    older = np.empty(len(stops), dtype=np.int32)
-    owner = np.empty(len(stops), dtype=np.int32)
+def _meetings(plan_first: Ints, stays: Ints, trip_first: Ints, stops: Ints, spreads: Ints, junctions: int) -> Floats:
+    """File the stops under their junctions, leaving out those where nobody stays, and look each stay up."""
+    visited, first = np.zeros(junctions, dtype=np.bool_), np.zeros(junctions + 2, dtype=np.int32)
+    for stay in range(len(stays)):
+        visited[stays[stay, 0]] = True
+    for stop in range(len(stops)):
+        first[stops[stop, 0] + 2] += visited[stops[stop, 0]]
+    for junction in range(junctions):
+        first[junction + 2] += first[junction + 1]
+    filed = np.empty((first[-1], 3), dtype=np.int32)
     for trip in range(len(spreads)):
         for stop in range(trip_first[trip], trip_first[trip + 1]):
-            older[stop], newest[stops[stop, 0]], owner[stop] = newest[stops[stop, 0]], stop, trip
+            if visited[stops[stop, 0]]:
+                at, width = (
+                    first[stops[stop, 0] + 1],
+                    spreads[trip, 1] if stop - trip_first[trip] >= spreads[trip, 0] else 1,
+                )
+                filed[at, 0], filed[at, 1], filed[at, 2] = trip, stops[stop, 1], width
+                first[stops[stop, 0] + 1] += 1
     table = np.zeros((len(plan_first) - 1, len(spreads)))
     for plan in range(len(table)):
-        met = [0][:0]
-        for junction, t_in, t_out in stays[plan_first[plan] : plan_first[plan + 1]]:
-            stop = newest[junction]
-            while stop >= 0:
-                trip, tick = owner[stop], stops[stop, 1]
-                if spreads[trip, 1] == 1 or stop - trip_first[trip] < spreads[trip, 0]:
-                    if t_in <= tick <= t_out:
-                        table[plan, trip] = 1.0
-                else:
-                    low, high = max(t_in - tick, 0), min(t_out - tick, spreads[trip, 1] - 1)
-                    if low <= high:
-                        met.append(np.int64(trip) << 42 | low << 21 | high)
-                stop = older[stop]
-        met.sort()
-        last_trip, reached = -1, -1
-        for key in met:
-            trip, low, high = key >> 42, key >> 21 & 0x1FFFFF, key & 0x1FFFFF
-            low = max(low, reached + 1) if trip == last_trip else low
-            if low <= high:
-                table[plan, trip] = min(1.0, table[plan, trip] + (high - low + 1) / spreads[trip, 1])
-                last_trip, reached = trip, high
+        for stay in range(plan_first[plan], plan_first[plan + 1]):
+            junction, t_in, t_out = stays[stay, 0], stays[stay, 1], stays[stay, 2]
+            for at in range(first[junction], first[junction + 1]):
+                shared = min(t_out + 1, filed[at, 1] + filed[at, 2]) - max(t_in, filed[at, 1])
+                if shared > 0:
+                    table[plan, filed[at, 0]] += shared / filed[at, 2]
     return table

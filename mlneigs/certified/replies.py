@@ -6,7 +6,7 @@ import numpy as np
 
 from mlneigs.certified import attacker
 from mlneigs.certified.arena import Arena
-from mlneigs.certified.incumbent import Incumbent
+from mlneigs.certified.incumbent import Basis, Incumbent
 from mlneigs.certified.patrols import Patrols
 from mlneigs.certified.police import Police
 from mlneigs.certified.restricted import Restricted
@@ -16,7 +16,7 @@ from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.errors import InputError
 from mlneigs.game import Game
 from mlneigs.method import Outcome, Settings
-from mlneigs.strategies import Plan, Route, caught, fastest_route, standing_plan
+from mlneigs.strategies import Plan, Route, caught, fastest_route
 
 
 def best_route(game: Game, plans: Sequence[Plan], deadline: Deadline = FOREVER) -> tuple[Route, float] | None:
@@ -44,17 +44,15 @@ def best_plan(game: Game, routes: Sequence[Route], deadline: Deadline = FOREVER)
     arena = Arena.of(game)
     trips, probabilities = [Trip.of(game, route) for route in routes], np.array([r.probability for r in routes])
     answer = Police(arena).reply(trips, probabilities, deadline)
-    plan = plan_of(game, Patrols(arena).team(answer.plans[0])) if answer.plans else standing_plan(game)
-    return plan, answer.upper
+    return plan_of(game, Patrols(arena).complete(answer.teams[0])), answer.upper
 
 
 def best_mix(game: Game, plans: Sequence[Plan], settings: Settings) -> Outcome:
     """Return the best lottery over just these plans that time allows, with its exact `lower`."""
     arena = Arena.of(game)
     incumbent = single_plan(arena, plans[0], Settings(deadline=settings.deadline))
-    restricted = Restricted(arena, incumbent)
+    restricted = Restricted(arena, incumbent, lambda team: team)
     restricted.add_teams(team_of(game, plan) for plan in plans)
-    restricted.add_trips(trip for trip, _ in incumbent.routes)
     while not arena.is_decided and (equilibrium := restricted.master.solve(settings.deadline)):
         if not restricted.challenge(equilibrium, settings.deadline):
             break
@@ -70,8 +68,9 @@ def single_plan(arena: Arena, plan: Plan, settings: Settings) -> Incumbent:
     found = best_route(game, plans) if caught(plans, route) else (route, 0.0)
     if found is None:
         raise InputError("The attacker has too many ways to go to check even one plan. Use a longer tick.")
-    incumbent = Incumbent(arena, settings, Trip.of(game, found[0]))
-    incumbent.offer_plans(found[1], [team_of(game, plan)], np.ones(1), Trip.of(game, found[0]))
+    team, trip = team_of(game, plan), Trip.of(game, found[0])
+    incumbent = Incumbent(arena, settings, trip)
+    incumbent.offer_plans(found[1], [team], np.ones(1), trip, Basis([team], [trip]))
     return incumbent
 
 
@@ -83,6 +82,8 @@ def _best_routes(game: Game, plans: Sequence[Plan], goals: list[Ints], deadline:
         return [(route, caught(plans, route)) for route in routes]
     spells = attacker.spells_of(arena, [team_of(game, plan) for plan in plans])
     probabilities = np.array([plan.probability for plan in plans])
-    replies = (attacker.reply(arena, spells, probabilities, deadline, exits=exits) for exits in goals)
+    replies = (
+        attacker.reply(arena, spells, probabilities, deadline, exits=exits) for exits in goals if not deadline.expired
+    )
     best = (reply.escapes[0] for reply in replies if reply.exact and reply.escapes)
     return [(escape.trip().route(game), min(1.0, round(escape.caught, 12))) for escape in best]

@@ -1,15 +1,15 @@
 """The plans and routes found so far, as a game of their own."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from mlneigs.certified import attacker
 from mlneigs.certified.arena import Arena
-from mlneigs.certified.incumbent import Incumbent
-from mlneigs.certified.payoff import shares
-from mlneigs.certified.timed import Team, Trip, stays_of
-from mlneigs.compiled import NEVER, Ints
+from mlneigs.certified.incumbent import Basis, Incumbent
+from mlneigs.certified.payoff import catches
+from mlneigs.certified.timed import Team, Trip, Trips, stays_of
+from mlneigs.compiled import Floats, Ints
 from mlneigs.deadline import Deadline
 from mlneigs.master import Equilibrium, Master
 
@@ -17,55 +17,87 @@ IMPROVEMENT = 2e-7
 """How much better than the restricted game's value a strategy must be to enter it."""
 
 _ESCAPES = 16
-_BEAM = 24
+_ROUND_WORK = 400_000
+_BEAM = 6
 
 
 class Restricted:
-    """Distinct plans and routes, with the master that mixes them."""
+    """Distinct plans and routes, with the master that mixes them.
 
-    def __init__(self, arena: Arena, incumbent: Incumbent) -> None:
-        self._arena, self._incumbent = arena, incumbent
+    A plan is held as its duties: the stays that it was made for. What its units meet in passing is left out, or the
+    master would count on it and the attacker come a tick later. `complete` turns duties into whole patrols.
+    """
+
+    def __init__(self, arena: Arena, incumbent: Incumbent, complete: Callable[[Team], Team]) -> None:
+        self._arena, self._incumbent, self._complete = arena, incumbent, complete
         self.master = Master()
         self.teams: list[Team] = []
         self.trips: list[Trip] = []
         self._stays: list[Ints] = []
         self._known: set[object] = set()
-        self.work = 0
+        self._searching = self._proving = 0
+        self.adopt(incumbent.basis)
 
-    def add_teams(self, teams: Iterable[Team]) -> int:
-        """Add the plans that are new, and return their number."""
+    @property
+    def work(self) -> int:
+        return self.master.work + self._searching + self._proving
+
+    def adopt(self, basis: Basis) -> None:
+        self.add_trips(basis.trips)
+        self.add_teams(basis.teams)
+
+    def add_teams(self, teams: Iterable[Team]) -> None:
         new = [team for team in teams if self._is_new(tuple(patrol.tobytes() for patrol in team))]
         if new:
             self.teams += new
             self._stays += map(stays_of, new)
-            self.master.add_plans(shares(self._stays[-len(new) :], self.trips, len(self._arena.game.ids)))
-        return len(new)
+            self.master.add_plans(catches(self._stays[-len(new) :], Trips.of(self.trips), len(self._arena.game.ids)))
 
-    def add_trips(self, trips: Iterable[Trip]) -> int:
-        """Add the routes that are new, and return their number."""
+    def add_trips(self, trips: Iterable[Trip]) -> bool:
+        """Add the routes that are new, and say if there were any."""
         new = [trip for trip in trips if self._is_new(trip.key)]
         if new:
             self.trips += new
-            self.master.add_routes(shares(self._stays, new, len(self._arena.game.ids)))
-        return len(new)
+            self.master.add_routes(catches(self._stays, Trips.of(new), len(self._arena.game.ids)))
+        return bool(new)
 
-    def challenge(self, equilibrium: Equilibrium, deadline: Deadline) -> int:
-        """Add routes that beat the police's lottery, and offer it as a bound if the reply was exact."""
-        played = np.flatnonzero(equilibrium.plans)
-        spells = attacker.spells_of(self._arena, [self.teams[plan] for plan in played])
-        for beam in (_BEAM, NEVER):
-            reply = attacker.reply(
-                self._arena, spells, equilibrium.plans[played], deadline, wanted=_ESCAPES, beam=beam,
-                below=equilibrium.value + IMPROVEMENT,
-            )  # fmt: skip
-            self.work += reply.work + 4 * len(spells.begin)
-            better = [escape for escape in reply.escapes if escape.caught < equilibrium.value - IMPROVEMENT]
-            if reply.exact and reply.escapes:
-                best = reply.escapes[0]
-                self._incumbent.offer_plans(best.caught, self.teams, equilibrium.plans, best.trip())
-            if reply.exact or (better and better[0].caught < self._incumbent.lower + 0.01):
-                break
+    def challenge(self, equilibrium: Equilibrium, deadline: Deadline) -> bool:
+        """Add routes that beat the police's lottery, and say if there were any. Offer it if it is the best yet.
+
+        A narrow search comes first. The exact one follows if that found nothing, or at times if `lower` may rise.
+        """
+        arena, played = self._arena, np.flatnonzero(equilibrium.plans)
+        teams, probabilities = [self.teams[plan] for plan in played], equilibrium.plans[played]
+        spells, below = attacker.spells_of(arena, teams), equilibrium.value + IMPROVEMENT
+        reply = attacker.reply(arena, spells, probabilities, deadline, below=below, wanted=_ESCAPES, beam=_BEAM)
+        self._searching += reply.work + 4 * len(spells.begin) + _ROUND_WORK
+        escapes, least = reply.escapes, reply.escapes[0].caught if reply.escapes else equilibrium.value
+        settled, gains = least >= equilibrium.value - IMPROVEMENT, least > self._incumbent.lower + 1e-10
+        if gains and (settled or self._proving <= self._searching):
+            if not reply.exact:
+                reply = attacker.reply(arena, spells, probabilities, deadline, below=least + IMPROVEMENT)
+                self._proving += reply.work
+                escapes = reply.escapes + escapes
+            if reply.exact and reply.escapes and reply.escapes[0].caught > self._incumbent.lower + 1e-10:
+                basis = Basis(teams, [self.trips[route] for route in np.flatnonzero(equilibrium.routes)])
+                self._offer(basis, probabilities, reply.escapes[0], deadline)
+        better = [escape for escape in escapes if escape.caught < equilibrium.value - IMPROVEMENT]
         return self.add_trips(escape.trip(lateness) for escape in better for lateness in (0, 1))
+
+    def _offer(self, basis: Basis, probabilities: Floats, escape: attacker.Escape, deadline: Deadline) -> None:
+        """Offer whole plans. They catch no less than their duties, so an escape that costs no more is still best."""
+        teams, trips = [self._complete(team) for team in basis.teams], [escape.trip(late) for late in (0, 0.5, 1)]
+        caught = probabilities @ catches([stays_of(team) for team in teams], Trips.of(trips), len(self._arena.game.ids))
+        lower, best = caught.min(), trips[caught.argmin()]
+        self._proving += 2_000 * sum(map(len, teams))
+        if lower > escape.caught + 1e-12:
+            spells = attacker.spells_of(self._arena, teams)
+            reply = attacker.reply(self._arena, spells, probabilities, deadline, below=lower + IMPROVEMENT)
+            self._proving += reply.work
+            if not (reply.exact and reply.escapes):
+                return
+            lower, best = reply.escapes[0].caught, reply.escapes[0].trip()
+        self._incumbent.offer_plans(lower, teams, probabilities, best, basis)
 
     def _is_new(self, key: object) -> bool:
         known = len(self._known)

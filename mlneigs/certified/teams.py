@@ -1,25 +1,64 @@
 """Choose one set of routes for each unit so that together they catch the most."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mlneigs.certified.bitsets import gain, is_subset, unite
-from mlneigs.compiled import Floats, Longs, Words, kernel, now
+from mlneigs.compiled import Floats, Longs, Words, kernel, now, ordered
 from mlneigs.deadline import Deadline
 
-_PLANS = 4
+_STARTS = 12
+
+
+class Choice(NamedTuple):
+    rows: list[list[int]]
+    """For each plan that catches more than was asked, best first, the option of every unit."""
+    caught: int
+    upper: int
+    exact: bool
+    work: int
 
 
 def best_teams(
-    options: Sequence[Words], weights: Longs, above: int, budget: int, deadline: Deadline
-) -> tuple[list[list[int]], int, bool, int]:
-    """Return choices that catch more than `above`, best first; an upper bound; whether it is exact; and the work."""
+    options: Sequence[Words], weights: Longs, above: int, budget: int, rng: np.random.Generator, deadline: Deadline
+) -> Choice:
+    """Choose by local search from several starts, then by branch and bound for at most `budget` work."""
     order = np.argsort([len(sets) for sets in options], kind="stable")
     first = np.cumsum([0, *(len(options[unit]) for unit in order)])
     sets = np.concatenate([options[unit] for unit in order])
-    found, upper, exact, work = _branch(first, sets, weights, above, budget, deadline.clock, deadline.limit)
-    return [(row - first[:-1])[np.argsort(order)].tolist() for row in found[::-1][:_PLANS]], upper, exact, work
+    starts = first[:-1] + rng.integers(np.diff(first), size=(_STARTS, len(order)))
+    caught, work = _climb(first, sets, weights, starts)
+    rows = starts[np.argsort(-caught, kind="stable")[: (caught > above).sum()]]
+    best = max(above, int(caught.max()))
+    better, best, upper, exact, steps = _branch(first, sets, weights, best, budget, *deadline.for_kernels)
+    chosen = [(row - first[:-1])[np.argsort(order)].tolist() for row in (*better[-1:], *rows)]
+    return Choice(chosen, best, upper, exact, work + steps)
+
+
+@kernel
+def _climb(first: Longs, sets: Words, weights: Longs, choices: Longs) -> tuple[Longs, int]:
+    """Improve each row of `choices` one unit at a time until none can do better. Return what each catches."""
+    units = len(first) - 1
+    caught, held = np.zeros(len(choices), dtype=np.int64), np.zeros((2, sets.shape[1]), dtype=np.uint64)
+    work = 0
+    for start in range(len(choices)):
+        choice, unit, settled = choices[start], start % units, 0
+        while settled < units:
+            unite(held, 0, held, 1, held, 1)
+            for other in range(units):
+                if other != unit:
+                    unite(held, 0, held, 0, sets, choice[other])
+            best = gain(sets, choice[unit], held, 0, weights)
+            for row in range(first[unit], first[unit + 1]):
+                added = gain(sets, row, held, 0, weights)
+                if added > best:
+                    best, choice[unit], settled = added, row, 0
+            caught[start] = best + gain(held, 0, held, 1, weights)
+            work += 4 * (first[unit + 1] - first[unit])
+            unit, settled = (unit + 1) % units, settled + 1
+    return caught, work
 
 
 @kernel
@@ -27,7 +66,7 @@ def maximal(sets: Words, rows: Longs, weight: Longs, most: int, clock: Floats, l
     """Return the heaviest `most` of the rows whose set is in no other's, whether those are all, and the work."""
     kept = np.empty(len(rows), dtype=np.int64)
     count = work = 0
-    for row in rows[np.argsort(-weight, kind="mergesort")]:
+    for row in rows[ordered(-weight)]:
         other = 0
         while other < count and not is_subset(sets, row, sets, kept[other]):
             other += 1
@@ -43,7 +82,7 @@ def maximal(sets: Words, rows: Longs, weight: Longs, most: int, clock: Floats, l
 @kernel
 def _branch(
     first: Longs, sets: Words, weights: Longs, best: int, budget: int, clock: Floats, limit: float
-) -> tuple[list[Longs], int, bool, int]:
+) -> tuple[list[Longs], int, int, bool, int]:
     """Branch and bound, a unit at each depth.
 
     A set adds no more once other sets have been chosen than it does now. So the routes caught so far, plus each
@@ -66,8 +105,8 @@ def _branch(
             continue
         low, high = first[depth], first[depth + 1]
         if descending:
-            if (found or best >= 0) and (work > budget or now(clock) >= limit):
-                return found, max(best, ceiling), False, work
+            if depth and (work > budget or now(clock) >= limit):
+                return found, best, max(best, ceiling), False, work
             rest[depth] = 0
             for unit in range(units - 1, depth - 1, -1):
                 greatest = 0
@@ -78,7 +117,7 @@ def _branch(
                         gains[row] = added
                 rest[depth] += greatest if unit > depth else 0
             work += 6 * (len(sets) - low) + 20
-            order[low:high], cursor[depth] = low + np.argsort(-gains[low:high], kind="mergesort"), low
+            order[low:high], cursor[depth] = low + ordered(-gains[low:high]), low
             if depth == 0:
                 ceiling = min(ceiling, rest[0] + gains[order[0]])
         row = order[min(cursor[depth], high - 1)]
@@ -90,4 +129,4 @@ def _branch(
         choice[depth], caught[depth + 1] = row, caught[depth] + gains[row]
         unite(held, depth + 1, held, depth, sets, row)
         depth, descending = depth + 1, True
-    return found, min(best, ceiling), True, work
+    return found, best, min(best, ceiling), True, work

@@ -43,6 +43,18 @@ class Trip(NamedTuple):
         return Route(stops, float(probability), Spread(int(self.first), int(self.width)) if self.width > 1 else None)
 
 
+class Trips(NamedTuple):
+    """Several trips as the kernels take them: trip `k` has the stops `first[k]` to `first[k + 1]`."""
+
+    first: Ints
+    stops: Ints
+    spreads: Ints
+
+    @classmethod
+    def of(cls, trips: Sequence[Trip]) -> "Trips":
+        return cls(*stacked([trip.stops for trip in trips]), np.array([trip[1:] for trip in trips], dtype=np.int32))
+
+
 def team_of(game: Game, plan: Plan) -> Team:
     """Return a plan's stays at the junctions of the game. No others can matter."""
     rows = ([(game.numbers[j], t_in, t_out) for j, t_in, t_out in stays if j in game.numbers] for stays in plan.units)

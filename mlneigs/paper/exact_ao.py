@@ -31,9 +31,7 @@ def exact_ao(
     is_exit[[layers.numbers[game.ids[junction]] for junction in game.exits]] = True
     (start,) = layers.states_of([(game.ids[game.start], 0)])
     graph = layers.first, layers.head, layers.junction, layers.tick, log_weights(layers.presence(plans))
-    state, cost, before = _dijkstra(
-        *graph, start, is_exit, game.waits == "roads", deadline.clock, float(deadline.limit)
-    )
+    state, cost, before = _dijkstra(*graph, start, is_exit, game.waits == "roads", *deadline.for_kernels)
     if state < 0:
         raise TimeoutError
     path = [state]

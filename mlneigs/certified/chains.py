@@ -1,0 +1,178 @@
+"""The sets of routes that one unit can catch, found by chaining the routes' states in time order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.certified.bitsets import contains, doubled, gain, include, is_subset, unite
+from mlneigs.certified.cells import Cells, cell_at
+from mlneigs.certified.distances import Distances, ticks_from
+from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, Words, helper, kernel, now, ordered
+
+STATE, BEFORE, CHAIN, WEIGHT = range(4)
+
+
+class Coloured(NamedTuple):
+    """The cells in which a fleet can meet the routes, in time order, and each route's cells in its own order."""
+
+    calls: Ints
+    """Rows of junction, first tick and last tick."""
+    colours: Words
+    route_first: Ints
+    route_states: Ints
+    follows: Flags
+    """Whether a unit can drive to this cell of a route from the one before."""
+
+
+@kernel
+def calls_of(states: Coloured, distances: Distances, labels: Longs, label: int) -> tuple[Ints, Ints]:
+    """Return the calls of a label's chain, and the ticks from each to the next."""
+    chain = [0][:0]
+    while label > 0:
+        chain.append(labels[label, STATE])
+        label = labels[label, BEFORE]
+    calls, drives = np.empty((len(chain), 3), dtype=np.int32), np.zeros(len(chain), dtype=np.int32)
+    for call in range(len(chain)):
+        for column in range(3):
+            calls[call, column] = states.calls[chain[-1 - call], column]
+        if call:
+            drives[call - 1] = ticks_from(distances, calls[call - 1, 0])[calls[call, 0]]
+    return calls, drives
+
+
+@kernel
+def colour(
+    trip_first: Ints, stops: Ints, posts: Flags, cells: Cells, distances: Distances
+) -> tuple[Ints, Words, Ints, Ints, Flags]:
+    """Return the fields of `Coloured` for the stops at `posts`."""
+    first, head, ticks, opens = distances[:4]
+    routes = len(trip_first) - 1
+    keys = np.empty(len(stops), dtype=np.int64)
+    follows = np.empty(len(stops), dtype=np.bool_)
+    route_first = np.zeros(routes + 1, dtype=np.int32)
+    count = 0
+    for route in range(routes):
+        follower = NEVER  # When a unit that left the route's last cell gets here along the route.
+        for stop in range(trip_first[route], trip_first[route + 1]):
+            junction, tick = np.int64(stops[stop, 0]), np.int64(stops[stop, 1])
+            if follower < NEVER and junction != stops[stop - 1, 0]:
+                step = NEVER
+                for road in range(first[stops[stop - 1, 0]], first[stops[stop - 1, 0] + 1]):
+                    step = ticks[road] if head[road] == junction else step
+                follower += step
+            if posts[junction] and tick >= opens[junction]:
+                begin, end = cell_at(cells, junction, tick)
+                keys[count], follows[count], follower = begin << 32 | junction, follower <= begin, end
+                count += 1
+        route_first[route + 1] = count
+    calls, route_states = np.empty((count, 3), dtype=np.int32), np.empty(count, dtype=np.int32)
+    size, previous = 0, -1
+    for at in ordered(keys[:count]):
+        if keys[at] != previous:
+            previous, junction = keys[at], keys[at] & 0xFFFFFFFF
+            calls[size, 0], (calls[size, 1], calls[size, 2]) = junction, cell_at(cells, junction, previous >> 32)
+            size += 1
+        route_states[at] = size - 1
+    colours = np.zeros((size, (routes + 63) // 64), dtype=np.uint64)
+    for route in range(routes):
+        for state in route_states[route_first[route] : route_first[route + 1]]:
+            include(colours, state, route)
+    return calls[:size], colours, route_first, route_states, follows[:count]
+
+
+@helper
+def _next_states(states: Coloured, away: Ints, tick: int, onward: Ints) -> int:
+    """List in `onward` each route's states that a unit reaches in time, as (route, state), and return their number.
+
+    A state is left out if the unit also reaches the one before it and can follow the route from there: catching the
+    route sooner then loses nothing.
+    """
+    count = 0
+    for route in range(len(states.route_first) - 1):
+        reached_before = False
+        for at in range(states.route_first[route], states.route_first[route + 1]):
+            state = states.route_states[at]
+            reached = tick + away[states.calls[state, 0]] <= states.calls[state, 1]
+            if reached and not (reached_before and states.follows[at]):
+                onward[count, 0], onward[count, 1] = route, state
+                count += 1
+            reached_before = reached
+    return count
+
+
+@helper
+def _admit(labels: Longs, sets: Words, label: int, newest: Longs, beam: int) -> tuple[bool, bool, int]:
+    """Put `label` among those of its state, which stay free of subsets.
+
+    Return whether it entered, whether the beam cost a label, and the number of labels compared.
+    """
+    state, weight = labels[label, STATE], labels[label, WEIGHT]
+    count, lightest, ahead, other = 0, -1, -1, newest[state]
+    while other >= 0:
+        following = labels[other, CHAIN]
+        if labels[other, WEIGHT] >= weight and is_subset(sets, label, sets, other):
+            return False, False, count
+        if labels[other, WEIGHT] <= weight and is_subset(sets, other, sets, label):
+            if ahead < 0:
+                newest[state] = following
+            else:
+                labels[ahead, CHAIN] = following
+        else:
+            count, ahead = count + 1, other
+            if lightest < 0 or labels[other, WEIGHT] < labels[lightest, WEIGHT]:
+                lightest = other
+        other = following
+    if count < beam:
+        labels[label, CHAIN], newest[state] = newest[state], label
+        return True, False, count
+    if weight > labels[lightest, WEIGHT]:  # No label extends one of a later state yet, so its row can be reused.
+        labels[lightest, BEFORE], labels[lightest, WEIGHT] = labels[label, BEFORE], weight
+        unite(sets, lightest, sets, label, sets, label)
+    return False, True, count
+
+
+@kernel
+def chain(
+    states: Coloured, distances: Distances, arrival: Ints, weights: Longs, beam: int, most: int, clock: Floats,
+    limit: float,
+) -> tuple[Longs, Words, Longs, bool, int]:  # fmt: skip
+    """Return one unit's labels, their sets of routes, the labels that end a chain, whether none was lost, and the work.
+
+    A label is a chain of states. It is dropped when another that ends at the same state has caught all its routes.
+    """
+    labels = np.full((1024, 4), -1, dtype=np.int64)
+    sets = np.zeros((1024, states.colours.shape[1]), dtype=np.uint64)
+    labels[0, WEIGHT] = 0
+    newest = np.full(len(states.calls) + 1, -1, dtype=np.int64)
+    newest[-1] = 0
+    onward = np.empty((len(states.route_states), 2), dtype=np.int32)
+    ends = [0][:0]
+    size, whole, work = 1, True, 0
+    for state in range(-1, len(states.calls)):
+        label = newest[state]
+        if label < 0:
+            continue
+        if state < 0:
+            count = _next_states(states, arrival, 0, onward)
+        else:
+            count = _next_states(states, ticks_from(distances, states.calls[state, 0]), states.calls[state, 2], onward)
+        work += len(onward)
+        while label >= 0:
+            extended = False
+            for route, then in onward[:count]:
+                if contains(sets, label, route):
+                    continue
+                if size == len(labels):
+                    labels, sets = doubled(labels), doubled(sets)
+                unite(sets, size, sets, label, states.colours, then)
+                weight = labels[label, WEIGHT] + gain(states.colours, then, sets, label, weights)
+                labels[size, STATE], labels[size, BEFORE], labels[size, WEIGHT] = then, label, weight
+                entered, lost, compared = _admit(labels, sets, size, newest, beam)
+                size, whole, work, extended = size + entered, whole and not lost, work + 8 + 2 * compared, True
+            if size > most or now(clock) >= limit:
+                ends.append(label)
+                return labels, sets, np.array(ends), False, work
+            if not extended:
+                ends.append(label)
+            label = labels[label, CHAIN]
+    return labels, sets, np.array(ends), whole, work

@@ -1,0 +1,1 @@
+"""Upper bounds from spread routes, for an attacker who can lose time on roads."""

@@ -1,0 +1,132 @@
+"""An approximate equilibrium between spread routes and patrols, in which each unit picks a patrol of its own.
+
+A simplex solution sits on a corner and is beaten by the next patrol. Regret matching spreads its weight, starts from
+its last state, and costs two products a step. Nothing here need be exact: each lottery is bounded afterwards.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mlneigs.certified.timed import Trip
+from mlneigs.compiled import Floats, Ints, Longs, loose_kernel
+
+Singles = NDArray[np.float32]
+
+_REGRET, _WEIGHT, _IDLE = range(3)
+_STEPS = 40
+_MEMORY = 0.93
+"""The part of the regrets that is carried from one mix to the next."""
+_PACE = 0.25
+"""How far the average weights move towards each new equilibrium."""
+
+
+class Table:
+    """The meetings of patrols (rows) with routes. The weights are moving averages, which steadies the oracles."""
+
+    def __init__(self, units: int) -> None:
+        self.patrols: list[Ints] = []
+        self.trips: list[Trip] = []
+        self.value = 0.0
+        self._units, self._unit = units, np.zeros(0, dtype=np.int64)
+        self._payoffs: Singles = np.zeros((0, 0), dtype=np.float32)
+        self._rows: Singles = np.zeros((3, 0), dtype=np.float32)
+        self._columns: Singles = np.zeros((3, 0), dtype=np.float32)
+
+    @property
+    def lottery(self) -> Floats:
+        return np.array(self._columns[_WEIGHT], dtype=float)
+
+    @property
+    def patrol_weights(self) -> Floats:
+        return np.array(self._rows[_WEIGHT], dtype=float)
+
+    def start(self, trips: Sequence[Trip], weights: Floats) -> None:
+        self.trips, self._payoffs = list(trips), np.zeros((0, len(trips)), dtype=np.float32)
+        self._columns = np.outer((0.01, 1, 0), weights / weights.sum()).astype(np.float32)
+
+    def add_patrols(self, patrols: Sequence[Ints], units: Sequence[int], payoffs: Floats) -> None:
+        """Add the patrols that come close to their unit's best."""
+        best = np.zeros(self._units)
+        np.maximum.at(best, self._unit, self._met(self._payoffs))
+        new = np.flatnonzero(self._met(payoffs) >= 0.99 * best[units])
+        self.patrols += [patrols[row] for row in new]
+        self._unit = np.concatenate((self._unit, np.array(units)[new]))
+        self._payoffs = np.vstack((self._payoffs, payoffs[new]), dtype=np.float32)
+        self._rows = np.pad(self._rows, ((0, 0), (0, len(new))))
+
+    def add_trips(self, trips: Sequence[Trip], payoffs: Floats) -> None:
+        """Add the routes that are clearly met less often than the lottery is."""
+        weights = self._rows[_WEIGHT]
+        new = np.flatnonzero(np.einsum("r,rc->c", weights, payoffs) < 0.98 * (weights * self._met(self._payoffs)).sum())
+        self.trips += [trips[column] for column in new]
+        self._payoffs = np.hstack((self._payoffs, payoffs[:, new]), dtype=np.float32)
+        self._columns = np.pad(self._columns, ((0, 0), (0, len(new))))
+
+    def keep(self, routes: Longs) -> None:
+        self.trips = [self.trips[route] for route in routes]
+        self._payoffs, self._columns = self._payoffs.take(routes, axis=1), self._columns.take(routes, axis=1)
+
+    def mix(self) -> int:
+        """Move both sides towards the equilibrium, drop what has long been unused, and return the work."""
+        rows = np.argsort(self._unit, kind="stable")
+        rows = rows[self._rows[_IDLE, rows] < 15]
+        self.patrols, self._unit = [self.patrols[row] for row in rows], self._unit[rows]
+        self._payoffs, self._rows = self._payoffs[rows], self._rows.take(rows, axis=1)
+        unit_first = np.searchsorted(self._unit, np.arange(self._units + 1))
+        weights = _play(self._payoffs, unit_first, self._rows[_REGRET], self._columns[_REGRET])
+        self.value = float(np.einsum("r,rc,c->", weights[0], self._payoffs, weights[1], optimize=False))
+        for state, weight in zip((self._rows, self._columns), weights, strict=True):
+            state[_REGRET] *= _MEMORY
+            state[_WEIGHT] += _PACE * (weight - state[_WEIGHT])
+            state[_IDLE] = np.where(weight > 1e-5, 0, state[_IDLE] + 1)
+        self.keep(np.flatnonzero((self._columns[_IDLE] < 5) | (self._columns[_WEIGHT] > 5e-5)))
+        return 4 * self._payoffs.size
+
+    def _met(self, payoffs: Floats | Singles) -> Floats:
+        """Return each row's meetings with the lottery. `einsum` keeps to one core, as `@` would not."""
+        return np.asarray(np.einsum("rc,c->r", payoffs, self._columns[_WEIGHT]), dtype=float)
+
+
+@loose_kernel
+def _play(table: Singles, unit_first: Longs, row_regret: Singles, regret: Singles) -> tuple[Singles, Singles]:
+    """Return the weights of the rows and of the columns, by alternating predictive regret matching+."""
+    rows, columns = table.shape
+    by_row, by_column = np.zeros((3, rows), dtype=np.float32), np.zeros((3, columns), dtype=np.float32)
+    row_weight, row_payoff, row_mean = by_row[0], by_row[1], by_row[2]
+    weight, payoff, mean = by_column[0], by_column[1], by_column[2]
+    for step in range(_STEPS + 1):
+        share = np.float32(2 * step / (_STEPS * (_STEPS + 1)))
+        for unit in range(len(unit_first) - 1):
+            _match(row_regret, row_payoff, row_weight, unit_first[unit], unit_first[unit + 1])
+        for column in range(columns):
+            payoff[column] = 0
+        for row in range(rows if step else 0):
+            played = row_weight[row]
+            row_mean[row] += share * played
+            for column in range(columns if played > 1e-9 else 0):
+                payoff[column] -= played * table[row, column]
+        _match(regret, payoff, weight, np.int64(0), columns)
+        for column in range(columns):
+            mean[column] += share * weight[column]
+        for row in range(rows):
+            dot = np.float32(0)
+            for column in range(columns):
+                dot += table[row, column] * weight[column]
+            row_payoff[row] = dot
+    return row_mean, mean
+
+
+@loose_kernel
+def _match(regret: Singles, payoff: Singles, weight: Singles, low: int, high: int) -> None:
+    """Update one player's regrets for the last payoffs, and weigh as if those payoffs came again."""
+    expected = total = 0.0
+    for at in range(low, high):
+        expected += payoff[at] * weight[at]
+    for at in range(low, high):
+        regret[at] = max(regret[at] + payoff[at] - expected, 0.0)
+        weight[at] = max(regret[at] + payoff[at] - expected, 0.0) + 1e-15
+        total += weight[at]
+    for at in range(low, high):
+        weight[at] /= total

@@ -1,0 +1,150 @@
+"""Lower the bound of `meetings` by cutting planes over a growing set of spread routes."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mlneigs.certified.arena import Arena
+from mlneigs.certified.incumbent import Incumbent
+from mlneigs.certified.payoff import meetings
+from mlneigs.certified.spread.detours import Presence, detours
+from mlneigs.certified.spread.meetings import Meetings
+from mlneigs.certified.spread.mixing import Table
+from mlneigs.certified.timed import Trip, Trips
+from mlneigs.compiled import Flags, Floats
+from mlneigs.method import Settings
+
+_MAX_STATES = 60_000_000
+"""The most states in the passes' tables, at 4 bytes each."""
+_AMPLE_STATES = 8_000_000
+"""Beyond this the routes take in new junctions more slowly."""
+_SEEDS = 10
+_PATROLS = 8
+_LEVELS = 8
+_CROWDING = 0.5
+_NEGLIGIBLE = 5e-5
+_POSTS_PER_UNIT = 8
+
+
+class SpreadSearch:
+    """Lowers `upper`, where the attacker can lose time on roads.
+
+    Within a round the routes keep to the junctions that they already use, so that the passes run on a small graph.
+    Between rounds they may take in others.
+    """
+
+    def __init__(self, arena: Arena, incumbent: Incumbent, settings: Settings) -> None:
+        self._arena, self._incumbent, self._deadline = arena, incumbent, settings.deadline
+        self._rng = np.random.default_rng(settings.seed)
+        self._junctions = len(arena.game.ids)
+        self._table = Table(len(arena.game.units))
+        self._cuts = 0
+        self._possible = arena.game.waits == "roads"
+        self.favourite_posts = np.zeros(0, dtype=np.int32)
+        """Where the patrols that hold the bound up meet the most attackers."""
+        self.work = 0
+
+    @property
+    def leads(self) -> bool:
+        """Whether this search holds the upper bound or looks set to take it."""
+        return self._possible and self._table.value < self._incumbent.upper + 0.002
+
+    def steps(self) -> Iterator[None]:
+        if self._possible:
+            yield from self._seed()
+        while self._possible and not self._deadline.expired:
+            self._possible = self._fit()
+            if self._possible:
+                yield from self._round()
+
+    def _seed(self) -> Iterator[None]:
+        """Start from routes to every exit that keep out of each other's way."""
+        arena, load = self._arena, np.zeros(self._junctions)
+        nobody, slacks = Presence(arena, [], np.zeros(0)), arena.slack[arena.slack >= 0]
+        trips: list[Trip] = []
+        for quantile in np.linspace(0.9, 0, _SEEDS):
+            width = 1 + int(np.quantile(slacks, quantile) * self._rng.uniform(0.6, 0.9))
+            found, work = detours(arena, nobody, 0.1 * (load / (len(trips) + 1)) ** 2 + 1e-6, width, 1)
+            for trip in found:
+                load[trip.stops[:, 0]] += 1
+            trips += found
+            self.work += work
+            yield
+        self._table.start(trips, np.array([trip.width for trip in trips]))
+
+    def _fit(self) -> bool:
+        """Drop the least likely routes until the rest fit in memory, and say whether any are left."""
+        arena, table = self._arena, self._table
+        room = _MAX_STATES // ((arena.game.last_tick + 1) * len(arena.fleets))
+        used, kept = np.zeros(self._junctions, dtype=bool), []
+        for route in np.argsort(-table.lottery, kind="stable"):
+            junctions = table.trips[route].stops[:, 0]
+            room -= np.count_nonzero(arena.contested[junctions] & ~used[junctions])
+            if room < 0:
+                break
+            used[junctions] = True
+            kept.append(route)
+        if kept:
+            table.keep(np.sort(kept))
+        return bool(kept)
+
+    def _round(self) -> Iterator[None]:
+        arena = self._arena
+        used = self._load(np.ones(len(self._table.trips))) > 0
+        passes = [Meetings(arena, fleet, used, self._deadline) for fleet in arena.fleets]
+        building = sum(one.building_work for one in passes)
+        enough_work, enough_cuts = self.work + 5 * building, self._cuts + 6
+        self.work += building
+        while self.work < enough_work or self._cuts < enough_cuts:
+            yield
+            if not self._cut(passes):
+                return
+            self._price(used)
+        for _ in range(3 if used.sum() * arena.game.last_tick < _AMPLE_STATES else 1):
+            yield
+            self._price(arena.game.earliest <= arena.game.latest)
+
+    def _cut(self, passes: list[Meetings]) -> bool:
+        """Bound the present lottery, add the patrols that do best against it, and mix again. False if time ran out."""
+        table, trips = self._table, Trips.of(self._table.trips)
+        lottery = np.where(table.lottery >= min(_NEGLIGIBLE, table.lottery.max()), table.lottery, 0)
+        lottery /= lottery.sum()
+        bound = sum(one.most(trips, lottery, self._deadline) for one in passes)
+        if self._deadline.expired:
+            return False
+        self._incumbent.offer_routes(bound, table.trips, lottery, "meetings")
+        found = {(unit, p.tobytes()): p for one in passes for unit, p in one.patrols(_PATROLS, self._rng)}
+        patrols = list(found.values())
+        table.add_patrols(patrols, [unit for unit, _ in found], meetings(patrols, trips, self._junctions))
+        self.work += table.mix() + sum(one.work for one in passes) + 40 * len(trips.stops) + 500_000
+        self._cuts += 1
+        return True
+
+    def _price(self, within: Flags) -> None:
+        """Add routes at the junctions `within` that meet the patrols less often than the lottery does.
+
+        A toll on crowded junctions foresees the patrols that would go there next. Narrow spreads fit the known patrols
+        too well, so they are let in as those grow in number.
+        """
+        arena, table, rng = self._arena, self._table, self._rng
+        likely, load = np.flatnonzero(table.patrol_weights > 1e-4), self._load(table.lottery)
+        presence = Presence(arena, [table.patrols[patrol] for patrol in likely], table.patrol_weights[likely])
+        met = presence.before[presence.row, -1] * load
+        self.favourite_posts = np.argsort(-met, kind="stable")[: _POSTS_PER_UNIT * len(arena.game.units)].astype(
+            np.int32
+        )
+        toll = np.where(within | ~arena.contested, (_CROWDING * load**2 + 1e-5) * rng.random(self._junctions), math.inf)
+        narrowest = max(0.03, 1 / (4 + self._cuts / 20))
+        width = 1 + int(0.95 * rng.choice(arena.slack[arena.slack >= 0]) * narrowest ** rng.random())
+        levels = min(_LEVELS, 1 + 2 * (int(arena.slack.max()) + 1 - width) // width)
+        trips, work = detours(arena, presence, toll, width, levels)
+        self.work += work + presence.before.size
+        if trips:
+            table.add_trips(trips, meetings(table.patrols, Trips.of(trips), self._junctions))
+
+    def _load(self, probabilities: Floats) -> Floats:
+        """Return the probability that the attacker passes each junction where a unit could meet him."""
+        trips = Trips.of(self._table.trips)
+        load = np.bincount(trips.stops[:, 0], np.repeat(probabilities, np.diff(trips.first)), self._junctions)
+        return np.where(self._arena.contested, load, 0.0)

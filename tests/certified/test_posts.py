@@ -1,0 +1,29 @@
+"""Posts are cuts."""
+
+from itertools import pairwise
+
+from mlneigs.certified.arena import Arena
+from mlneigs.certified.posts import approaches, chokepoints
+from mlneigs.deadline import FOREVER
+from mlneigs.game import Game
+from mlneigs.scenario import Attacker, Scenario, Unit
+from tests import brute_force
+from tests.certified.games import contested
+from tests.tiny_games import network_of
+
+
+def test_every_route_passes_a_chokepoint():
+    for seed, network, scenario, game in contested(range(120)):
+        posts = {game.ids[junction] for junction in chokepoints(Arena.of(game), FOREVER)}
+        assert all(posts & {stop[0] for stop in route} for route in brute_force.all_routes(network, scenario)), seed
+
+
+def test_approaches_widen_towards_the_crime_up_to_the_width_asked():
+    layers = [["crime"], ["a1", "a2", "a3"], ["b1", "b2"], ["exit"]]
+    roads = [(tail, head, 5) for before, after in pairwise(layers) for tail in before for head in after]
+    roads += [("base", junction, 1, "police") for layer in layers[1:] for junction in layer]
+    scenario = Scenario(attacker=Attacker("crime"), units=(Unit("base"),), exits=("exit",), horizon=20)
+    game = Game.build(network_of(roads), scenario)
+    for width in (1, 2, 3):
+        posts = approaches(Arena.of(game), game.exits[0], width, FOREVER)
+        assert {game.ids[post] for post in posts} == {junction for layer in layers[-width:] for junction in layer}

@@ -1,0 +1,77 @@
+"""The certified method as a whole, and each of its searches alone, against brute force."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from mlneigs.certified import solve_game
+from mlneigs.certified.deployment import Deployment
+from mlneigs.certified.proof import Proof
+from mlneigs.deadline import Deadline
+from mlneigs.game import Game
+from mlneigs.generate import grid_game
+from mlneigs.method import Settings
+from mlneigs.solving import solve
+from mlneigs.verification import verify
+from tests import brute_force
+from tests.certified.games import begin, contested, playable
+from tests.tiny_games import WAITS
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_both_bounds_equal_brute_force_under_every_rule(threads):
+    for seed, network, scenario, game in playable(range(150 * threads, 150 * threads + 150)):
+        outcome = solve_game(game, Settings(threads=threads))
+        value = brute_force.value(network, scenario)
+        assert (outcome.lower, outcome.upper) == pytest.approx((value, value), abs=1e-6), seed
+        brute_force.assert_proven(network, scenario, outcome)
+
+
+def test_the_proof_search_solves_a_game_alone():
+    for seed, network, scenario, game in contested(range(90)):
+        arena, incumbent, settings = begin(game)
+        list(Proof(arena, incumbent, settings).steps())
+        assert incumbent.closed, seed
+        brute_force.assert_proven(network, scenario, incumbent.outcome())
+
+
+def test_the_deployment_search_states_an_exact_guarantee_after_every_step():
+    fractional = 0
+    for _, network, scenario, game in contested(range(45)):
+        arena, incumbent, settings = begin(game)
+        for _ in islice(Deployment(arena, incumbent, settings, lambda: np.zeros(0, dtype=np.int32)).steps(), 8):
+            brute_force.assert_proven(network, scenario, incumbent.outcome())
+        fractional += 0 < incumbent.lower < 1
+    assert fractional >= 10
+
+
+def test_with_no_time_at_all_the_bounds_still_hold():
+    for _, network, scenario, game in playable(range(40)):
+        brute_force.assert_proven(network, scenario, solve_game(game, Settings(deadline=Deadline(0))))
+
+
+@pytest.mark.parametrize("waits", WAITS)
+def test_a_grid_too_large_for_brute_force_passes_the_independent_check(waits):
+    network, scenario = grid_game(6, units=2, exits=5, seed=3, waits=waits)
+    solution = solve(network, scenario, advise=False)
+    verdict = verify(network, scenario, solution)
+    assert solution.status == "optimal"
+    assert (verdict.problems, verdict.unchecked) == ([], [])
+
+
+def test_one_thread_and_one_seed_give_one_result():
+    network, scenario = grid_game(6, units=2, exits=6, seed=1)
+    first, second = (solve_game(Game.build(network, scenario), Settings(seed=5)) for _ in range(2))
+    assert 0 < first.lower < 1
+    assert replace(first, history=()) == replace(second, history=())
+
+
+def test_a_wide_gap_ends_the_search_early_and_the_history_only_narrows():
+    game = Game.build(*grid_game(6, units=2, exits=6, seed=1))
+    outcome = solve_game(game, Settings(gap=0.9))
+    assert 1e-6 < outcome.upper - outcome.lower <= 0.9
+    _, lowers, uppers = zip(*solve_game(game, Settings()).history, strict=True)
+    assert list(lowers) == sorted(lowers)
+    assert list(uppers) == sorted(uppers, reverse=True)
