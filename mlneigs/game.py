@@ -46,8 +46,9 @@ class Game:
         rows = np.array([network.junctions.index.get_loc(place) for place in places], dtype=np.int32)
         start, starts, exits = rows[0], rows[1 : 1 + len(scenario.units)], np.unique(rows[1 + len(scenario.units) :])
         first_ticks = [scenario.first_tick(unit) for unit in scenario.units]
+        speeds = {unit.speed for unit in scenario.units}
         attacker = whole_roads(network, "attacker", scenario.attacker.speed, scenario.tick)
-        police = {unit.speed: whole_roads(network, "police", unit.speed, scenario.tick) for unit in scenario.units}
+        police = {speed: whole_roads(network, "police", speed, scenario.tick) for speed in speeds}
 
         reached = fastest(attacker, [start], until=scenario.last_tick).arrival < NEVER
         for unit, row, leave in zip(scenario.units, starts, first_ticks, strict=True):
@@ -127,26 +128,25 @@ def road_ticks(seconds: Floats, speed: float, tick: float) -> Ints:
         return np.clip(np.floor(seconds / speed / tick + 0.5 + ROUNDING_SLACK), 1, NEVER).astype(np.int32)
 
 
-def roads_in_ticks(network: Network, side: Side, speed: float, tick: float) -> Roads:
-    """Arrange the roads that a side may drive, timed at its speed factor."""
-    usable = network.open_for(side)
-    ticks = road_ticks(network.roads["seconds"].to_numpy()[usable], speed, tick)
-    return Roads.between(len(network.junctions), network.tails[usable], network.heads[usable], ticks)
+_ARRANGED: WeakKeyDictionary[Network, dict[Side, tuple[Ints, Ints, Floats]]] = WeakKeyDictionary()
 
 
-_RECENT: WeakKeyDictionary[Network, dict[tuple[Side, float, float], Roads]] = WeakKeyDictionary()
-_RECENT_DRIVERS = 16
+def arranged(network: Network, side: Side) -> tuple[Ints, Ints, Floats]:
+    """Return `first`, `head` and the seconds of a side's roads. This index is built once for a network."""
+    by_side = _ARRANGED.setdefault(network, {})
+    if side not in by_side:
+        seconds, usable = network.roads["seconds"].to_numpy(), np.flatnonzero(network.open_for(side))
+        by_time = usable[np.argsort(seconds[usable], kind="stable")]
+        ranks = np.arange(len(by_time), dtype=np.int32)
+        first, head, rank = Roads.between(len(network.junctions), network.tails[by_time], network.heads[by_time], ranks)
+        by_side[side] = first, head, seconds[by_time[rank]]
+    return by_side[side]
 
 
 def whole_roads(network: Network, side: Side, speed: float, tick: float) -> Roads:
-    """Return a driver's roads on the whole network. They are remembered, so further games cost only their reach."""
-    recent = _RECENT.setdefault(network, {})
-    if (roads := recent.get((side, speed, tick))) is None:
-        roads = roads_in_ticks(network, side, speed, tick)
-        if len(recent) >= _RECENT_DRIVERS:
-            recent.clear()
-        recent[side, speed, tick] = roads
-    return roads
+    """Return a driver's roads on the whole network."""
+    first, head, seconds = arranged(network, side)
+    return Roads(first, head, road_ticks(seconds, speed, tick))
 
 
 def _part(roads: Roads, tails: Ints, number: Ints, last_tick: int) -> Roads:

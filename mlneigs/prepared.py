@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from mlneigs import fields
 from mlneigs.changes import apply_changes
-from mlneigs.game import Game
+from mlneigs.game import Game, arranged
 from mlneigs.method import Outcome, Status
-from mlneigs.network import Network
+from mlneigs.network import Network, Side
 from mlneigs.places import resolve
 from mlneigs.planning.advice import Advice
 from mlneigs.planning.posts import posts_of
@@ -37,6 +37,8 @@ class Prepared:
         self.scenario, self._notes = resolve(network, scenario)
         with fields.inside(scenario.file):
             self.changed = apply_changes(network, scenario.changes)
+        for side in get_args(Side):  # Indexing a network belongs to reading it, so it precedes the clock.
+            arranged(self.changed, side)
 
     @cached_property
     def game(self) -> Game:

@@ -3,7 +3,7 @@
 import math
 
 from mlneigs.compiled import NEVER
-from mlneigs.game import Game, roads_in_ticks
+from mlneigs.game import Game, whole_roads
 from mlneigs.limits import MAX_TICKS
 from mlneigs.roads import fastest
 from mlneigs.scenario import ROUNDING_SLACK
@@ -11,6 +11,8 @@ from mlneigs.scenario import ROUNDING_SLACK
 TOLERANCE = 0.05
 _EXACT_TICKS = 10_000_000
 """A horizon of this many ticks stands in for unrounded time."""
+_HORIZONS = 3
+"""An escape that takes more horizons than this counts as none."""
 _TICKS = (60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 
 
@@ -38,7 +40,8 @@ def _is_close(rounded: float, exact: float, horizon: float) -> bool:
 
 def _escape_seconds(game: Game, tick: float) -> float:
     network, scenario = game.network, game.scenario
-    roads = roads_in_ticks(network, "attacker", scenario.attacker.speed, tick)
+    roads = whole_roads(network, "attacker", scenario.attacker.speed, tick)
     start, *exits = (network.junctions.index.get_loc(game.ids[number]) for number in (game.start, *game.exits))
-    arrival = int(fastest(roads, [start]).arrival[exits].min())  # type: ignore[index, list-item]
+    until = min(NEVER - 1, math.ceil(_HORIZONS * scenario.horizon / tick))
+    arrival = int(fastest(roads, [start], until=until).arrival[exits].min())  # type: ignore[index, list-item]
     return arrival * tick if arrival < NEVER else math.inf
