@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from mlneigs import InputError
 from tests.loaders.samples import PLAIN, SUMO, TNTP, geojson, graphml, line, nodes, osm, read_quietly, save, way
-from tests.loaders.test_features import write_layer
+from tests.loaders.test_gis import write_layer
 from tests.loaders.test_files import zipped
 
 OSM = osm(
