@@ -28,6 +28,8 @@ class Deployment:
         self._cutting = 0
         self.stages = 0
         """How many stages have ended."""
+        self.fruitless = 0
+        """How many stages in a row have ended without a gain."""
 
     @property
     def work(self) -> int:
@@ -56,10 +58,11 @@ class Deployment:
     def _stage(self, step: int) -> Iterator[None]:
         """Play until the game at these posts is solved, or the guarantee has long stopped rising."""
         lower, stale, patience = self._incumbent.lower, 0.0, _PATIENCE * (1 + self.stages // 3)
+        self.fruitless += 1
         for _ in self._oracle.rounds(self._posts, step):
             yield
             if self._incumbent.lower > lower + _GAIN:
-                lower, stale = self._incumbent.lower, 0
+                lower, stale, self.fruitless = self._incumbent.lower, 0, 0
             stale += 0.2 if self._oracle.value > self._incumbent.lower + 2 * _GAIN else 1
             if stale > patience:
                 break

@@ -31,6 +31,8 @@ class DoubleOracle:
         self.restricted = Restricted(arena, incumbent, Patrols(arena).complete)
         self.value = 0.0
         """The value of the restricted game, which is neither kind of bound."""
+        self.upper = 1.0
+        """The best bound that this oracle's own replies have proven."""
 
     @property
     def work(self) -> int:
@@ -84,5 +86,6 @@ class DoubleOracle:
         self._answering += answer.work
         self.restricted.add_teams(answer.teams)
         if posts is None:
+            self.upper = min(self.upper, answer.upper)
             self._incumbent.offer_routes(answer.upper, trips, weights, "search")
         return answer

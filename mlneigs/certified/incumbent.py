@@ -74,8 +74,8 @@ class Incumbent:
         )
 
     def _bounds(self) -> Bounds:
-        lower = min(1.0, max(0.0, round(self.lower, 12)))
-        return Bounds(self._settings.deadline.elapsed, lower, max(lower, round(self.upper, 12)))
+        lower = min(1.0, max(0.0, round(float(self.lower), 12)))
+        return Bounds(self._settings.deadline.elapsed, lower, max(lower, round(float(self.upper), 12)))
 
     def _record(self) -> None:
         self._history.append(self._bounds())

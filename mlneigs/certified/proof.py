@@ -13,13 +13,13 @@ class Proof:
 
     def __init__(self, arena: Arena, incumbent: Incumbent, settings: Settings) -> None:
         self._arena, self._incumbent, self._settings = arena, incumbent, settings
-        self.work = 0
+        self.work, self.upper = 0, 1.0
 
     def steps(self) -> Iterator[None]:
         adopted = self._incumbent.basis
         oracle = DoubleOracle(self._arena, self._incumbent, self._settings)
         for _ in oracle.rounds():
-            self.work = oracle.work
+            self.work, self.upper = oracle.work, oracle.upper
             yield
             if self._incumbent.basis is not adopted:
                 adopted = self._incumbent.basis

@@ -15,9 +15,10 @@ from mlneigs.game import Game
 from mlneigs.method import Outcome, Settings
 from mlneigs.strategies import standing_plan
 
-_MINOR_SHARE = 0.15
-_HEAD_START = 30_000_000
-"""The work that the exact proof gets before spread routes are tried. Most games that it can close need less."""
+_MAJOR, _MINOR = 2.0, 0.2
+_TRIAL_WORK = 30_000_000
+"""What the exact proof gets before spread routes are tried; about a quarter of a second."""
+_NEAR = 0.25
 
 
 def solve_game(game: Game, settings: Settings) -> Outcome:
@@ -37,17 +38,22 @@ def solve_game(game: Game, settings: Settings) -> Outcome:
 
 
 def _turns(arena: Arena, incumbent: Incumbent, settings: Settings) -> list[Turn]:
-    """The lottery comes first. Of the two ways to an upper bound, the more promising gets the larger share."""
+    """The lottery comes first. Only the exact proof can close a gap, so it is favoured while its bound keeps up."""
     spread, proof = SpreadSearch(arena, incumbent, settings), Proof(arena, incumbent, settings)
     deployment = Deployment(arena, incumbent, settings, lambda: spread.favourite_posts)
 
     def spread_is_due() -> bool:
-        return proof.work >= _HEAD_START or deployment.work >= 5 * _HEAD_START
+        proof_is_near = proof.upper < min(1, incumbent.lower + _NEAR)
+        return proof.work >= _TRIAL_WORK * (8 if proof_is_near else 1) or deployment.work >= 8 * _TRIAL_WORK
+
+    def deployment_share() -> float:
+        return 1.0 if deployment.fruitless < 3 else 0.5
 
     def proof_share() -> float:
-        return 0 if not deployment.stages else _MINOR_SHARE if spread_is_due() and spread.leads else 1
+        keeps_up = proof.upper < min(1, incumbent.upper + _NEAR / 2)
+        return 0 if not deployment.stages else 1 if keeps_up or not (spread_is_due() and spread.leads) else _MINOR
 
     def spread_share() -> float:
-        return 0 if not spread_is_due() else 2 if spread.leads else _MINOR_SHARE
+        return 0 if not spread_is_due() else _MAJOR if spread.leads else _MINOR
 
-    return [Turn(deployment, lambda: 1), Turn(proof, proof_share), Turn(spread, spread_share)]
+    return [Turn(deployment, deployment_share), Turn(proof, proof_share), Turn(spread, spread_share)]

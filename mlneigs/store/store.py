@@ -132,7 +132,7 @@ class Store:
         if self.has_run(solution.run):
             return replace(solution, source=self.solution(solution.run).source)
         network = network or solution.network or self.network_of(solution)
-        if solution.source.fingerprint not in (None, network.fingerprint):
+        if network.has_changed_since(solution.source):
             raise InputError(f'Run {solution.run} was solved on other roads than "{network.name}" has. Solve again.')
         if layers == "full" and network.source.stored and network.source.fingerprint:
             solution = replace(solution, game=prepare(self.network_of(solution), solution.scenario))

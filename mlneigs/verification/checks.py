@@ -56,7 +56,7 @@ def verify(
         for part, bound in (("lower", solution.lower), ("upper", solution.upper)):
             faults = [] if abs(bound - 1) <= TOLERANCE else [f"it is {bound:.6g}, but without a route the value is 1"]
             checks += _findings(part, faults, "no route reaches an exit in time")
-    return Verdict(tuple(checks), roads_changed=solution.source.fingerprint not in (None, network.fingerprint))
+    return Verdict(tuple(checks), roads_changed=network.has_changed_since(solution.source))
 
 
 def plan_problems(network: Network, scenario: Scenario, plans: Sequence[Plan]) -> list[str]:

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from mlneigs import InputError
 from tests.loaders.samples import PLAIN, SUMO, TNTP, geojson, graphml, line, nodes, osm, read_quietly, save, way
-from tests.loaders.test_gis import write_layer
 from tests.loaders.test_files import zipped
+from tests.loaders.test_gis import write_layer
 
 OSM = osm(
     '<bounds minlat="-1" minlon="0" maxlat="1" maxlon="1"/>',
