@@ -11,11 +11,15 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Flags = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 
 NEVER = 2**29
 """A tick later than any horizon. Three of them still add up within 32 bits."""
+
+long = cast(Callable[[Any], int], np.int64)
+"""Make a number 64 bits wide inside a kernel. A helper that is given only such numbers is compiled once."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

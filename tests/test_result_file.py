@@ -6,20 +6,10 @@ import pytest
 
 from mlneigs import InputError, Solution, solve, verify
 from mlneigs.strategies import Spread
-from tests.tiny_games import fork_game, tiny_game
+from tests.tiny_games import fork_game, minimal_result, tiny_game
 
 SAMPLE = Path(__file__).parent / "samples" / "result-format-1.json"
-MINIMAL = {
-    "format": 1,
-    "method": "other",
-    "status": "optimal",
-    "lower": 0.5,
-    "upper": 0.5,
-    "tick": 1,
-    "seconds": 0.02,
-    "plans": [{"probability": 0.5, "units": [[["base", 0, 0], [side, 2, 4]]]} for side in ("east", "west")],
-    "routes": [{"probability": 0.5, "stops": [["crime", 0], [side, 2]]} for side in ("east", "west")],
-}
+MINIMAL = minimal_result()
 
 
 @pytest.mark.parametrize("seed", range(12))

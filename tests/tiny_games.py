@@ -27,6 +27,21 @@ def fork_game(waits="roads"):
     return network_of(roads), scenario
 
 
+def minimal_result():
+    """The optimum of the fork game, with only the fields that every result has."""
+    return {
+        "format": 1,
+        "method": "other",
+        "status": "optimal",
+        "lower": 0.5,
+        "upper": 0.5,
+        "tick": 1,
+        "seconds": 0,
+        "plans": [{"probability": 0.5, "units": [[["base", 0, 0], [post, 2, 4]]]} for post in ("east", "west")],
+        "routes": [{"probability": 0.5, "stops": [["crime", 0], [way_out, 2]]} for way_out in ("east", "west")],
+    }
+
+
 def tiny_game(seed):
     """Return a network of up to nine junctions and a scenario of up to seven ticks. `waits` cycles with the seed."""
     rng = random.Random(seed)

@@ -14,7 +14,7 @@ import numpy as np
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.bitsets import WHOLE, doubled, gain, include, is_subset, unite, weights_of
 from mlneigs.certified.timed import Team, Trip, stacked, stays_of
-from mlneigs.compiled import NEVER, Floats, Ints, Longs, Words, helper, kernel, now, ordered
+from mlneigs.compiled import NEVER, Floats, Ints, Longs, Words, helper, kernel, long, now, ordered
 from mlneigs.deadline import Deadline
 
 _ROADS, _JUNCTIONS, _NEVER_WAITS = range(3)
@@ -92,16 +92,16 @@ def _escape(arena: Arena, labels: Ints, goal: int, caught: float) -> Escape:
 @kernel
 def _follow(labels: Ints, label: int, tick: int, mode: int) -> Ints:
     """Return the rows (junction, early, late) after the goal `label`, where the attacker is at `tick`."""
-    rows = [(np.int64(0), np.int64(0), np.int64(0))][:0]
+    rows = [(long(0), long(0), long(0))][:0]
     while labels[label, _NEXT] >= 0:
         if mode == _JUNCTIONS:
             for standing in range(tick + 1, labels[label, _TICK] + 1):
-                rows.append((np.int64(labels[label, _JUNCTION]), standing, standing))
+                rows.append((long(labels[label, _JUNCTION]), standing, standing))
             tick = labels[label, _TICK]
         tick += labels[label, _ROAD]
         label = labels[label, _NEXT]
         tick = max(tick, labels[label, _FROM])
-        rows.append((np.int64(labels[label, _JUNCTION]), tick, labels[label, _TICK] if mode == _ROADS else tick))
+        rows.append((long(labels[label, _JUNCTION]), tick, labels[label, _TICK] if mode == _ROADS else tick))
     table = np.empty((len(rows), 3), dtype=np.int32)
     for at, row in enumerate(rows):
         table[at, 0], table[at, 1], table[at, 2] = row
@@ -115,8 +115,8 @@ def _spells(plan_first: Ints, stays: Ints, earliest: Ints, latest: Ints) -> tupl
     count = 0
     for junction, t_in, t_out in stays:
         if t_in <= latest[junction] and t_out >= earliest[junction]:
-            keys[count] = np.int64(junction) << 32 | t_in
-            keys[count + 1] = np.int64(junction) << 32 | t_out + 1
+            keys[count] = long(junction) << 32 | t_in
+            keys[count + 1] = long(junction) << 32 | t_out + 1
             count += 2
     cuts = keys[ordered(keys[:count])]
     first = np.empty(len(earliest) + 1, dtype=np.int32)
@@ -144,7 +144,7 @@ def _spells(plan_first: Ints, stays: Ints, earliest: Ints, latest: Ints) -> tupl
 
 @helper
 def _spell_at(first: Ints, begin: Ints, junction: int, tick: int) -> int:
-    low, high = np.int64(first[junction]), np.int64(first[junction + 1] - 1)
+    low, high = long(first[junction]), long(first[junction + 1] - 1)
     while low < high:
         middle = (low + high + 1) >> 1
         low, high = (middle, high) if begin[middle] <= tick else (low, middle - 1)
@@ -240,7 +240,7 @@ def _search(
                         slack = high - earliest[before]
                         order = (-slack if mode == _ROADS else start - earliest[before]) * 2**30 + earliest[before]
                         order = -(2**62) if start <= free[before] <= high else order
-                        heapq.heappush(heap, (cost + added, np.int64(order), size))
+                        heapq.heappush(heap, (cost + added, long(order), size))
                         size += 1
                 if mode == _ROADS and is_subset(present, spell, sets, label):
                     break

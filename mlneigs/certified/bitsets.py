@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from mlneigs.compiled import Floats, Longs, Words, helper, kernel
+from mlneigs.compiled import Floats, Longs, Words, helper, kernel, long
 
 WHOLE = 2**50
 """The weight of probability 1."""
@@ -43,7 +43,7 @@ def gain(sets: Words, row: int, held: Words, held_row: int, weights: Longs) -> i
     for word in range(sets.shape[1]):
         new = sets[row, word] & ~held[held_row, word]
         while new:
-            total += weights[64 * word + np.int64(trailing_zeros(new))]
+            total += weights[64 * word + long(trailing_zeros(new))]
             new &= new - np.uint64(1)
     return total
 

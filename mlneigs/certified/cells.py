@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mlneigs.certified.arena import Arena
-from mlneigs.compiled import Ints, helper, kernel
+from mlneigs.compiled import Ints, helper, kernel, long
 
 
 class Cells(NamedTuple):
@@ -49,7 +49,7 @@ def duty(cells: Cells, unit: int, calls: Ints, drives: Ints, last_tick: int) -> 
     stays[0, 0], stays[0, 1] = calls[0, 0], cells.arrivals[calls[0, 0], unit]
     count = 1
     for call in range(1, len(calls)):
-        here, there, drive = np.int64(calls[call - 1, 0]), np.int64(calls[call, 0]), drives[call - 1]
+        here, there, drive = long(calls[call - 1, 0]), long(calls[call, 0]), drives[call - 1]
         if here == there:
             continue
         ready, last = calls[call - 1, 2], calls[call, 1] - drive

@@ -7,7 +7,7 @@ import numpy as np
 from mlneigs.certified.bitsets import contains, doubled, gain, include, is_subset, unite
 from mlneigs.certified.cells import Cells, cell_at
 from mlneigs.certified.distances import Distances, ticks_from
-from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, Words, helper, kernel, now, ordered
+from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, Words, helper, kernel, long, now, ordered
 
 STATE, BEFORE, CHAIN, WEIGHT = range(4)
 
@@ -54,7 +54,7 @@ def colour(
     for route in range(routes):
         follower = NEVER  # When a unit that left the route's last cell gets here along the route.
         for stop in range(trip_first[route], trip_first[route + 1]):
-            junction, tick = np.int64(stops[stop, 0]), np.int64(stops[stop, 1])
+            junction, tick = long(stops[stop, 0]), long(stops[stop, 1])
             if follower < NEVER and junction != stops[stop - 1, 0]:
                 step = NEVER
                 for road in range(first[stops[stop - 1, 0]], first[stops[stop - 1, 0] + 1]):

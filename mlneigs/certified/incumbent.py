@@ -50,7 +50,7 @@ class Incumbent:
         with self._lock:
             if lower > self.lower + _NOISE:
                 self.lower, self._best_trip, self.basis = lower, best_trip, basis
-                self.plans = [(teams[plan], probabilities[plan]) for plan in np.flatnonzero(probabilities)]
+                self.plans = [(teams[plan], probabilities[plan]) for plan in np.flatnonzero(probabilities).tolist()]
                 self._record()
 
     def offer_routes(self, upper: float, trips: Sequence[Trip], probabilities: Floats, argument: Argument) -> None:
@@ -58,7 +58,7 @@ class Incumbent:
         with self._lock:
             if upper < self.upper - _NOISE:
                 self.upper, self._argument = upper, argument
-                self.routes = [(trips[route], probabilities[route]) for route in np.flatnonzero(probabilities)]
+                self.routes = [(trips[route], probabilities[route]) for route in np.flatnonzero(probabilities).tolist()]
                 self._record()
 
     def outcome(self) -> Outcome:

@@ -28,7 +28,7 @@ class Answer(NamedTuple):
     teams: list[Team]
     """The duties of plans that catch more than was asked, best first."""
     caught: float
-    """What the best of them catches, or what was asked."""
+    """What the best plan found catches, or nearly what was asked if that is more."""
     upper: float
     """No plan that keeps to the same posts and cells catches more."""
     exact: bool

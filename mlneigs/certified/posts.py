@@ -3,7 +3,7 @@
 import numpy as np
 
 from mlneigs.certified.arena import Arena
-from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, helper, kernel, now
+from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, helper, kernel, long, now
 from mlneigs.deadline import Deadline
 from mlneigs.roads import fastest
 
@@ -80,7 +80,7 @@ def _saturate(head: Longs, room: Longs, nodes: int, most: int, clock: Floats, li
     queue, via = np.empty(nodes, dtype=np.int64), np.empty(nodes, dtype=np.int64)
     before, after = np.zeros(nodes, dtype=np.bool_), np.zeros(nodes, dtype=np.bool_)
     flow = 0
-    while flow <= most and now(clock) < limit and _flood(newest, older, head, room, np.int64(1), queue, via, after):
+    while flow <= most and now(clock) < limit and _flood(newest, older, head, room, long(1), queue, via, after):
         amount, node = NEVER, 0
         while node != 1:
             amount, node = min(amount, room[via[node]]), head[via[node]]
@@ -90,7 +90,7 @@ def _saturate(head: Longs, room: Longs, nodes: int, most: int, clock: Floats, li
             room[via[node] ^ 1] += amount
             node = head[via[node]]
         flow += amount
-    _flood(newest, older, head, room, np.int64(0), queue, via, before)
+    _flood(newest, older, head, room, long(0), queue, via, before)
     return flow, before, after
 
 

@@ -1,6 +1,7 @@
 """Each side's best reply, for callers that speak in plans and routes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def best_mix(game: Game, plans: Sequence[Plan], settings: Settings) -> Outcome:
             break
     given = {plan_of(game, team_of(game, plan)).units: plan.units for plan in plans}
     outcome = incumbent.outcome()
-    return Outcome(**vars(outcome) | {"plans": tuple(Plan(given[p.units], p.probability) for p in outcome.plans)})
+    return replace(outcome, plans=tuple(Plan(given[plan.units], plan.probability) for plan in outcome.plans))
 
 
 def single_plan(arena: Arena, plan: Plan, settings: Settings) -> Incumbent:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified.bitsets import gain, is_subset, unite
+from mlneigs.certified.bitsets import WHOLE, gain, is_subset, unite
 from mlneigs.compiled import Floats, Longs, Words, kernel, now, ordered
 from mlneigs.deadline import Deadline
 
 _STARTS = 12
+_MARGIN = WHOLE // 10**6
+"""The search starts this far below what was asked, so that a bound just under that comes out exactly."""
 
 
 class Choice(NamedTuple):
@@ -31,9 +33,9 @@ def best_teams(
     starts = first[:-1] + rng.integers(np.diff(first), size=(_STARTS, len(order)))
     caught, work = _climb(first, sets, weights, starts)
     rows = starts[np.argsort(-caught, kind="stable")[: (caught > above).sum()]]
-    best = max(above, int(caught.max()))
+    best = max(above - _MARGIN, int(caught.max()))
     better, best, upper, exact, steps = _branch(first, sets, weights, best, budget, *deadline.for_kernels)
-    chosen = [(row - first[:-1])[np.argsort(order)].tolist() for row in (*better[-1:], *rows)]
+    chosen = [(row - first[:-1])[np.argsort(order)].tolist() for row in (*better[-1:], *rows) if best > above]
     return Choice(chosen, best, upper, exact, work + steps)
 
 

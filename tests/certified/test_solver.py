@@ -25,7 +25,7 @@ def test_both_bounds_equal_brute_force_under_every_rule(threads):
     for seed, network, scenario, game in playable(range(150 * threads, 150 * threads + 150)):
         outcome = solve_game(game, Settings(threads=threads))
         value = brute_force.value(network, scenario)
-        assert (outcome.lower, outcome.upper) == pytest.approx((value, value), abs=1e-6), seed
+        assert (outcome.lower, outcome.upper) == pytest.approx((value, value), abs=1e-9), seed
         brute_force.assert_proven(network, scenario, outcome)
 
 

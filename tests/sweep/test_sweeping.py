@@ -46,7 +46,8 @@ def test_the_values_are_those_of_single_solves(scenario, out):
     assert cases["crime"].tolist() == NETWORK.junctions.index.tolist()
     for case in cases.itertuples():
         single = single_solve(NETWORK, scenario, case.crime)
-        assert (case.status, case.lower, case.upper) == (single.status, single.lower, single.upper)
+        assert case.status == single.status
+        assert (case.lower, case.upper) == pytest.approx((single.lower, single.upper), abs=1e-9)
     assert cases["lower"].nunique() > 1
 
 

@@ -6,22 +6,7 @@ import pytest
 from mlneigs.scenario import RoadChange, Unit
 from mlneigs.solution import Solution
 from mlneigs.verification import plan_problems, verify
-from tests.tiny_games import fork_game
-
-
-def minimal_result():
-    """The optimum of the fork game, with only the fields that every result has."""
-    return {
-        "format": 1,
-        "method": "other",
-        "status": "optimal",
-        "lower": 0.5,
-        "upper": 0.5,
-        "tick": 1,
-        "seconds": 0,
-        "plans": [{"probability": 0.5, "units": [[["base", 0, 0], [post, 2, 4]]]} for post in ("east", "west")],
-        "routes": [{"probability": 0.5, "stops": [["crime", 0], [way_out, 2]]} for way_out in ("east", "west")],
-    }
+from tests.tiny_games import fork_game, minimal_result
 
 
 def edited(path, value):

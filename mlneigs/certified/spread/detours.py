@@ -6,7 +6,8 @@ import numpy as np
 
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.timed import Trip, stacked
-from mlneigs.compiled import NEVER, Floats, Ints, Longs, heap_pop, heap_push, kernel
+from mlneigs.compiled import NEVER, Floats, Ints, Longs, Singles, heap_pop, heap_push, kernel, long, now
+from mlneigs.deadline import Deadline
 
 _COST_UNITS = 2**26
 _UNREACHED = 2**31 - 1
@@ -23,7 +24,9 @@ class Presence:
         self.before = _accumulate(first[1:], stays, weights, self.row, int(visited.sum()) + 1, arena.game.last_tick)
 
 
-def detours(arena: Arena, presence: Presence, toll: Floats, width: int, levels: int) -> tuple[list[Trip], int]:
+def detours(
+    arena: Arena, presence: Presence, toll: Floats, width: int, levels: int, deadline: Deadline
+) -> tuple[list[Trip], int]:
     """Return, for each exit and each of `levels` of lateness, a cheap route spread over `width` ticks, and the work.
 
     A route costs the units that it expects to meet plus the toll of its junctions. Its hidden delay begins where it
@@ -33,7 +36,7 @@ def detours(arena: Arena, presence: Presence, toll: Floats, width: int, levels: 
     step = max(1, -(-(int(arena.slack.max()) - width + 2) // levels))
     tick, back, work = _cheapest(
         *game.attacker_roads, game.earliest, game.latest, arena.free.arrival, presence.row, presence.before, toll,
-        width, step, levels,
+        width, step, levels, *deadline.for_kernels,
     )  # fmt: skip
     trips = []
     for label in (game.exits[:, None] * levels + np.arange(levels)).ravel().tolist():
@@ -45,7 +48,7 @@ def detours(arena: Arena, presence: Presence, toll: Floats, width: int, levels: 
 
 
 @kernel
-def _accumulate(first: Ints, stays: Ints, weights: Floats, row_of: Ints, rows: int, last_tick: int) -> Floats:
+def _accumulate(first: Ints, stays: Ints, weights: Floats, row_of: Ints, rows: int, last_tick: int) -> Singles:
     """Return by junction row and tick the presence before that tick. Row 0 stands for all other junctions."""
     before = np.zeros((rows, last_tick + 3), dtype=np.float32)
     for patrol in range(len(weights)):
@@ -63,8 +66,8 @@ def _accumulate(first: Ints, stays: Ints, weights: Floats, row_of: Ints, rows: i
 
 @kernel
 def _cheapest(
-    first: Ints, head: Ints, ticks: Ints, earliest: Ints, latest: Ints, free: Ints, row_of: Ints, before: Floats,
-    toll: Floats, width: int, step: int, levels: int,
+    first: Ints, head: Ints, ticks: Ints, earliest: Ints, latest: Ints, free: Ints, row_of: Ints, before: Singles,
+    toll: Floats, width: int, step: int, levels: int, clock: Floats, limit: float,
 ) -> tuple[Ints, Ints, int]:  # fmt: skip
     """Dijkstra over labels (junction, level of lateness), each of which keeps the tick of its cheapest route."""
     cost = np.full(len(free) * levels, _UNREACHED, dtype=np.int32)
@@ -75,13 +78,13 @@ def _cheapest(
         if free[junction] < NEVER:
             cost[junction * levels], tick[junction * levels] = 0, free[junction]
             size = heap_push(heap, size, junction * levels)
-    while size:
+    while size and now(clock) < limit:
         key = heap_pop(heap, size)
         size, label, work = size - 1, key & 0xFFFFFFFF, work + 40
         if key >> 32 != cost[label]:
             continue
         for road in range(first[label // levels], first[label // levels + 1]):
-            onward, then = head[road], np.int64(tick[label] + ticks[road])
+            onward, then = head[road], long(tick[label] + ticks[road])
             top, row = latest[onward] - width + 1, row_of[onward]
             while then <= top and free[onward] == NEVER and toll[onward] < np.inf:
                 level = min(levels - 1, (then - earliest[onward]) // step)

@@ -13,7 +13,7 @@ from numba import uintp
 from mlneigs.certified.arena import Arena, Fleet
 from mlneigs.certified.spread.shortcuts import shortcuts
 from mlneigs.certified.timed import Trips
-from mlneigs.compiled import Flags, Floats, Ints, kernel, now
+from mlneigs.compiled import Flags, Floats, Ints, kernel, long, now
 from mlneigs.deadline import Deadline
 from mlneigs.roads import Roads
 
@@ -56,10 +56,12 @@ class Meetings:
                 continue
             good = np.flatnonzero(worth >= _GOOD * worth.max())
             for row in (worth.argmax(), *rng.choice(good, min(count, len(good)), replace=False)):
-                yield unit, _follow(self._roads, self._junctions, self._value, self._last_tick, row, int(arrivals[row]))
+                tick = int(arrivals[row])
+                yield unit, _follow(self._roads, self._junctions, self._value, self._last_tick, int(row), tick)
 
     def _worth(self, unit: int) -> Ints:
-        return self._value[np.arange(len(self._junctions)), self._arrivals[unit]]
+        worth: Ints = self._value[np.arange(len(self._junctions)), self._arrivals[unit]]
+        return worth
 
 
 @kernel
@@ -123,11 +125,11 @@ def _fill(
             tick = begin + offset
             for at in range(count):
                 own = active[at]
-                here = np.int64(own) * stride + tick
+                here = long(own) * stride + tick
                 best = max(onward[own, uintp(offset)], value[uintp(here + 1)])
                 for drive in range(short_first[own], short_first[uintp(own + 1)]):
                     best = max(best, value[uintp(short[drive] + tick)])
-                value[uintp(here)] = min(np.int64(value[uintp(here)]) + best, _CERTAIN)
+                value[uintp(here)] = min(long(value[uintp(here)]) + best, _CERTAIN)
     return True
 
 

@@ -7,12 +7,9 @@ its last state, and costs two products a step. Nothing here need be exact: each 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mlneigs.certified.timed import Trip
-from mlneigs.compiled import Floats, Ints, Longs, loose_kernel
-
-Singles = NDArray[np.float32]
+from mlneigs.compiled import Floats, Ints, Longs, Singles, long, loose_kernel
 
 _REGRET, _WEIGHT, _IDLE = range(3)
 _STEPS = 40
@@ -51,7 +48,7 @@ class Table:
         best = np.zeros(self._units)
         np.maximum.at(best, self._unit, self._met(self._payoffs))
         new = np.flatnonzero(self._met(payoffs) >= 0.99 * best[units])
-        self.patrols += [patrols[row] for row in new]
+        self.patrols += [patrols[row] for row in new.tolist()]
         self._unit = np.concatenate((self._unit, np.array(units)[new]))
         self._payoffs = np.vstack((self._payoffs, payoffs[new]), dtype=np.float32)
         self._rows = np.pad(self._rows, ((0, 0), (0, len(new))))
@@ -60,7 +57,7 @@ class Table:
         """Add the routes that are clearly met less often than the lottery is."""
         weights = self._rows[_WEIGHT]
         new = np.flatnonzero(np.einsum("r,rc->c", weights, payoffs) < 0.98 * (weights * self._met(self._payoffs)).sum())
-        self.trips += [trips[column] for column in new]
+        self.trips += [trips[column] for column in new.tolist()]
         self._payoffs = np.hstack((self._payoffs, payoffs[:, new]), dtype=np.float32)
         self._columns = np.pad(self._columns, ((0, 0), (0, len(new))))
 
@@ -82,7 +79,7 @@ class Table:
             state[_WEIGHT] += _PACE * (weight - state[_WEIGHT])
             state[_IDLE] = np.where(weight > 1e-5, 0, state[_IDLE] + 1)
         self.keep(np.flatnonzero((self._columns[_IDLE] < 5) | (self._columns[_WEIGHT] > 5e-5)))
-        return 4 * self._payoffs.size
+        return 4 * len(self.patrols) * len(self.trips)
 
     def _met(self, payoffs: Floats | Singles) -> Floats:
         """Return each row's meetings with the lottery. `einsum` keeps to one core, as `@` would not."""
@@ -107,7 +104,7 @@ def _play(table: Singles, unit_first: Longs, row_regret: Singles, regret: Single
             row_mean[row] += share * played
             for column in range(columns if played > 1e-9 else 0):
                 payoff[column] -= played * table[row, column]
-        _match(regret, payoff, weight, np.int64(0), columns)
+        _match(regret, payoff, weight, long(0), columns)
         for column in range(columns):
             mean[column] += share * weight[column]
         for row in range(rows):

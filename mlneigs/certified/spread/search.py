@@ -65,7 +65,8 @@ class SpreadSearch:
         trips: list[Trip] = []
         for quantile in np.linspace(0.9, 0, _SEEDS):
             width = 1 + int(np.quantile(slacks, quantile) * self._rng.uniform(0.6, 0.9))
-            found, work = detours(arena, nobody, 0.1 * (load / (len(trips) + 1)) ** 2 + 1e-6, width, 1)
+            toll = 0.1 * (load / (len(trips) + 1)) ** 2 + 1e-6
+            found, work = detours(arena, nobody, toll, width, 1, self._deadline)
             for trip in found:
                 load[trip.stops[:, 0]] += 1
             trips += found
@@ -80,7 +81,7 @@ class SpreadSearch:
         used, kept = np.zeros(self._junctions, dtype=bool), []
         for route in np.argsort(-table.lottery, kind="stable"):
             junctions = table.trips[route].stops[:, 0]
-            room -= np.count_nonzero(arena.contested[junctions] & ~used[junctions])
+            room -= int((arena.contested[junctions] & ~used[junctions]).sum())
             if room < 0:
                 break
             used[junctions] = True
@@ -138,7 +139,7 @@ class SpreadSearch:
         narrowest = max(0.03, 1 / (4 + self._cuts / 20))
         width = 1 + int(0.95 * rng.choice(arena.slack[arena.slack >= 0]) * narrowest ** rng.random())
         levels = min(_LEVELS, 1 + 2 * (int(arena.slack.max()) + 1 - width) // width)
-        trips, work = detours(arena, presence, toll, width, levels)
+        trips, work = detours(arena, presence, toll, width, levels, self._deadline)
         self.work += work + presence.before.size
         if trips:
             table.add_trips(trips, meetings(table.patrols, Trips.of(trips), self._junctions))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mlneigs.certified.arena import Fleet
-from mlneigs.compiled import NEVER, Floats, Ints, kernel, now
+from mlneigs.compiled import NEVER, Floats, Ints, kernel, long, now
 from mlneigs.deadline import Deadline
 from mlneigs.roads import Roads
 
@@ -52,8 +52,8 @@ def _direct(
             onward = at
             direct -= at & 1
             if at & 1 and number[junction] >= 0 and junction != source:
-                found.append(np.int64(number[source]))
-                found.append(np.int64(number[junction]))
+                found.append(long(number[source]))
+                found.append(long(number[junction]))
                 found.append((at >> 1) - opens[source])
                 onward -= 1
             for road in range(first[junction], first[junction + 1]):
