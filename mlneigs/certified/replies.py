@@ -19,6 +19,8 @@ from mlneigs.game import Game
 from mlneigs.method import Outcome, Settings
 from mlneigs.strategies import Plan, Route, caught, fastest_route
 
+_QUICK_BEAM = 16
+
 
 def best_route(game: Game, plans: Sequence[Plan], deadline: Deadline = FOREVER) -> tuple[Route, float] | None:
     """Return the route least likely to be caught by a lottery, and that probability. None if time or memory ran out."""
@@ -37,14 +39,16 @@ def free_routes(game: Game) -> dict[int, Route]:
     return {exit_: Trip.along(free, exit_).route(game) for exit_ in game.exits.tolist() if free.arrival[exit_] < NEVER}
 
 
-def best_plan(game: Game, routes: Sequence[Route], deadline: Deadline = FOREVER) -> tuple[Plan, float]:
+def best_plan(
+    game: Game, routes: Sequence[Route], deadline: Deadline = FOREVER, *, quick: bool = False
+) -> tuple[Plan, float]:
     """Return the best plan against a lottery over exactly timed routes, and a bound on what any plan catches.
 
-    The bound is what the plan catches, unless time or memory ran out.
+    The bound is what the plan catches, unless time or memory ran out. A `quick` search settles for a good plan.
     """
     arena = Arena.of(game)
     trips, probabilities = [Trip.of(game, route) for route in routes], np.array([r.probability for r in routes])
-    answer = Police(arena).reply(trips, probabilities, deadline)
+    answer = Police(arena).reply(trips, probabilities, deadline, beam=_QUICK_BEAM if quick else NEVER)
     return plan_of(game, Patrols(arena).complete(answer.teams[0])), answer.upper
 
 

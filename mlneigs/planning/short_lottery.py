@@ -99,7 +99,7 @@ def _replacements(
         weights = [math.exp(-_FOCUS * len(chosen) * caught(others, route)) for route in known.routes]
         total = sum(weights)
         routes = [replace(route, probability=w / total) for route, w in zip(known.routes, weights, strict=True)]
-        reply, _ = best_plan(game, routes, deadline)
+        reply, _ = best_plan(game, routes, deadline, quick=True)
         if (catches := frozenset(known.caught_by(reply))) not in seen:
             seen.add(catches)
             fresh.append(reply)

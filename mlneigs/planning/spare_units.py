@@ -46,9 +46,8 @@ def _certain_without(
         if reply[1] >= _CERTAIN:
             return plan
         known.append(reply[0])
-        plan = replace(
-            best_plan(rest, [replace(r, probability=1 / len(known)) for r in known], deadline)[0], probability=1.0
-        )
+        lottery = [replace(route, probability=1 / len(known)) for route in known]
+        plan = best_plan(rest, lottery, deadline, quick=True)[0]
         if not all(map(plan.catches, known)):
             return None
     return None
