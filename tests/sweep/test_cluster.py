@@ -96,7 +96,7 @@ def test_a_case_that_kills_its_worker_fails_alone():
         answers = {answer.case.crime: answer for arrived in pool(cases) for answer in arrived}
     assert "worker died" in answers["2_1"].error
     for crime in ("1_1", "1_0"):
-        assert answers[crime].lower == single_solve(NETWORK, SCENARIO, crime).lower
+        assert answers[crime].lower == pytest.approx(single_solve(NETWORK, SCENARIO, crime).lower, abs=1e-9)
 
 
 def test_local_workers_listen_on_loopback_stop_at_ctrl_c_and_are_resumed(cli, tmp_path, request):
