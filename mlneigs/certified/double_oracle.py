@@ -6,7 +6,6 @@ import numpy as np
 
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.incumbent import Incumbent
-from mlneigs.certified.patrols import Patrols
 from mlneigs.certified.police import Answer, Police
 from mlneigs.certified.restricted import IMPROVEMENT, Restricted
 from mlneigs.compiled import Flags, Floats
@@ -28,7 +27,7 @@ class DoubleOracle:
         self._incumbent, self._deadline = incumbent, settings.deadline
         self._police = Police(arena, settings.seed)
         self._answering = self._bounding = 0
-        self.restricted = Restricted(arena, incumbent, Patrols(arena).complete)
+        self.restricted = Restricted(arena, incumbent)
         self.value = 0.0
         """The value of the restricted game, which is neither kind of bound."""
         self.upper = 1.0

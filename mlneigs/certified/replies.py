@@ -1,7 +1,6 @@
 """Each side's best reply, for callers that speak in plans and routes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,13 +9,12 @@ from mlneigs.certified.arena import Arena
 from mlneigs.certified.incumbent import Basis, Incumbent
 from mlneigs.certified.patrols import Patrols
 from mlneigs.certified.police import Police
-from mlneigs.certified.restricted import Restricted
 from mlneigs.certified.timed import Trip, plan_of, team_of
 from mlneigs.compiled import NEVER, Ints
 from mlneigs.deadline import FOREVER, Deadline
 from mlneigs.errors import InputError
 from mlneigs.game import Game
-from mlneigs.method import Outcome, Settings
+from mlneigs.method import Settings
 from mlneigs.strategies import Plan, Route, caught, fastest_route
 
 _QUICK_BEAM = 16
@@ -50,20 +48,6 @@ def best_plan(
     trips, probabilities = [Trip.of(game, route) for route in routes], np.array([r.probability for r in routes])
     answer = Police(arena).reply(trips, probabilities, deadline, beam=_QUICK_BEAM if quick else NEVER)
     return plan_of(game, Patrols(arena).complete(answer.teams[0])), answer.upper
-
-
-def best_mix(game: Game, plans: Sequence[Plan], settings: Settings) -> Outcome:
-    """Return the best lottery over just these plans that time allows, with its exact `lower`."""
-    arena = Arena.of(game)
-    incumbent = single_plan(arena, plans[0], Settings(deadline=settings.deadline))
-    restricted = Restricted(arena, incumbent, lambda team: team)
-    restricted.add_teams(team_of(game, plan) for plan in plans)
-    while not arena.is_decided and (equilibrium := restricted.master.solve(settings.deadline)):
-        if not restricted.challenge(equilibrium, settings.deadline):
-            break
-    given = {plan_of(game, team_of(game, plan)).units: plan.units for plan in plans}
-    outcome = incumbent.outcome()
-    return replace(outcome, plans=tuple(Plan(given[plan.units], plan.probability) for plan in outcome.plans))
 
 
 def single_plan(arena: Arena, plan: Plan, settings: Settings) -> Incumbent:

@@ -1,12 +1,13 @@
 """The plans and routes found so far, as a game of their own."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
 from mlneigs.certified import attacker
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.incumbent import Basis, Incumbent
+from mlneigs.certified.patrols import Patrols
 from mlneigs.certified.payoff import catches
 from mlneigs.certified.timed import Team, Trip, Trips, stays_of
 from mlneigs.compiled import Floats, Ints
@@ -25,11 +26,11 @@ class Restricted:
     """Distinct plans and routes, with the master that mixes them.
 
     A plan is held as its duties: the stays that it was made for. What its units meet in passing is left out, or the
-    master would count on it and the attacker come a tick later. `complete` turns duties into whole patrols.
+    master would count on it and the attacker come a tick later.
     """
 
-    def __init__(self, arena: Arena, incumbent: Incumbent, complete: Callable[[Team], Team]) -> None:
-        self._arena, self._incumbent, self._complete = arena, incumbent, complete
+    def __init__(self, arena: Arena, incumbent: Incumbent) -> None:
+        self._arena, self._incumbent, self._patrols = arena, incumbent, Patrols(arena)
         self.master = Master()
         self.teams: list[Team] = []
         self.trips: list[Trip] = []
@@ -86,7 +87,8 @@ class Restricted:
 
     def _offer(self, basis: Basis, probabilities: Floats, escape: attacker.Escape, deadline: Deadline) -> None:
         """Offer whole plans. They catch no less than their duties, so an escape that costs no more is still best."""
-        teams, trips = [self._complete(team) for team in basis.teams], [escape.trip(late) for late in (0, 0.5, 1)]
+        teams = [self._patrols.complete(team) for team in basis.teams]
+        trips = [escape.trip(late) for late in (0, 0.5, 1)]
         caught = probabilities @ catches([stays_of(team) for team in teams], Trips.of(trips), len(self._arena.game.ids))
         lower, best = caught.min(), trips[caught.argmin()]
         self._proving += 2_000 * sum(map(len, teams))

@@ -1,11 +1,9 @@
 """Each oracle and each of its pruning rules, on lotteries that no solver shaped."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from mlneigs.certified import attacker, best_mix, best_plan, best_route, distances, free_routes, weak_routes
+from mlneigs.certified import attacker, best_plan, best_route, distances, free_routes, weak_routes
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.bitsets import include
 from mlneigs.certified.patrols import Patrols
@@ -14,7 +12,6 @@ from mlneigs.certified.teams import best_teams
 from mlneigs.certified.timed import Trip, plan_of, team_of
 from mlneigs.compiled import NEVER
 from mlneigs.deadline import FOREVER
-from mlneigs.method import Settings
 from mlneigs.strategies import Route, Stop
 from tests import brute_force
 from tests.certified.games import contested, playable
@@ -111,12 +108,3 @@ def test_a_choice_of_sets_is_bounded_from_above_even_when_its_search_is_cut_shor
         assert not choice.exact or choice.caught == choice.upper
         cut_short += not choice.exact
     assert bool(cut_short) == (budget == 0)
-
-
-def test_the_best_mix_keeps_to_the_plans_given_and_beats_their_own_weights():
-    for seed, network, scenario, game in playable(range(60)):
-        plans, _ = random_lotteries(network, scenario, seed, plans=12)
-        outcome = best_mix(game, plans, Settings())
-        assert {replace(plan, probability=1) for plan in outcome.plans} <= {replace(p, probability=1) for p in plans}
-        assert outcome.lower >= brute_force.guarantee(network, scenario, plans) - 1e-6
-        brute_force.assert_proven(network, scenario, outcome)
