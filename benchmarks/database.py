@@ -1,4 +1,4 @@
-"""How fast a city goes into a new database, and what fetching and storing add to a solve.
+"""What fetching and storing add to a solve.
 
 python -m benchmarks.database [DATA] [--scenario porto-1] [--time-limit 20]
 """
@@ -11,9 +11,9 @@ from pathlib import Path
 
 from mlneigs import Scenario, Store, solve
 from mlneigs.server import LocalServer
+from mlneigs.store.layer_choice import choose_layers
 from mlneigs_loaders import read_network
 
-LOAD_TARGET = 15_000
 OVERHEAD_TARGET = 10
 
 
@@ -27,11 +27,11 @@ def timed(seconds, step):
 def measure(login, scenario, time_limit):
     """Load, then solve from the stored network, each on a connection of its own, as the commands do."""
     seconds = {}
-    with timed(seconds, "read"):
-        network = read_network(scenario.network_file)
+    network = read_network(scenario.network_file)
     with timed(seconds, "load"), Store.connect(login) as store:
         store.save_network(network, "city")
-    solve(network, scenario, time_limit=0.1, advise=False)  # Compiling is no part of any step.
+    first = solve(network, scenario, time_limit=0.1, advise=False)  # Compiling is no part of any step.
+    choose_layers(first.game, "auto", first.plans, first.routes)
     with Store.connect(login) as store:
         with timed(seconds, "fetch"):
             neighbourhood = store.neighbourhood("city", scenario)
@@ -39,10 +39,8 @@ def measure(login, scenario, time_limit):
         with timed(seconds, "store"):
             store.save(solution)
         run = store.runs().iloc[0]
-    with timed(seconds, "again"), Store.connect(login) as store:
-        store.save_network(network, "copy")
     stored = f"{len(solution.plans)} plans, {len(solution.routes)} routes, {run['states']:,} {run['layers']} states"
-    return seconds, len(network.roads), len(neighbourhood.junctions), stored
+    return seconds, len(neighbourhood.junctions), stored
 
 
 def verdict(target, is_met):
@@ -59,19 +57,13 @@ def main():
     with tempfile.TemporaryDirectory() as home:
         server = LocalServer(Path(home))
         try:
-            seconds, roads, junctions, stored = measure(server.start(), scenario, arguments.time_limit)
+            seconds, junctions, stored = measure(server.start(), scenario, arguments.time_limit)
         finally:
             server.stop()
 
-    def load_row(step, taken):
-        rate = roads / taken
-        return step, taken, f"{rate:,.0f} roads a second", verdict(f"{LOAD_TARGET:,} or more", rate >= LOAD_TARGET)
-
     added = seconds["fetch"] + seconds["store"]
-    ratio = f"{added / seconds['load']:.2f} times the first load"
+    ratio = f"{added / seconds['load']:.2f} times storing the network"
     rows = [
-        load_row(f"load {roads:,} roads into a new database, just started", seconds["read"] + seconds["load"]),
-        load_row("load them again under another name", seconds["read"] + seconds["again"]),
         ("fetch the neighbourhood", seconds["fetch"], f"{junctions:,} junctions", ""),
         ("store the run", seconds["store"], stored, ""),
         ("fetch and store", added, ratio, verdict(f"under {OVERHEAD_TARGET} s", added < OVERHEAD_TARGET)),

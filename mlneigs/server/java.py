@@ -24,6 +24,7 @@ _OPTIONS = (
     "-XX:-UsePerfData",
     "-XX:+UseParallelGC",  # Bulk writes want throughput, not short pauses.
     "-XX:MetaspaceSize=256m",  # Else loading classes sets off full collections.
+    "-XX:ReservedCodeCacheSize=240m",  # Likewise compiling them.
 )
 
 
@@ -49,6 +50,8 @@ class Java:
         options = [f"-Xms{_heap()}", f"-Xmx{_heap()}"]
         if (os.cpu_count() or 1) <= _FEW_CORES:  # Java's optimising compiler would take more time than it saves.
             options.append("-XX:TieredStopAtLevel=1")
+        if sys.platform == "linux":
+            options.append("-XX:+UseTransparentHugePages")
         process = self._launch("server", options, server_arguments(self.neo4j_home), log, detach=True)
         threading.Thread(target=process.wait, daemon=True).start()
         return process

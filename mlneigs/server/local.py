@@ -105,7 +105,7 @@ class LocalServer:
         if (running := self.running()) is None or not self._password() or not self._answers(running, observer):
             self.stop_in_turn(observer)
             running = self._launch(observer)
-        return Login(running.uri, USERNAME, self._password(), DATABASE)
+        return self._login(running)
 
     def stop_in_turn(self, observer: Observer) -> bool:
         if (running := self.running()) is None:
@@ -150,7 +150,7 @@ class LocalServer:
             (self.neo4j_home / "run" / "neo4j.pid").unlink(missing_ok=True)  # Neo4j would trust a stale one.
             if self.log.exists():
                 self.log.replace(self.log.with_name("console.previous.log"))
-            if (running := self._recorded_launch(java, ports)) and self._answers(running, observer):
+            if (running := self._recorded_launch(java, ports)) and self._becomes_ready(running, observer):
                 return running
             if b"already in use" not in self.log.read_bytes():  # Else a port was taken since it was found free.
                 break
@@ -167,12 +167,22 @@ class LocalServer:
             process.kill()  # No later command could find it.
             raise
 
-    def _answers(self, running: Running, observer: Observer) -> bool:
-        """Wait until the server has started or has ended, and say whether it is up."""
+    def _login(self, running: Running) -> Login:
+        return Login(running.uri, USERNAME, self._password(), DATABASE)
+
+    def _becomes_ready(self, running: Running, observer: Observer) -> bool:
+        from mlneigs.server.warm_up import warm_up
+
+        if self._answers(running, observer, b"Bolt enabled"):
+            warm_up(self._login(running))
+        return self._answers(running, observer)
+
+    def _answers(self, running: Running, observer: Observer, sign: bytes = b" Started.") -> bool:
+        """Wait until the server has logged `sign` or has ended, and say whether it is up."""
         give_up = time.monotonic() + _START_SECONDS
         while is_alive(running.process):
             log = self.log.read_bytes() if self.log.exists() else None
-            if log is None or (b" Started." in log and b"shutdown initiated" not in log):
+            if log is None or (sign in log and b"shutdown initiated" not in log):
                 return True
             if time.monotonic() > give_up:
                 raise DatabaseError(f"The local Neo4j is still not up. Read {self.log}, then try: mlneigs db stop")

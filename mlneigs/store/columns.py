@@ -10,6 +10,7 @@ import numpy as np
 from mlneigs.store.database import BATCH, Database
 
 Columns = dict[str, list[Any]]
+_Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
 
 
@@ -22,7 +23,7 @@ def batches(database: Database, label: str, columns: Mapping[str, Any]) -> Itera
         yield {name: part.tolist() if isinstance(part, np.ndarray) else list(part) for name, part in parts.items()}
 
 
-def two_at_once(work: Callable[[Columns], _Result], parts: Iterable[Columns]) -> Iterator[_Result]:
+def two_at_once(work: Callable[[_Part], _Result], parts: Iterable[_Part]) -> Iterator[_Result]:
     """Yield what `work` makes of each batch, in order. With two under way, neither server nor client sits idle."""
     with ThreadPoolExecutor(2, thread_name_prefix="mlneigs") as pool:
         under_way: deque[Future[_Result]] = deque()

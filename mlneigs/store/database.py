@@ -13,8 +13,8 @@ from neo4j.exceptions import DriverError, Neo4jError, TransientError
 from mlneigs.errors import DatabaseError
 from mlneigs.observer import SILENT, Observer
 from mlneigs.server import Login
+from mlneigs.statements import statement
 from mlneigs.store.faults import bad_address, explained
-from mlneigs.store.statements import statement
 
 FORMAT = 1
 """The version of the graph's layout."""

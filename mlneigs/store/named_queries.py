@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from mlneigs.errors import InputError, did_you_mean
-from mlneigs.store.statements import names_in, statement
+from mlneigs.statements import names_in, statement
 
 _PARAMETER = re.compile(r"^// \$(\w+) \((text|integer|number|run)(?:, default ([^)]+))?\): (.+)$", re.MULTILINE)
 _NO_FILTER = "all"

@@ -2,20 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import replace as changed
-from itertools import chain, count
-from typing import Any
+from itertools import count
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from mlneigs.errors import DatabaseError, InputError
 from mlneigs.network import Network
 from mlneigs.store import debris, networks
-from mlneigs.store.columns import Columns, batches, two_at_once
+from mlneigs.store.columns import two_at_once
 from mlneigs.store.database import Database, Row, Transaction
+from mlneigs.store.districts import Districts
 from mlneigs.store.network_reader import read_whole
 
 
@@ -91,22 +88,25 @@ def _same_map(one: Network, other: Network) -> bool:
 
 
 def _write(draft: debris.Draft, network: Network) -> None:
-    def write_junctions(batch: Columns) -> list[str]:
-        return list(draft.write_aside("networks/write_junctions", network=draft.key, **batch)[0]["nodes"])
+    districts, observer = Districts(network), draft.database.observer
+    nodes: list[str] = []
 
-    def write_roads(batch: Columns) -> bool:
-        used, ends = np.unique([batch["tail"], batch["head"]], return_inverse=True)
-        batch["tail"], batch["head"] = ends.reshape(2, -1).tolist()
-        batch["nodes"] = [nodes[junction] for junction in used.tolist()]
-        return bool(draft.write_aside("networks/write_roads", **batch)[0]["roads"])
+    def write_district(first: int) -> list[str]:
+        rows = draft.write_aside("networks/write_district", network=draft.key, **districts.district(first))
+        return list(rows[0]["nodes"])
 
-    order = _neighbours_together(network)
-    junctions = batches(draft.database, "Storing junctions", _junction_columns(network.junctions.iloc[order]))
-    nodes = list(chain.from_iterable(two_at_once(write_junctions, junctions)))
-    roads = batches(draft.database, "Storing roads", _road_columns(network, np.argsort(order)))
-    if False in list(two_at_once(write_roads, roads)):
-        raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
-    draft.database.observer.step("Naming the network", 0)
+    def write_links(roads: NDArray[np.intp]) -> int:
+        return int(draft.write_aside("networks/write_roads", **districts.linking(roads, nodes))[0]["roads"])
+
+    observer.step("Storing districts", 0, len(network.junctions))
+    for written in two_at_once(write_district, districts.firsts):
+        nodes += written
+        observer.step("Storing districts", len(nodes), len(network.junctions))
+    for done, roads in enumerate(two_at_once(write_links, districts.links), 1):
+        if not roads:
+            raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
+        observer.step("Linking the districts", done, len(districts.links))
+    observer.step("Naming the network", 0)
 
 
 def _publish(draft: debris.Draft, transaction: Transaction, network: Network) -> None:
@@ -121,45 +121,3 @@ def _publish(draft: debris.Draft, transaction: Transaction, network: Network) ->
         credit=network.source.credit or None,
     )
     draft.finish(transaction)
-
-
-def _neighbours_together(network: Network) -> NDArray[np.intp]:
-    """Order the junctions so that a batch of roads touches few of them, and few that another batch touches."""
-    size = len(network.junctions)
-    links = csr_array((np.ones(len(network.roads), dtype=bool), (network.tails, network.heads)), shape=(size, size))
-    return np.asarray(reverse_cuthill_mckee(links), dtype=np.intp)
-
-
-def _junction_columns(junctions: pd.DataFrame) -> Columns:
-    return {
-        "id": junctions.index.tolist(),
-        **{axis: _where(junctions[axis], junctions[axis].notna()) for axis in ("lat", "lon", "x", "y")},
-        "boundary": _where(junctions["boundary"], junctions["boundary"]),
-    }
-
-
-def _road_columns(network: Network, rank: NDArray[np.intp]) -> Columns:
-    """List the roads by their start. `rank` gives each junction's position among those written."""
-    tails, heads = rank[network.tails], rank[network.heads]
-    order = np.argsort(tails, kind="stable")
-    roads = network.roads.iloc[order]
-    return {
-        "tail": tails[order].tolist(),
-        "head": heads[order].tolist(),
-        **{column: roads[column].tolist() for column in ("seconds", "open_to", "closed")},
-        **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class")},
-        "length_m": _where(roads["length_m"], roads["length_m"].notna()),
-        "shape": [_flat(shape) for shape in roads["shape"]],
-    }
-
-
-def _flat(shape: object) -> list[float] | None:
-    """A property holds only a flat list. A road without a shape has None, or NaN where pandas filled a gap."""
-    if shape is None or isinstance(shape, float):
-        return None
-    return np.asarray(shape, dtype=float).ravel().tolist() or None
-
-
-def _where(values: "pd.Series[Any]", known: "pd.Series[bool]") -> list[Any]:
-    """List the values, with None, which sets no property, where there is nothing to say."""
-    return list(np.where(known, values.to_numpy(dtype=object), np.array(None)))

@@ -6,7 +6,7 @@ from typing import Any
 from mlneigs.errors import DatabaseError
 from mlneigs.extras import require_extra
 from mlneigs.server import Login
-from mlneigs.store.statements import statement
+from mlneigs.statements import statement
 
 
 def run_subgraph(login: Login, run: str) -> Any:

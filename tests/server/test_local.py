@@ -11,13 +11,15 @@ import sys
 import time
 import webbrowser
 from contextlib import closing, suppress
+from dataclasses import replace
 from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import psutil
 import pytest
+from neo4j.exceptions import AuthError
 
-from mlneigs.server import LocalServer
+from mlneigs.server import LocalServer, warm_up
 from mlneigs.server.jars import jar_folder, pinned_jars
 from tests.command_line import MLNEIGS
 from tests.server.mirror import serving
@@ -189,3 +191,17 @@ def test_a_full_disk_is_a_clear_error_and_a_backup_of_the_running_server_then_lo
     assert server.running()
     assert "before the disk was full" in marks(server)
     assert cli("load", roads).status == 0
+
+
+def test_the_warm_up_is_valid_cypher_and_writes_nothing(server):
+    login = server.start()
+    before = run_cypher(login, "MATCH (n) RETURN count(n) AS nodes")
+    warm_up.plan_samples(login)
+    assert run_cypher(login, "MATCH (n) RETURN count(n) AS nodes") == before
+
+
+def test_a_warm_up_that_is_refused_leaves_the_fault_to_the_next_connection(server):
+    login = replace(server.start(), password="wrong")
+    with pytest.raises(AuthError):
+        warm_up.plan_samples(login)
+    warm_up.warm_up(login)

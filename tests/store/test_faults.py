@@ -49,7 +49,7 @@ def kill(process, store):
 @pytest.mark.parametrize(
     ("command", "statement", "times"),
     [
-        ("load", "networks/write_junctions", 2),
+        ("load", "networks/write_district", 2),
         ("load", "networks/publish", 1),
         ("replace", "networks/write_roads", 2),
         ("replace", "debris/close_draft", 1),
@@ -90,7 +90,7 @@ def test_a_killed_server_keeps_earlier_data_and_nothing_half_written(home, comma
         store.save(town_run())
         seen, counts = view(store), census(login)
     points = (  # All share one slow recovery. Only the last may stop in its turn to write, for the rest would wait.
-        ("load", "networks/write_junctions", 2),
+        ("load", "networks/write_district", 2),
         ("load", "networks/write_roads", 2),
         ("solve", "layers/write_states committed", 1),
         ("solve", "layers/write_moves committed", 2),

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from mlneigs import InputError, Store
+from mlneigs import InputError, Network, Store
 from mlneigs.store import columns
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, town, town_run
@@ -25,6 +26,19 @@ def test_a_network_comes_back_with_its_names_shapes_and_credit(store, monkeypatc
     pd.testing.assert_frame_equal(road_rows(back), road_rows(network))
     assert (back.fingerprint, back.source.credit) == (network.fingerprint, "© Somebody")
     assert back.source.stored == stored.source.stored is not None
+
+
+@pytest.mark.parametrize(("junctions", "roads"), [(1, 30), (3, 90), (40, 25), (40, 200)])
+def test_every_road_is_stored_once_however_the_network_is_cut(store, database, monkeypatch, junctions, roads):
+    monkeypatch.setattr(columns, "BATCH", 12)
+    ends = np.random.default_rng(roads).integers(junctions, size=(2, roads))
+    names = ["Rare Street", *[""] * (roads - 1)]
+    frame = pd.DataFrame({"from": ends[0], "to": ends[1], "seconds": np.arange(roads), "name": names})
+    network = Network.from_frames(frame, pd.DataFrame(index=range(junctions)))
+    store.save_network(network, "tangle")
+    back = store.network("tangle").roads.sort_values("seconds", ignore_index=True)
+    pd.testing.assert_frame_equal(back, network.roads)
+    assert census(database) == {"Network": 1, "Junction": junctions, "ROAD": roads}
 
 
 def test_the_graph_has_the_documented_names(store, database):

@@ -1,0 +1,84 @@
+"""How fast a city goes into a new database. Every measurement has a new server of its own.
+
+python -m benchmarks.loading [DATA] [--network games/cities/porto.csv] [--repeats 5]
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.database import timed, verdict
+from mlneigs import Store
+from mlneigs.server import LocalServer
+from mlneigs_loaders import read_network
+
+TARGET = 15_000
+STEPS = {
+    "start": "start a new server",
+    "read": "read the file",
+    "load": "read it and store it in the new database",
+    "again": "read it and store it again, with the indexes in place",
+    "command": "`mlneigs load` into a new database, with Python's start",
+}
+
+
+@contextmanager
+def new_server(seconds):
+    with tempfile.TemporaryDirectory() as home:
+        server = LocalServer(home)
+        try:
+            with timed(seconds, "start"):
+                server.start()
+            yield server
+        finally:
+            server.stop()
+
+
+def measure(file):
+    seconds = {}
+    with new_server(seconds) as server:
+        for step in ("load", "again"):
+            with timed(seconds, step):
+                with timed(seconds, "read"):
+                    network = read_network(file)
+                with Store.connect(server.start()) as store:
+                    store.save_network(network, step)
+    with new_server({}) as server:
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
+        command = [Path(sys.executable).with_name("mlneigs"), "load", file]
+        with timed(seconds, "command"):
+            subprocess.run(command, env=environment | {"MLNEIGS_HOME": server.home}, check=True, capture_output=True)
+    return seconds, len(network.roads)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser.add_argument("--network", default="games/cities/porto.csv", help="a file under DATA")
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    times = defaultdict(list)
+    for _ in range(arguments.repeats):
+        seconds, roads = measure(arguments.data / arguments.network)
+        for step, taken in seconds.items():
+            times[step].append(taken)
+
+    print(f"| {roads:,} roads | seconds: median (range) | times the reading | roads a second |\n|---|---|---|---|")
+    for step, label in STEPS.items():
+        median, fastest, slowest = statistics.median(times[step]), min(times[step]), max(times[step])
+        ratio = median / statistics.median(times["read"])
+        rate = "" if step == "start" else f"{roads / median:,.0f} ({roads / slowest:,.0f} to {roads / fastest:,.0f})"
+        print(f"| {label} | {median:.1f} ({fastest:.1f} to {slowest:.1f}) | {ratio:.1f} | {rate} |")
+    met = sum(roads / taken >= TARGET for taken in times["load"])
+    is_met = roads / statistics.median(times["load"]) >= TARGET
+    print(f"\n{verdict(f'{TARGET:,} roads a second into a new database', is_met)}, in {met} of {arguments.repeats}")
+
+
+if __name__ == "__main__":
+    main()
