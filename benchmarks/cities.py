@@ -4,6 +4,7 @@ python -m benchmarks.cities [DATA] [--time-limit 60] [--rival-limit 5] [--genera
 """
 
 import argparse
+import math
 import multiprocessing
 import resource
 from concurrent.futures import ProcessPoolExecutor
@@ -46,7 +47,7 @@ def plain_double_oracle(game, settings):
     """The same exact oracles, without posts, cells or spread routes."""
     arena = Arena.of(game)
     incumbent = single_plan(arena, standing_plan(game), settings)
-    for _ in () if incumbent.closed else Proof(arena, incumbent, settings).steps():
+    for _ in () if incumbent.closed else Proof(arena, incumbent, settings, hasty_work=math.inf).steps():
         if incumbent.closed or settings.deadline.expired:
             break
     return incumbent.outcome()
@@ -109,6 +110,8 @@ def draw(runs, time_limit, path):
         panel.set(title=name, xscale="log", xlim=(0.1, time_limit), ylim=(0, 1.03))
     for panel in panels[len(shown) :]:
         panel.set_visible(False)
+    for panel in panels[max(0, len(shown) - 4) : len(shown)]:
+        panel.tick_params(labelbottom=True)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     figure.supxlabel("seconds of solving")
     figure.supylabel("capture probability")

@@ -13,8 +13,9 @@ import numpy as np
 
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.bitsets import WHOLE, doubled, gain, include, is_subset, unite, weights_of
+from mlneigs.certified.skeleton import Skeleton
 from mlneigs.certified.timed import Team, Trip, stacked, stays_of
-from mlneigs.compiled import NEVER, Floats, Ints, Longs, Words, helper, kernel, long, now, ordered
+from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, Words, helper, kernel, long, now, ordered
 from mlneigs.deadline import Deadline
 
 _ROADS, _JUNCTIONS, _NEVER_WAITS = range(3)
@@ -53,8 +54,12 @@ class Reply(NamedTuple):
 
 
 def spells_of(arena: Arena, teams: Sequence[Team]) -> Spells:
-    first, stays = stacked([stays_of(team) for team in teams])
-    return Spells(*_spells(first, stays, arena.game.earliest, arena.game.latest))
+    return spells_during(arena, [stays_of(team) for team in teams])
+
+
+def spells_during(arena: Arena, plans: Sequence[Ints]) -> Spells:
+    """Return the spells of plans that are each given as the stays of all its units."""
+    return Spells(*_spells(*stacked(plans), arena.game.earliest, arena.game.latest))
 
 
 def reply(
@@ -67,26 +72,33 @@ def reply(
     below: float = 2.0,
     wanted: int = 1,
     beam: int = NEVER,
+    skeleton: Skeleton | None = None,
+    within: Flags | None = None,
 ) -> Reply:
-    """Find up to `wanted` escapes caught with a probability under `below`, keeping `beam` labels at a junction.
+    """Find up to `wanted` escapes caught with a probability under `below`.
 
-    The crime must be out of the police's reach at tick 0.
+    A label is given up once `beam` cheaper ones at its junction leave no earlier. With a `skeleton`, only meetings at
+    its posts count. `within` marks the only junctions to use. The crime must be out of the police's reach at tick 0.
     """
     game = arena.game
     exits = game.exits if exits is None else exits
     most = _MAX_LABEL_BYTES // (8 * spells.plans.shape[1] + 56)
+    roads_in = (skeleton or arena).roads_in
+    earliest = game.earliest if within is None else np.where(within, game.earliest, np.int32(NEVER))
     labels, goals, costs, exact, work = _search(
-        *arena.roads_in, game.earliest, arena.free.arrival, exits, game.last_tick, _MODES[game.waits],
+        *roads_in, earliest, arena.free.arrival, exits, game.last_tick, _MODES[game.waits],
         *spells, weights_of(probabilities), int(below * WHOLE), wanted, beam, most, *deadline.for_kernels,
     )  # fmt: skip
-    escapes = [_escape(arena, labels, goal, cost / WHOLE) for goal, cost in zip(goals, costs, strict=True)]
+    escapes = [_escape(arena, skeleton, labels, goal, cost / WHOLE) for goal, cost in zip(goals, costs, strict=True)]
     return Reply(escapes, exact, work)
 
 
-def _escape(arena: Arena, labels: Ints, goal: int, caught: float) -> Escape:
-    lead = arena.lead(labels[goal, _JUNCTION])
+def _escape(arena: Arena, skeleton: Skeleton | None, labels: Ints, goal: int, caught: float) -> Escape:
+    lead = arena.lead(labels[goal, _JUNCTION])[:, [0, 1, 1]]
     rest = _follow(labels, goal, lead[-1, 1], _MODES[arena.game.waits])
-    return Escape(caught, *np.concatenate((lead[:, [0, 1, 1]], rest)).T)
+    if skeleton:
+        rest = skeleton.filled(np.concatenate((lead[-1:], rest)))
+    return Escape(caught, *np.concatenate((lead, rest)).T)
 
 
 @kernel
@@ -153,15 +165,15 @@ def _spell_at(first: Ints, begin: Ints, junction: int, tick: int) -> int:
 
 @helper
 def _rivals(labels: Ints, sets: Words, label: int, chains: Ints) -> int:
-    """Count the settled labels with this label's key; -1 if one has met no other plan and leaves no earlier.
+    """Count the settled labels with this label's key that leave no earlier; -1 if one has met no other plan.
 
     Such a label can be reached by everything that reaches this one. The key is the junction if the attacker can lose
     time on roads, the spell if he can stand, and the state if he cannot wait.
     """
     count, other = 0, chains[labels[label, _KEY]] - 1
     while other >= 0:
-        if labels[other, _JUNCTION] == labels[label, _JUNCTION]:
-            if labels[other, _TICK] >= labels[label, _TICK] and is_subset(sets, other, sets, label):
+        if labels[other, _JUNCTION] == labels[label, _JUNCTION] and labels[other, _TICK] >= labels[label, _TICK]:
+            if is_subset(sets, other, sets, label):
                 return -1
             count += 1
         other = labels[other, _CHAIN]

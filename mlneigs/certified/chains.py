@@ -18,10 +18,9 @@ class Coloured(NamedTuple):
     calls: Ints
     """Rows of junction, first tick and last tick."""
     colours: Words
-    route_first: Ints
     route_states: Ints
-    follows: Flags
-    """Whether a unit can drive to this cell of a route from the one before."""
+    runs: Ints
+    """Rows of a route, and the first and last place in `route_states` of cells along which a unit can follow it."""
 
 
 @kernel
@@ -43,14 +42,13 @@ def calls_of(states: Coloured, distances: Distances, labels: Longs, label: int) 
 @kernel
 def colour(
     trip_first: Ints, stops: Ints, posts: Flags, cells: Cells, distances: Distances
-) -> tuple[Ints, Words, Ints, Ints, Flags]:
+) -> tuple[Ints, Words, Ints, Ints]:
     """Return the fields of `Coloured` for the stops at `posts`."""
     first, head, ticks, opens = distances[:4]
     routes = len(trip_first) - 1
     keys = np.empty(len(stops), dtype=np.int64)
-    follows = np.empty(len(stops), dtype=np.bool_)
-    route_first = np.zeros(routes + 1, dtype=np.int32)
-    count = 0
+    runs = np.empty((len(stops), 3), dtype=np.int32)
+    count, run = 0, -1
     for route in range(routes):
         follower = NEVER  # When a unit that left the route's last cell gets here along the route.
         for stop in range(trip_first[route], trip_first[route + 1]):
@@ -62,9 +60,11 @@ def colour(
                 follower += step
             if posts[junction] and tick >= opens[junction]:
                 begin, end = cell_at(cells, junction, tick)
-                keys[count], follows[count], follower = begin << 32 | junction, follower <= begin, end
+                if follower > begin:
+                    run += 1
+                    runs[run, 0], runs[run, 1] = route, count
+                keys[count], runs[run, 2], follower = begin << 32 | junction, count, end
                 count += 1
-        route_first[route + 1] = count
     calls, route_states = np.empty((count, 3), dtype=np.int32), np.empty(count, dtype=np.int32)
     size, previous = 0, -1
     for at in ordered(keys[:count]):
@@ -74,37 +74,43 @@ def colour(
             size += 1
         route_states[at] = size - 1
     colours = np.zeros((size, (routes + 63) // 64), dtype=np.uint64)
-    for route in range(routes):
-        for state in route_states[route_first[route] : route_first[route + 1]]:
+    for route, low, high in runs[: run + 1]:
+        for state in route_states[low : high + 1]:
             include(colours, state, route)
-    return calls[:size], colours, route_first, route_states, follows[:count]
+    return calls[:size], colours, route_states, runs[: run + 1]
 
 
 @helper
 def _next_states(states: Coloured, away: Ints, tick: int, onward: Ints) -> int:
-    """List in `onward` each route's states that a unit reaches in time, as (route, state), and return their number.
+    """List in `onward` the first state of each run that a unit reaches in time, as (route, state), and count them.
 
-    A state is left out if the unit also reaches the one before it and can follow the route from there: catching the
-    route sooner then loses nothing.
+    A unit that reaches one state of a run reaches all later ones by following the route. So catching the route sooner
+    loses nothing, and bisection finds where.
     """
     count = 0
-    for route in range(len(states.route_first) - 1):
-        reached_before = False
-        for at in range(states.route_first[route], states.route_first[route + 1]):
-            state = states.route_states[at]
-            reached = tick + away[states.calls[state, 0]] <= states.calls[state, 1]
-            if reached and not (reached_before and states.follows[at]):
-                onward[count, 0], onward[count, 1] = route, state
-                count += 1
-            reached_before = reached
+    for run in range(len(states.runs)):
+        low, high = long(states.runs[run, 1]), long(states.runs[run, 2])
+        if _reaches(states, away, tick, high):
+            while low < high:
+                middle = (low + high) >> 1
+                low, high = (low, middle) if _reaches(states, away, tick, middle) else (middle + 1, high)
+            onward[count, 0], onward[count, 1] = states.runs[run, 0], states.route_states[low]
+            count += 1
     return count
 
 
 @helper
-def _admit(labels: Longs, sets: Words, label: int, newest: Longs, beam: int) -> tuple[bool, bool, int]:
+def _reaches(states: Coloured, away: Ints, tick: int, place: int) -> bool:
+    state = states.route_states[place]
+    return bool(tick + away[states.calls[state, 0]] <= states.calls[state, 1])
+
+
+@helper
+def _admit(labels: Longs, sets: Words, label: int, newest: Longs, bar: Longs, beam: int) -> tuple[bool, bool, int]:
     """Put `label` among those of its state, which stay free of subsets.
 
-    Return whether it entered, whether the beam cost a label, and the number of labels compared.
+    Return whether it entered, whether the beam cost a label, and the number of labels compared. Once the beam has cost
+    a state one, its `bar` is a weight that later ones must exceed.
     """
     state, weight = labels[label, STATE], labels[label, WEIGHT]
     count, lightest, ahead, other = 0, -1, -1, newest[state]
@@ -125,6 +131,7 @@ def _admit(labels: Longs, sets: Words, label: int, newest: Longs, beam: int) -> 
     if count < beam:
         labels[label, CHAIN], newest[state] = newest[state], label
         return True, False, count
+    bar[state] = labels[lightest, WEIGHT]
     if weight > labels[lightest, WEIGHT]:  # No label extends one of a later state yet, so its row can be reused.
         labels[lightest, BEFORE], labels[lightest, WEIGHT] = labels[label, BEFORE], weight
         unite(sets, lightest, sets, label, sets, label)
@@ -145,7 +152,11 @@ def chain(
     labels[0, WEIGHT] = 0
     newest = np.full(len(states.calls) + 1, -1, dtype=np.int64)
     newest[-1] = 0
-    onward = np.empty((len(states.route_states), 2), dtype=np.int32)
+    onward = np.empty((len(states.runs), 2), dtype=np.int32)
+    bar, tried = np.full(len(states.calls), -1, dtype=np.int64), np.full(len(states.calls), -1, dtype=np.int64)
+    worth = np.empty_like(bar)
+    for state in range(len(worth)):
+        worth[state] = gain(states.colours, state, sets, 0, weights)
     ends = [0][:0]
     size, whole, work = 1, True, 0
     for state in range(-1, len(states.calls)):
@@ -156,19 +167,23 @@ def chain(
             count = _next_states(states, arrival, 0, onward)
         else:
             count = _next_states(states, ticks_from(distances, states.calls[state, 0]), states.calls[state, 2], onward)
-        work += len(onward)
+        work += 2 * len(onward) + 16 * count
         while label >= 0:
             extended = False
             for route, then in onward[:count]:
-                if contains(sets, label, route):
+                if tried[then] == label or contains(sets, label, route):
+                    continue
+                tried[then], extended = label, True
+                if labels[label, WEIGHT] + worth[then] <= bar[then]:
                     continue
                 if size == len(labels):
                     labels, sets = doubled(labels), doubled(sets)
                 unite(sets, size, sets, label, states.colours, then)
                 weight = labels[label, WEIGHT] + gain(states.colours, then, sets, label, weights)
                 labels[size, STATE], labels[size, BEFORE], labels[size, WEIGHT] = then, label, weight
-                entered, lost, compared = _admit(labels, sets, size, newest, beam)
-                size, whole, work, extended = size + entered, whole and not lost, work + 8 + 2 * compared, True
+                entered, lost, compared = _admit(labels, sets, size, newest, bar, beam)
+                size, whole, work = size + entered, whole and not lost, work + 8 + 2 * compared
+            work += count
             if size > most or now(clock) >= limit:
                 ends.append(label)
                 return labels, sets, np.array(ends), False, work

@@ -1,5 +1,6 @@
 """The double oracle: solve the restricted game, and let each side reply."""
 
+import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -16,16 +17,22 @@ _WIDENING = 8
 _BEAMS = tuple(4 * _WIDENING**power for power in range(7))
 _BOUNDING_SHARE = 0.25
 """The most work that goes into exact replies which only lower `upper` on the way."""
+_LAG = 0.3
+"""The police lag while their reply gains this part of the distance from `lower` to the restricted game's value."""
 _HEDGE = 0.02
 _HEDGED_ROUTES = 48
 
 
 class DoubleOracle:
-    """A restricted game and both oracles. The police may be held to posts and cells."""
+    """A restricted game and both oracles. The police may be held to posts and cells.
 
-    def __init__(self, arena: Arena, incumbent: Incumbent, settings: Settings) -> None:
+    For the first `hasty_work` both sides reply in every round. After that the attacker waits for free police who lag.
+    """
+
+    def __init__(self, arena: Arena, incumbent: Incumbent, settings: Settings, hasty_work: float = math.inf) -> None:
+        self._hasty_work = hasty_work
         self._incumbent, self._deadline = incumbent, settings.deadline
-        self._police = Police(arena, settings.seed)
+        self.police = Police(arena, settings.seed)
         self._answering = self._bounding = 0
         self.restricted = Restricted(arena, incumbent)
         self.value = 0.0
@@ -41,6 +48,9 @@ class DoubleOracle:
         """Play until neither side can improve. Without `posts` the police are free, and their replies are bounds."""
         while equilibrium := self.restricted.master.solve(self._deadline):
             self.value = equilibrium.value
+            if posts is None and self.work > self._hasty_work and self._police_lag(equilibrium):
+                yield
+                continue
             improved = self.restricted.challenge(equilibrium, self._deadline)
             if self._incumbent.closed:
                 return
@@ -48,6 +58,17 @@ class DoubleOracle:
             if not (hedged or (yield from self._answer(equilibrium, posts, step, improved))):
                 return
             yield
+
+    def _police_lag(self, equilibrium: Equilibrium) -> bool:
+        """Add plans, and say whether they gain so much that the attacker had better wait.
+
+        Routes that are added before the police have caught up swell the lottery beyond what an exact reply can handle.
+        """
+        known, value = len(self.restricted.teams), equilibrium.value
+        if value < self._incumbent.lower + 1e-3:
+            return False
+        answer = self.reply(equilibrium.routes, value + IMPROVEMENT, None, 1, _BEAMS[0])
+        return len(self.restricted.teams) > known and answer.caught - value > _LAG * (value - self._incumbent.lower)
 
     def _hedge(self, equilibrium: Equilibrium, posts: Flags, step: int) -> bool:
         """Add plans that also mind the newest routes, and say whether one improves the game.
@@ -57,7 +78,7 @@ class DoubleOracle:
         known, routes = len(self.restricted.teams), np.zeros(len(self.restricted.trips))
         routes[-_HEDGED_ROUTES:] = _HEDGE / min(_HEDGED_ROUTES, len(routes))
         routes[: len(equilibrium.routes)] += equilibrium.routes
-        self._reply(routes, equilibrium.value, posts, step, beam=2)
+        self.reply(routes, equilibrium.value, posts, step, beam=2)
         caught = self.restricted.master.payoffs[known:, : len(equilibrium.routes)] @ equilibrium.routes
         return bool((caught > equilibrium.value + IMPROVEMENT).any())
 
@@ -68,7 +89,7 @@ class DoubleOracle:
         known = len(self.restricted.teams)
         for beam in _BEAMS:
             optional = improved and beam > _BEAMS[0]
-            answer = self._reply(equilibrium.routes, equilibrium.value + IMPROVEMENT, posts, step, beam)
+            answer = self.reply(equilibrium.routes, equilibrium.value + IMPROVEMENT, posts, step, beam)
             self._bounding += answer.work * optional
             improved |= len(self.restricted.teams) > known
             may_bound = posts is None and answer.caught < self._incumbent.upper - IMPROVEMENT
@@ -78,10 +99,10 @@ class DoubleOracle:
             yield
         return improved
 
-    def _reply(self, routes: Floats, above: float, posts: Flags | None, step: int, beam: int) -> Answer:
+    def reply(self, routes: Floats, above: float, posts: Flags | None, step: int, beam: int) -> Answer:
         driven = np.flatnonzero(routes)
         trips, weights = [self.restricted.trips[route] for route in driven], routes[driven]
-        answer = self._police.reply(trips, weights, self._deadline, above=above, posts=posts, step=step, beam=beam)
+        answer = self.police.reply(trips, weights, self._deadline, above=above, posts=posts, step=step, beam=beam)
         self._answering += answer.work
         self.restricted.add_teams(answer.teams)
         if posts is None:

@@ -14,10 +14,15 @@ class Patrols:
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
         self._drives: dict[tuple[int, int, int], Ints] = {}
+        self._patrols: dict[tuple[int, bytes], Patrol] = {}
         self._fleet = {unit: number for number, fleet in enumerate(arena.fleets) for unit in fleet.units}
 
     def complete(self, team: Team) -> Team:
-        return tuple(self._patrol(unit, duty) for unit, duty in enumerate(team))
+        keys = [(unit, duty.tobytes()) for unit, duty in enumerate(team)]
+        for key, duty in zip(keys, team, strict=True):
+            if key not in self._patrols:
+                self._patrols[key] = self._patrol(key[0], duty)
+        return tuple(self._patrols[key] for key in keys)
 
     def _patrol(self, unit: int, duty: Ints) -> Patrol:
         game = self._arena.game

@@ -1,16 +1,19 @@
 """The plans and routes found so far, as a game of their own."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from mlneigs.certified import attacker
 from mlneigs.certified.arena import Arena
+from mlneigs.certified.guarantee import best_escape
 from mlneigs.certified.incumbent import Basis, Incumbent
 from mlneigs.certified.patrols import Patrols
 from mlneigs.certified.payoff import catches
-from mlneigs.certified.timed import Team, Trip, Trips, stays_of
-from mlneigs.compiled import Floats, Ints
+from mlneigs.certified.skeleton import Skeleton
+from mlneigs.certified.timed import Team, Trip, Trips, stays_of, team_key
+from mlneigs.compiled import Flags, Floats, Ints
 from mlneigs.deadline import Deadline
 from mlneigs.master import Equilibrium, Master
 
@@ -31,34 +34,53 @@ class Restricted:
 
     def __init__(self, arena: Arena, incumbent: Incumbent) -> None:
         self._arena, self._incumbent, self._patrols = arena, incumbent, Patrols(arena)
-        self.master = Master()
-        self.teams: list[Team] = []
-        self.trips: list[Trip] = []
-        self._stays: list[Ints] = []
-        self._known: set[object] = set()
         self._searching = self._proving = 0
-        self.adopt(incumbent.basis)
+        self.skeleton: Skeleton | None = None
+        self._begin(incumbent.basis)
 
     @property
     def work(self) -> int:
         return self.master.work + self._searching + self._proving
 
+    def restart(self, basis: Basis) -> None:
+        """Forget all strategies but these."""
+        self._searching += self.master.work
+        self._begin(basis)
+
+    def _begin(self, basis: Basis) -> None:
+        self.master = Master()
+        self.teams: list[Team] = []
+        self.trips: list[Trip] = []
+        self._trips: Trips | None = None
+        self._stays: list[Ints] = []
+        self._known: set[object] = set()
+        self.adopt(basis)
+
     def adopt(self, basis: Basis) -> None:
         self.add_trips(basis.trips)
         self.add_teams(basis.teams)
 
+    def keep_to(self, posts: Flags, deadline: Deadline) -> None:
+        """Promise that the plans to come stand only at `posts`, which makes the attacker's replies far quicker."""
+        posts = posts | self.skeleton.posts if self.skeleton else posts.copy()
+        posts[np.concatenate(self._stays)[:, 0]] = True
+        if not (self.skeleton and np.array_equal(posts, self.skeleton.posts)):
+            self.skeleton = Skeleton.of(self._arena, posts, deadline)
+            self._searching += self.skeleton.work if self.skeleton else 0
+
     def add_teams(self, teams: Iterable[Team]) -> None:
-        new = [team for team in teams if self._is_new(tuple(patrol.tobytes() for patrol in team))]
+        new = [team for team in teams if self._is_new(team_key(team))]
         if new:
             self.teams += new
             self._stays += map(stays_of, new)
-            self.master.add_plans(catches(self._stays[-len(new) :], Trips.of(self.trips), len(self._arena.game.ids)))
+            self.master.add_plans(catches(self._stays[-len(new) :], self._stacked(), len(self._arena.game.ids)))
 
     def add_trips(self, trips: Iterable[Trip]) -> bool:
         """Add the routes that are new, and say if there were any."""
         new = [trip for trip in trips if self._is_new(trip.key)]
         if new:
             self.trips += new
+            self._trips = None
             self.master.add_routes(catches(self._stays, Trips.of(new), len(self._arena.game.ids)))
         return bool(new)
 
@@ -69,14 +91,15 @@ class Restricted:
         """
         arena, played = self._arena, np.flatnonzero(equilibrium.plans)
         teams, probabilities = [self.teams[plan] for plan in played], equilibrium.plans[played]
-        spells, below = attacker.spells_of(arena, teams), equilibrium.value + IMPROVEMENT
-        reply = attacker.reply(arena, spells, probabilities, deadline, below=below, wanted=_ESCAPES, beam=_BEAM)
+        spells = attacker.spells_during(arena, [self._stays[plan] for plan in played])
+        search = partial(attacker.reply, arena, spells, probabilities, deadline, skeleton=self.skeleton)
+        reply = search(below=equilibrium.value + IMPROVEMENT, wanted=_ESCAPES, beam=_BEAM)
         self._searching += reply.work + 4 * len(spells.begin) + _ROUND_WORK
         escapes, least = reply.escapes, reply.escapes[0].caught if reply.escapes else equilibrium.value
         settled, gains = least >= equilibrium.value - IMPROVEMENT, least > self._incumbent.lower + 1e-10
         if gains and (settled or self._proving <= self._searching):
             if not reply.exact:
-                reply = attacker.reply(arena, spells, probabilities, deadline, below=least + IMPROVEMENT)
+                reply = search(below=least + IMPROVEMENT)
                 self._proving += reply.work
                 escapes = reply.escapes + escapes
             if reply.exact and reply.escapes and reply.escapes[0].caught > self._incumbent.lower + 1e-10:
@@ -93,13 +116,17 @@ class Restricted:
         lower, best = caught.min(), trips[caught.argmin()]
         self._proving += 2_000 * sum(map(len, teams))
         if lower > escape.caught + 1e-12:
-            spells = attacker.spells_of(self._arena, teams)
-            reply = attacker.reply(self._arena, spells, probabilities, deadline, below=lower + IMPROVEMENT)
-            self._proving += reply.work
-            if not (reply.exact and reply.escapes):
+            found, work = best_escape(self._arena, self.skeleton, teams, probabilities, deadline, lower + IMPROVEMENT)
+            self._proving += work
+            if found is None:
                 return
-            lower, best = reply.escapes[0].caught, reply.escapes[0].trip()
+            lower, best = found.caught, found.trip()
         self._incumbent.offer_plans(lower, teams, probabilities, best, basis)
+
+    def _stacked(self) -> Trips:
+        if self._trips is None:
+            self._trips = Trips.of(self.trips)
+        return self._trips
 
     def _is_new(self, key: object) -> bool:
         known = len(self._known)

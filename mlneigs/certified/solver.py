@@ -1,9 +1,10 @@
-"""The certified method: three searches that share the best bounds."""
+"""The certified method: four searches that share the best bounds."""
 
 import numpy as np
 
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.deployment import Deployment
+from mlneigs.certified.handful import Handful
 from mlneigs.certified.incumbent import Incumbent
 from mlneigs.certified.proof import Proof
 from mlneigs.certified.replies import single_plan
@@ -38,22 +39,40 @@ def solve_game(game: Game, settings: Settings) -> Outcome:
 
 
 def _turns(arena: Arena, incumbent: Incumbent, settings: Settings) -> list[Turn]:
-    """The lottery comes first. Only the exact proof can close a gap, so it is favoured while its bound keeps up."""
+    """The lottery comes first. Of the three ways to `upper`, those that keep up with the best get most of the rest."""
     spread, proof = SpreadSearch(arena, incumbent, settings), Proof(arena, incumbent, settings)
+    handful = Handful(arena, incumbent, settings)
     deployment = Deployment(arena, incumbent, settings, lambda: spread.favourite_posts)
 
+    def gap_is_under(width: float) -> bool:
+        return incumbent.upper < min(1, incumbent.lower + width)
+
     def spread_is_due() -> bool:
-        proof_is_near = proof.upper < min(1, incumbent.lower + _NEAR)
-        return proof.work >= _TRIAL_WORK * (8 if proof_is_near else 1) or deployment.work >= 8 * _TRIAL_WORK
+        return proof.work >= _TRIAL_WORK * (8 if gap_is_under(_NEAR) else 1) or deployment.work >= 8 * _TRIAL_WORK
 
     def deployment_share() -> float:
-        return 1.0 if deployment.fruitless < 3 else 0.5
+        if deployment.fruitless >= 3:
+            return 0.5
+        return 1 if gap_is_under(_NEAR) or proof.work < _TRIAL_WORK / 2 else 2 * _MAJOR
 
     def proof_share() -> float:
-        keeps_up = proof.upper < min(1, incumbent.upper + _NEAR / 2)
-        return 0 if not deployment.stages else 1 if keeps_up or not (spread_is_due() and spread.leads) else _MINOR
+        if not deployment.stages:
+            return 0
+        if gap_is_under(_NEAR / 2):
+            return _MAJOR
+        return 1 if proof.upper < min(1, incumbent.upper + _NEAR / 2) or proof.work < 4 * _TRIAL_WORK else _MINOR
+
+    def handful_share() -> float:
+        if proof.work < _TRIAL_WORK / 2:
+            return 0
+        return 1 if handful.upper < min(1, incumbent.upper + _NEAR / 4) or handful.work < 4 * _TRIAL_WORK else _MINOR
 
     def spread_share() -> float:
         return 0 if not spread_is_due() else _MAJOR if spread.leads else _MINOR
 
-    return [Turn(deployment, deployment_share), Turn(proof, proof_share), Turn(spread, spread_share)]
+    return [
+        Turn(deployment, deployment_share),
+        Turn(proof, proof_share),
+        Turn(handful, handful_share),
+        Turn(spread, spread_share),
+    ]

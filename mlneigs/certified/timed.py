@@ -66,6 +66,10 @@ def plan_of(game: Game, team: Team, probability: float = 1.0) -> Plan:
     return Plan(tuple(units), float(probability))
 
 
+def team_key(team: Team) -> tuple[bytes, ...]:
+    return tuple(patrol.tobytes() for patrol in team)
+
+
 def stays_of(team: Team) -> Ints:
     """Return the stays of all units in one array."""
     return np.concatenate((np.empty((0, 3), dtype=np.int32), *team))

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from mlneigs.network import Network
-from mlneigs.store import columns
+from mlneigs.store.database import BATCH
 
 Batch = dict[str, list[Any] | None]
 """Columns, of which one with nothing to say is None."""
@@ -30,7 +30,7 @@ class Districts:
         self._order = _neighbours_together(network)
         rank = np.argsort(self._order)
         self._tails, self._heads = rank[network.tails], rank[network.heads]
-        size = max(1, columns.BATCH // 2)
+        size = max(1, BATCH // 2)
         self.firsts = range(0, len(rank), size)
         """The first junction of each district."""
         roads = np.argsort(self._tails, kind="stable")

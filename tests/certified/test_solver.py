@@ -1,14 +1,17 @@
 """The certified method as a whole, and each of its searches alone, against brute force."""
 
+import math
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 
-from mlneigs.certified import solve_game
+from mlneigs.certified import deployment, handful, solve_game
 from mlneigs.certified.deployment import Deployment
+from mlneigs.certified.handful import Handful
 from mlneigs.certified.proof import Proof
+from mlneigs.certified.smooth import sample
 from mlneigs.deadline import Deadline
 from mlneigs.game import Game
 from mlneigs.generate import grid_game
@@ -29,10 +32,11 @@ def test_both_bounds_equal_brute_force_under_every_rule(threads):
         brute_force.assert_proven(network, scenario, outcome)
 
 
-def test_the_proof_search_solves_a_game_alone():
+@pytest.mark.parametrize("hasty_work", [0, math.inf])
+def test_the_proof_search_solves_a_game_alone(hasty_work):
     for seed, network, scenario, game in contested(range(90)):
         arena, incumbent, settings = begin(game)
-        list(Proof(arena, incumbent, settings).steps())
+        list(Proof(arena, incumbent, settings, hasty_work).steps())
         assert incumbent.closed, seed
         brute_force.assert_proven(network, scenario, incumbent.outcome())
 
@@ -45,6 +49,55 @@ def test_the_deployment_search_states_an_exact_guarantee_after_every_step():
             brute_force.assert_proven(network, scenario, incumbent.outcome())
         fractional += 0 < incumbent.lower < 1
     assert fractional >= 10
+
+
+def test_smooth_play_proves_what_it_states_and_comes_near_the_value(monkeypatch):
+    monkeypatch.setattr(deployment, "_MASTER_WORK", -1)
+    monkeypatch.setattr(deployment, "_WIDE", ((7, 400),))
+    shortfalls = []
+    for _, network, scenario, game in contested(range(60)):
+        arena, incumbent, settings = begin(game)
+        search = Deployment(arena, incumbent, settings, lambda arena=arena: np.flatnonzero(arena.contested))
+        list(search.steps())
+        brute_force.assert_proven(network, scenario, incumbent.outcome())
+        shortfalls.append(brute_force.value(network, scenario) - incumbent.lower)
+    assert max(shortfalls) < 0.02
+
+
+@pytest.mark.parametrize("waits", WAITS)
+def test_a_grid_is_solved_alike_by_smooth_play(monkeypatch, waits):
+    network, scenario = grid_game(6, units=2, exits=6, seed=1, waits=waits)
+    value = solve_game(Game.build(network, scenario), Settings()).lower
+    monkeypatch.setattr(deployment, "_MASTER_WORK", -1)
+    solution = solve(network, scenario, advise=False)
+    assert (solution.lower, solution.upper) == pytest.approx((value, value), abs=1e-6)
+    assert verify(network, scenario, solution).problems == []
+
+
+def test_a_sample_of_routes_is_small_keeps_the_heavy_ones_and_is_right_on_average():
+    rng = np.random.default_rng(0)
+    weights = np.concatenate(([0.3, 0.0], 0.7 * rng.dirichlet(np.ones(60))))
+    mean = np.zeros_like(weights)
+    for _ in range(2000):
+        drawn, shares = sample(weights, 8, rng)
+        assert drawn[0] == 0
+        assert len(drawn) <= 9
+        mean[drawn] += shares / 2000
+    assert mean == pytest.approx(weights, abs=0.005)
+
+
+@pytest.mark.parametrize("size", [2, 12])
+def test_a_handful_of_routes_gives_true_bounds_and_mostly_the_value(monkeypatch, size):
+    monkeypatch.setattr(handful, "_FIRST_SIZE", size)
+    gaps = []
+    for _, network, scenario, game in contested(range(60)):
+        arena, incumbent, settings = begin(game)
+        list(islice(Handful(arena, incumbent, settings).steps(), 40))
+        brute_force.assert_proven(network, scenario, incumbent.outcome())
+        if (value := brute_force.value(network, scenario)) < 1:
+            gaps.append(incumbent.upper - value)
+    assert len(gaps) >= 10
+    assert np.median(gaps) == pytest.approx(0, abs=1e-6)
 
 
 def test_with_no_time_at_all_the_bounds_still_hold():

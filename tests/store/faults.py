@@ -32,7 +32,7 @@ def paused(login, statement, times, *arguments):
 
 
 def _run(statement, times):
-    from mlneigs.store import columns, database, debris
+    from mlneigs.store import columns, database, debris, districts
     from mlneigs_cli.main import main
 
     run, begin, ran = database.Transaction.run, database.Database.transaction, defaultdict(list)
@@ -57,7 +57,7 @@ def _run(statement, times):
         for name in ran[transaction]:
             reach(f"{name} committed")
 
-    columns.BATCH = debris.BATCH = 4
+    columns.BATCH = debris.BATCH = districts.BATCH = 4
     database.Transaction.run, database.Database.transaction = run_and_pause, commit_and_pause
     main()
 

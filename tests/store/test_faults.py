@@ -9,7 +9,7 @@ import pytest
 
 from mlneigs import DatabaseError, Solution, Store
 from mlneigs.server import LocalServer
-from mlneigs.store import columns, debris
+from mlneigs.store import columns, debris, districts
 from tests.servers import crash, run_cypher
 from tests.store.faults import paused
 from tests.store.games import SCENARIO, SCENARIO_TOML, census, rows, town, town_run
@@ -141,6 +141,7 @@ def test_a_write_that_fails_removes_itself(store, database):
 
 def test_first_writes_at_the_same_time_share_one_network(database, monkeypatch):
     monkeypatch.setattr(columns, "BATCH", 4)
+    monkeypatch.setattr(districts, "BATCH", 4)
     run_cypher(database, "DROP CONSTRAINT mlneigs_graph IF EXISTS")
 
     def save(solution):

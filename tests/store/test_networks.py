@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from mlneigs import InputError, Network, Store
-from mlneigs.store import columns
+from mlneigs.store import columns, districts
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, town, town_run
 
@@ -19,6 +19,7 @@ def road_rows(network):
 
 def test_a_network_comes_back_with_its_names_shapes_and_credit(store, monkeypatch):
     monkeypatch.setattr(columns, "BATCH", 3)
+    monkeypatch.setattr(districts, "BATCH", 6)
     network = replace(town(), source=replace(town().source, credit="© Somebody"))
     stored = store.save_network(network, "it's {a} `name` $x")
     back = store.network("it's {a} `name` $x")
@@ -30,7 +31,7 @@ def test_a_network_comes_back_with_its_names_shapes_and_credit(store, monkeypatc
 
 @pytest.mark.parametrize(("junctions", "roads"), [(1, 30), (3, 90), (40, 25), (40, 200)])
 def test_every_road_is_stored_once_however_the_network_is_cut(store, database, monkeypatch, junctions, roads):
-    monkeypatch.setattr(columns, "BATCH", 12)
+    monkeypatch.setattr(districts, "BATCH", 12)
     ends = np.random.default_rng(roads).integers(junctions, size=(2, roads))
     names = ["Rare Street", *[""] * (roads - 1)]
     frame = pd.DataFrame({"from": ends[0], "to": ends[1], "seconds": np.arange(roads), "name": names})

@@ -7,11 +7,11 @@ import numpy as np
 
 from mlneigs.certified.arena import Arena
 from mlneigs.certified.incumbent import Incumbent
+from mlneigs.certified.mixing import Table
 from mlneigs.certified.payoff import meetings
 from mlneigs.certified.spread.detours import Presence, detours
 from mlneigs.certified.spread.meetings import Meetings
-from mlneigs.certified.spread.mixing import Table
-from mlneigs.certified.timed import Trip, Trips
+from mlneigs.certified.timed import Patrol, Trip, Trips
 from mlneigs.compiled import Flags, Floats
 from mlneigs.method import Settings
 
@@ -38,7 +38,7 @@ class SpreadSearch:
         self._arena, self._incumbent, self._deadline = arena, incumbent, settings.deadline
         self._rng = np.random.default_rng(settings.seed)
         self._junctions = len(arena.game.ids)
-        self._table = Table(len(arena.game.units))
+        self._table: Table[Patrol] = Table(len(arena.game.units), margin=0.02, memory=5)
         self._cuts = 0
         self._possible = arena.game.waits == "roads"
         self.favourite_posts = np.zeros(0, dtype=np.int32)
@@ -117,7 +117,7 @@ class SpreadSearch:
         self._incumbent.offer_routes(bound, table.trips, lottery, "meetings")
         found = {(unit, p.tobytes()): p for one in passes for unit, p in one.patrols(_PATROLS, self._rng)}
         patrols = list(found.values())
-        table.add_patrols(patrols, [unit for unit, _ in found], meetings(patrols, trips, self._junctions))
+        table.add_police(patrols, [unit for unit, _ in found], meetings(patrols, trips, self._junctions))
         self.work += table.mix() + sum(one.work for one in passes) + 40 * len(trips.stops) + 500_000
         self._cuts += 1
         return True
@@ -129,8 +129,8 @@ class SpreadSearch:
         too well, so they are let in as those grow in number.
         """
         arena, table, rng = self._arena, self._table, self._rng
-        likely, load = np.flatnonzero(table.patrol_weights > 1e-4), self._load(table.lottery)
-        presence = Presence(arena, [table.patrols[patrol] for patrol in likely], table.patrol_weights[likely])
+        likely, load = np.flatnonzero(table.police_weights > 1e-4), self._load(table.lottery)
+        presence = Presence(arena, [table.police[patrol] for patrol in likely], table.police_weights[likely])
         met = presence.before[presence.row, -1] * load
         self.favourite_posts = np.argsort(-met, kind="stable")[: _POSTS_PER_UNIT * len(arena.game.units)].astype(
             np.int32
@@ -142,7 +142,7 @@ class SpreadSearch:
         trips, work = detours(arena, presence, toll, width, levels, self._deadline)
         self.work += work + presence.before.size
         if trips:
-            table.add_trips(trips, meetings(table.patrols, Trips.of(trips), self._junctions))
+            table.add_trips(trips, meetings(table.police, Trips.of(trips), self._junctions))
 
     def _load(self, probabilities: Floats) -> Floats:
         """Return the probability that the attacker passes each junction where a unit could meet him."""

@@ -1,15 +1,16 @@
-"""An approximate equilibrium between spread routes and patrols, in which each unit picks a patrol of its own.
+"""An approximate equilibrium between routes and the police, who may be several players: each unit with its own patrols.
 
-A simplex solution sits on a corner and is beaten by the next patrol. Regret matching spreads its weight, starts from
-its last state, and costs two products a step. Nothing here need be exact: each lottery is bounded afterwards.
+A simplex solution sits on a corner and is beaten by the next reply. Regret matching spreads its weight, starts from
+its last state, and costs two products a step. Nothing here need be exact: no bound rests on it.
 """
 
 from collections.abc import Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from mlneigs.certified.timed import Trip
-from mlneigs.compiled import Floats, Ints, Longs, Singles, long, loose_kernel
+from mlneigs.compiled import Floats, Longs, Singles, long, loose_kernel
 
 _REGRET, _WEIGHT, _IDLE = range(3)
 _STEPS = 40
@@ -18,12 +19,18 @@ _MEMORY = 0.93
 _PACE = 0.25
 """How far the average weights move towards each new equilibrium."""
 
+_Police = TypeVar("_Police")
 
-class Table:
-    """The meetings of patrols (rows) with routes. The weights are moving averages, which steadies the oracles."""
 
-    def __init__(self, units: int) -> None:
-        self.patrols: list[Ints] = []
+class Table(Generic[_Police]):
+    """What the police's strategies (rows) gain from routes. The weights are moving averages, which steadies oracles.
+
+    A new route must beat the lottery by the share `margin`. An unplayed one is dropped after `memory` mixes.
+    """
+
+    def __init__(self, units: int, *, margin: float, memory: int) -> None:
+        self._margin, self._memory = margin, memory
+        self.police: list[_Police] = []
         self.trips: list[Trip] = []
         self.value = 0.0
         self._units, self._unit = units, np.zeros(0, dtype=np.int64)
@@ -36,27 +43,29 @@ class Table:
         return np.array(self._columns[_WEIGHT], dtype=float)
 
     @property
-    def patrol_weights(self) -> Floats:
+    def police_weights(self) -> Floats:
         return np.array(self._rows[_WEIGHT], dtype=float)
 
     def start(self, trips: Sequence[Trip], weights: Floats) -> None:
         self.trips, self._payoffs = list(trips), np.zeros((0, len(trips)), dtype=np.float32)
         self._columns = np.outer((0.01, 1, 0), weights / weights.sum()).astype(np.float32)
 
-    def add_patrols(self, patrols: Sequence[Ints], units: Sequence[int], payoffs: Floats) -> None:
-        """Add the patrols that come close to their unit's best."""
+    def add_police(self, strategies: Sequence[_Police], units: Sequence[int], payoffs: Floats) -> None:
+        """Add the strategies that come close to their player's best."""
         best = np.zeros(self._units)
         np.maximum.at(best, self._unit, self._met(self._payoffs))
         new = np.flatnonzero(self._met(payoffs) >= 0.99 * best[units])
-        self.patrols += [patrols[row] for row in new.tolist()]
+        self.police += [strategies[row] for row in new.tolist()]
         self._unit = np.concatenate((self._unit, np.array(units)[new]))
         self._payoffs = np.vstack((self._payoffs, payoffs[new]), dtype=np.float32)
         self._rows = np.pad(self._rows, ((0, 0), (0, len(new))))
 
     def add_trips(self, trips: Sequence[Trip], payoffs: Floats) -> None:
-        """Add the routes that are clearly met less often than the lottery is."""
+        """Add the routes that are met less often than the lottery is."""
         weights = self._rows[_WEIGHT]
-        new = np.flatnonzero(np.einsum("r,rc->c", weights, payoffs) < 0.98 * (weights * self._met(self._payoffs)).sum())
+        new = np.flatnonzero(
+            np.einsum("r,rc->c", weights, payoffs) < (1 - self._margin) * (weights * self._met(self._payoffs)).sum()
+        )
         self.trips += [trips[column] for column in new.tolist()]
         self._payoffs = np.hstack((self._payoffs, payoffs[:, new]), dtype=np.float32)
         self._columns = np.pad(self._columns, ((0, 0), (0, len(new))))
@@ -69,7 +78,7 @@ class Table:
         """Move both sides towards the equilibrium, drop what has long been unused, and return the work."""
         rows = np.argsort(self._unit, kind="stable")
         rows = rows[self._rows[_IDLE, rows] < 15]
-        self.patrols, self._unit = [self.patrols[row] for row in rows], self._unit[rows]
+        self.police, self._unit = [self.police[row] for row in rows], self._unit[rows]
         self._payoffs, self._rows = self._payoffs[rows], self._rows.take(rows, axis=1)
         unit_first = np.searchsorted(self._unit, np.arange(self._units + 1))
         weights = _play(self._payoffs, unit_first, self._rows[_REGRET], self._columns[_REGRET])
@@ -78,8 +87,8 @@ class Table:
             state[_REGRET] *= _MEMORY
             state[_WEIGHT] += _PACE * (weight - state[_WEIGHT])
             state[_IDLE] = np.where(weight > 1e-5, 0, state[_IDLE] + 1)
-        self.keep(np.flatnonzero((self._columns[_IDLE] < 5) | (self._columns[_WEIGHT] > 5e-5)))
-        return 4 * len(self.patrols) * len(self.trips)
+        self.keep(np.flatnonzero((self._columns[_IDLE] < self._memory) | (self._columns[_WEIGHT] > 5e-5)))
+        return 4 * len(self.police) * len(self.trips)
 
     def _met(self, payoffs: Floats | Singles) -> Floats:
         """Return each row's meetings with the lottery. `einsum` keeps to one core, as `@` would not."""
