@@ -50,16 +50,21 @@ def best_plan(
     return plan_of(game, Patrols(arena).complete(answer.teams[0])), answer.upper
 
 
-def single_plan(arena: Arena, plan: Plan, settings: Settings) -> Incumbent:
-    """Start a search from one plan and its guarantee, which is 0 or 1."""
-    game, plans = arena.game, [Plan(plan.units)]
-    route = fastest_route(game)
+def reply_to_one(game: Game, plan: Plan) -> tuple[Route, float]:
+    """Return the best route against one plan, and the plan's guarantee, which is 0 or 1."""
+    plans, route = [Plan(plan.units)], fastest_route(game)
     found = best_route(game, plans) if caught(plans, route) else (route, 0.0)
     if found is None:
         raise InputError("The attacker has too many ways to go to check even one plan. Use a longer tick.")
-    team, trip = team_of(game, plan), Trip.of(game, found[0])
+    return found
+
+
+def single_plan(arena: Arena, plan: Plan, settings: Settings) -> Incumbent:
+    """Start a search from one plan and its guarantee."""
+    route, lower = reply_to_one(arena.game, plan)
+    team, trip = team_of(arena.game, plan), Trip.of(arena.game, route)
     incumbent = Incumbent(arena, settings, trip)
-    incumbent.offer_plans(found[1], [team], np.ones(1), trip, Basis([team], [trip]))
+    incumbent.offer_plans(lower, [team], np.ones(1), trip, Basis([team], [trip]))
     return incumbent
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from mlneigs.certified import best_route
+from mlneigs.certified.replies import reply_to_one
 from mlneigs.game import Game
 from mlneigs.method import Outcome, Settings
 from mlneigs.observer import Bounds
@@ -15,11 +15,9 @@ class Proven:
 
     def __init__(self, game: Game, settings: Settings) -> None:
         self._settings = settings
-        plans, fastest = (standing_plan(game),), fastest_route(game)
-        reply = best_route(game, plans) if plans[0].catches(fastest) else (fastest, 0.0)
-        assert reply is not None
-        self._outcome = Outcome(lower=0, upper=1, plans=plans, routes=(fastest,), best_route=None)
-        self.adopt(plans, *reply)
+        plans = (standing_plan(game),)
+        self._outcome = Outcome(lower=0, upper=1, plans=plans, routes=(fastest_route(game),), best_route=None)
+        self.adopt(plans, *reply_to_one(game, plans[0]))
 
     @property
     def is_optimal(self) -> bool:
