@@ -25,7 +25,10 @@ def test_a_kernel_stops_at_the_time_limit():
     assert run_until(0.05, spin_until_over) == (True, False)
 
 
-def test_a_kernel_stops_at_ctrl_c_and_the_work_is_returned():
+def test_a_kernel_stops_at_ctrl_c_and_the_work_is_returned(request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would pass on "ignore".
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+
     def interrupted(deadline):
         spin(*deadline.within(0.05).for_kernels)
         signal.raise_signal(signal.SIGINT)
