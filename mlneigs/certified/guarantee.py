@@ -29,7 +29,10 @@ def best_escape(
     deadline: Deadline,
     below: float,
 ) -> tuple[attacker.Escape | None, int]:
-    """Return the attacker's best reply, of which one is `below`, and the work. None if time or memory ran out."""
+    """Return the attacker's best reply, or None if time or memory ran out, and the work.
+
+    Some route must be caught with a probability under `below`.
+    """
     spells = attacker.spells_of(arena, teams)
     search = partial(attacker.reply, arena, spells, probabilities, deadline, below=below)
     work = 4 * len(spells.begin)

@@ -9,7 +9,7 @@ from mlneigs.roads import fastest
 
 
 class Patrols:
-    """Fills in the driving between stays, and remembers the drives."""
+    """Fills in the driving between stays, and remembers the drives and the patrols."""
 
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
@@ -18,11 +18,12 @@ class Patrols:
         self._fleet = {unit: number for number, fleet in enumerate(arena.fleets) for unit in fleet.units}
 
     def complete(self, team: Team) -> Team:
-        keys = [(unit, duty.tobytes()) for unit, duty in enumerate(team)]
-        for key, duty in zip(keys, team, strict=True):
-            if key not in self._patrols:
-                self._patrols[key] = self._patrol(key[0], duty)
-        return tuple(self._patrols[key] for key in keys)
+        return tuple(self._remembered(unit, duty) for unit, duty in enumerate(team))
+
+    def _remembered(self, unit: int, duty: Ints) -> Patrol:
+        if (key := (unit, duty.tobytes())) not in self._patrols:
+            self._patrols[key] = self._patrol(unit, duty)
+        return self._patrols[key]
 
     def _patrol(self, unit: int, duty: Ints) -> Patrol:
         game = self._arena.game

@@ -2,8 +2,12 @@
 
 import os
 from dataclasses import dataclass, field
+from typing import Any
 
 from mlneigs.errors import DatabaseError
+
+QUIET_DRIVER: dict[str, Any] = {"notifications_min_severity": "OFF", "telemetry_disabled": True}
+"""What every Neo4j driver is made with, so that it prints and reports nothing."""
 
 
 @dataclass(frozen=True)

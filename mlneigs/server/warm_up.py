@@ -9,7 +9,7 @@ from contextlib import suppress
 import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
-from mlneigs.server.login import Login
+from mlneigs.server.login import QUIET_DRIVER, Login
 from mlneigs.statements import statement
 
 _SAMPLES = ("graph/format", "networks/list", "graph/lock", "networks/write_district", "networks/write_roads")
@@ -25,9 +25,7 @@ def warm_up(login: Login) -> None:
 def plan_samples(login: Login) -> None:
     """Have some statements planned, but not run."""
     with (
-        neo4j.GraphDatabase.driver(
-            login.uri, auth=(login.username, login.password), notifications_min_severity="OFF", telemetry_disabled=True
-        ) as driver,
+        neo4j.GraphDatabase.driver(login.uri, auth=(login.username, login.password), **QUIET_DRIVER) as driver,
         driver.session(database=login.database) as session,
     ):
         for name in _SAMPLES:

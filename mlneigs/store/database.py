@@ -12,7 +12,7 @@ from neo4j.exceptions import DriverError, Neo4jError, TransientError
 
 from mlneigs.errors import DatabaseError
 from mlneigs.observer import SILENT, Observer
-from mlneigs.server import Login
+from mlneigs.server.login import QUIET_DRIVER, Login
 from mlneigs.statements import statement
 from mlneigs.store.faults import bad_address, explained
 
@@ -157,8 +157,7 @@ def _driver(login: Login) -> neo4j.Driver:
                 auth=(login.username, login.password),
                 connection_timeout=_CONNECT_SECONDS,
                 connection_acquisition_timeout=_CONNECT_SECONDS,
-                notifications_min_severity="OFF",
-                telemetry_disabled=True,
+                **QUIET_DRIVER,
             )
     except ValueError:
         raise bad_address(login) from None
