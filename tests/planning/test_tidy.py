@@ -47,7 +47,7 @@ def test_with_no_time_left_the_plans_stay_as_they_are():
 @pytest.mark.parametrize(("seed", "waits"), [(0, "roads"), (1, "junctions"), (2, "never"), (3, "roads")])
 def test_on_a_grid_tidying_keeps_the_guarantee_and_adds_no_plans(seed, waits):
     network, scenario = grid_game(6, units=2, exits=5, seed=seed, waits=waits)
-    raw, neat = (solve(network, scenario, advise=advise) for advise in (False, True))
+    raw, neat = (solve(network, scenario, threads=1, advise=advise) for advise in (False, True))
     assert neat.lower >= raw.lower - 1e-9
     assert len(neat.plans) <= len(raw.plans)
     assert verify(network, scenario, neat)
