@@ -1,6 +1,8 @@
 """The entry point: gathers the commands, and turns errors into one line and an exit status."""
 
+import atexit
 import errno
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -41,6 +43,7 @@ def _mlneigs(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Else Python searches every library's objects for garbage before it ends.
     accept_any_text()
     try:
         try:

@@ -1,6 +1,13 @@
-// Makes the junctions that have been written a network with a name.
-CREATE (:Network {mlneigs: $network, name: $name, junctions: $junctions, roads: $roads, fingerprint: $fingerprint,
-                  file: $file, credit: $credit, loaded: datetime()})
+// Makes the districts that have been written a network, and counts the junctions that are still there.
+CYPHER replan=skip
+CREATE (:Network {mlneigs: $network, name: $facts.name, junctions: $facts.junctions, roads: $facts.roads,
+                  fingerprint: $facts.fingerprint, file: $facts.file, credit: $facts.credit, loaded: datetime()})
 WITH 1 AS once
-MATCH (junction:Junction {mlneigs: $network})
-SET junction.network = $name
+MATCH (district:MlneigsDistrict {mlneigs: $network})
+WITH district, district.nodes AS nodes
+DELETE district
+WITH nodes
+UNWIND nodes AS node
+MATCH (junction) WHERE id(junction) = node AND junction.mlneigs = $network
+SET junction:Junction
+RETURN count(*) AS junctions

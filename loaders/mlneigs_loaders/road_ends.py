@@ -72,10 +72,13 @@ def _are_ids(table: Table, ends: Ends, shapes: Geometries) -> bool:
 def end_ids(table: Table, ends: Ends, job: Job) -> tuple[Texts, Texts]:
     """An accent typed as a separate character makes no new junction. Any other difference does."""
     tails, heads = (table.ids(end) for end in ends)
-    ids = dict.fromkeys((*tails, *heads))
+    every = tails.tolist() + heads.tolist()
+    if (joined := "".join(every)).isascii() and ".0" not in joined:
+        return tails, heads
+    ids = dict.fromkeys(every)
     if twin := next((id_ for id_ in ids if id_.endswith(".0") and id_[:-2] in ids), None):
         job.note(f'ids are text, so "{twin}" and "{twin[:-2]}" are two junctions. If they are one, write them alike.')
-    if "".join(ids).isascii():
+    if joined.isascii():
         return tails, heads
     spellings: dict[str, str] = {}
     first = {id_: spellings.setdefault(unicodedata.normalize("NFC", id_), id_) for id_ in ids}

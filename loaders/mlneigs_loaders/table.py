@@ -81,7 +81,7 @@ class Table:
             value.strip() if type(value) is str and value.isascii() else _text(value)
             for value in self.values(column).tolist()
         ]
-        if self.delimiter:
+        if self.delimiter and "'" in "".join(texts):
             texts = [text[1:] if text[:1] == "'" and GUARDED.match(text) else text for text in texts]
         return np.array(texts, dtype=object)
 
@@ -92,7 +92,7 @@ class Table:
     def ids(self, column: str) -> Texts:
         ids = self.texts(column)
         self.refuse(ids == "", column, "Give a junction id.")
-        if self.delimiter and (rounded := _ROUNDED_ID.search("\n".join(ids))):
+        if self.delimiter and "E+" in (joined := "\n".join(ids)) and (rounded := _ROUNDED_ID.search(joined)):
             self.refuse(ids == rounded[0], column, "A spreadsheet has rounded this id: import the column as text.")
         return ids
 

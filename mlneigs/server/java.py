@@ -23,6 +23,7 @@ _OPTIONS = (
     "-XX:+ExitOnOutOfMemoryError",
     "-XX:-UsePerfData",
     "-XX:+UseParallelGC",  # Bulk writes want throughput, not short pauses.
+    "-XX:MaxTenuringThreshold=1",  # Else every collection copies the server's lasting objects again.
     "-XX:MetaspaceSize=256m",  # Else loading classes sets off full collections.
     "-XX:ReservedCodeCacheSize=240m",  # Likewise compiling them.
 )

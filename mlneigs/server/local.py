@@ -144,13 +144,15 @@ class LocalServer:
         observer.step("Starting the local Neo4j", 0)
         if not self._password() or not (self.data / "dbms" / "auth.ini").exists():
             self._set_password(java)
+        is_new = not (self.data / "databases" / DATABASE).exists()
         for _ in range(_PORT_ATTEMPTS):
             ports = free_ports(self._recorded()[1])
             write_settings(self.neo4j_home, ports)
             (self.neo4j_home / "run" / "neo4j.pid").unlink(missing_ok=True)  # Neo4j would trust a stale one.
             if self.log.exists():
                 self.log.replace(self.log.with_name("console.previous.log"))
-            if (running := self._recorded_launch(java, ports)) and self._becomes_ready(running, observer):
+            running = self._recorded_launch(java, ports)
+            if running and self._becomes_ready(running, observer, is_new=is_new):
                 return running
             if b"already in use" not in self.log.read_bytes():  # Else a port was taken since it was found free.
                 break
@@ -170,11 +172,11 @@ class LocalServer:
     def _login(self, running: Running) -> Login:
         return Login(running.uri, USERNAME, self._password(), DATABASE)
 
-    def _becomes_ready(self, running: Running, observer: Observer) -> bool:
+    def _becomes_ready(self, running: Running, observer: Observer, *, is_new: bool) -> bool:
         from mlneigs.server.warm_up import warm_up
 
         if self._answers(running, observer, b"Bolt enabled"):
-            warm_up(self._login(running))
+            warm_up(self._login(running), is_new=is_new)
         return self._answers(running, observer)
 
     def _answers(self, running: Running, observer: Observer, sign: bytes = b" Started.") -> bool:

@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -32,6 +33,23 @@ def two_at_once(work: Callable[[_Part], _Result], parts: Iterable[_Part]) -> Ite
             if len(under_way) == 2:
                 yield under_way.popleft().result()
         yield from (future.result() for future in under_way)
+
+
+def side_by_side(work: Callable[[_Part], _Result], lines: Sequence[Iterable[_Part]]) -> Iterator[_Result]:
+    """Yield what `work` makes of each batch, as it is done. Lines advance at once, each a batch at a time."""
+    with ThreadPoolExecutor(len(lines), thread_name_prefix="mlneigs") as pool:
+        under_way: dict[Future[_Result], Iterator[_Part]] = {}
+
+        def advance(line: Iterator[_Part]) -> None:
+            under_way.update((pool.submit(work, batch), line) for batch in islice(line, 1))
+
+        for line in lines:
+            advance(iter(line))
+        while under_way:
+            for future in wait(under_way, return_when=FIRST_COMPLETED).done:
+                result = future.result()
+                advance(under_way.pop(future))
+                yield result
 
 
 def read_columns(database: Database, label: str, name: str, nodes: Sequence[int]) -> Columns:

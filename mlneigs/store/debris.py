@@ -2,7 +2,7 @@
 
 A draft node names the keys whose nodes are incomplete, and the command that works on them holds the draft's key. One
 last transaction publishes them, or a first one withdraws them. A draft that nobody holds is debris, which any command
-clears. Each batch checks that its draft still stands, so a writer wrongly taken for dead publishes nothing partial.
+clears. A writer checks in its turn that its draft still stands, so one wrongly taken for dead publishes nothing.
 """
 
 import secrets
@@ -30,17 +30,16 @@ class Draft:
     def transaction(self) -> Iterator[Transaction]:
         """Take the turn to write one batch, unless the draft has been given up."""
         with self.database.transaction() as transaction:
-            self._check(transaction)
+            if not transaction.run("debris/touch_draft", draft=self.key):
+                raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
             yield transaction
 
-    def write_aside(self, name: str, /, **parameters: Any) -> list[Row]:
-        """Run a statement that touches only the draft's own nodes. It waits for no turn, so several can run at once."""
+    def write_district(self, **parameters: Any) -> list[Row]:
+        """Write part of a network. It needs no turn, for it can be found and cleared even if the draft is gone."""
         while True:
             try:
                 with self.database.transaction(alone=False) as transaction:
-                    rows = transaction.run(name, **parameters)
-                    self._check(transaction)
-                return rows
+                    return transaction.run("networks/write_district", network=self.key, **parameters)
             except DatabaseError as error:
                 if not is_deadlock(error):  # The loser of a deadlock has been rolled back, and the winner goes on.
                     raise
@@ -49,10 +48,6 @@ class Draft:
         """Make this batch the last: once it commits, the draft's nodes are there to stay."""
         transaction.run("debris/close_draft", draft=self.key)
         self.is_finished = True
-
-    def _check(self, transaction: Transaction) -> None:
-        if not transaction.run("debris/touch_draft", draft=self.key):
-            raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
 
 
 @contextmanager
@@ -112,11 +107,13 @@ def _purge(database: Database, draft: str) -> None:
     done = 0
     while True:
         with database.transaction() as transaction:
-            if not (found := transaction.run("debris/abandon_draft", draft=draft)):
-                return
-            deleted = transaction.run("debris/purge", keys=found[0]["keys"], batch=BATCH // 2)[0]["deleted"]
-            if deleted < BATCH // 2:
-                transaction.run("debris/close_draft", draft=draft)
-                return
-        done += deleted
+            found = transaction.run("debris/abandon_draft", draft=draft)
+            if not (rows := transaction.run("debris/purge_district", draft=draft)):
+                if not found:
+                    return
+                rows = transaction.run("debris/purge", keys=found[0]["keys"], batch=BATCH // 2)
+                if rows[0]["deleted"] < BATCH // 2:
+                    transaction.run("debris/close_draft", draft=draft)
+                    return
+        done += rows[0]["deleted"]
         database.observer.step("Removing old nodes", done)

@@ -1,10 +1,10 @@
-"""A network cut into batches for writing: districts of neighbouring junctions, then the roads between them.
+"""A network cut into batches for writing: districts of neighbouring junctions, with their roads.
 
 Neo4j writes a road fastest in the statement that creates both its ends, for it need not find, lock and rewrite them.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,49 +18,68 @@ from mlneigs.store.database import BATCH
 Batch = dict[str, list[Any] | None]
 """Columns, of which one with nothing to say is None."""
 
-_ROADS_PER_JUNCTION = 4
-"""The most that a district takes along. The rest are written like those between districts."""
+_REGIONS = 3
+"""With three batches under way, two cores stay busy while one batch travels or waits for the disk."""
+
+
+class District(NamedTuple):
+    """The junctions numbered from `first` to before `end`, and roads whose ends are among them or written earlier."""
+
+    first: int
+    end: int
+    roads: NDArray[np.intp]
 
 
 class Districts:
-    """Junctions are numbered in the order of writing, so that each district is a range."""
+    """Junctions are numbered so that neighbours are close, and each road goes with the later of its ends.
+
+    Attributes
+    ----------
+    regions
+        The districts of each region, to be written in order. Regions share no junction, so they can be written at once.
+    border
+        The roads between regions, to be written last, as districts without junctions.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network
         self._order = _neighbours_together(network)
-        rank = np.argsort(self._order)
-        self._tails, self._heads = rank[network.tails], rank[network.heads]
-        size = max(1, BATCH // 2)
-        self.firsts = range(0, len(rank), size)
-        """The first junction of each district."""
-        roads = np.argsort(self._tails, kind="stable")
-        inner = roads[self._tails[roads] // size == self._heads[roads] // size]
-        parts = np.split(inner, np.searchsorted(self._tails[inner], self.firsts[1:]))
-        self._inside = [part[: _ROADS_PER_JUNCTION * size] for part in parts]
-        rest = roads[~np.isin(roads, np.concatenate(self._inside))]
-        self.links = [rest[first : first + size] for first in range(0, len(rest), size)]
-        """The roads that no district holds, in batches."""
+        size, number = len(self._order), np.argsort(self._order)
+        self._ends = np.stack((number[network.tails], number[network.heads]))
+        self._later = self._ends.max(axis=0)
+        roads = np.argsort(self._later, kind="stable")
+        limits = np.linspace(0, size, _REGIONS + 1).astype(int)
+        one, other = np.searchsorted(limits, self._ends[:, roads], side="right") - 1
+        self.regions = [
+            self._cut(first, end, roads[(one == region) & (other == region)])
+            for region, (first, end) in enumerate(pairwise(limits.tolist()))
+        ]
+        self.border = self._cut(size, size, roads[one != other])
 
-    def district(self, first: int) -> Batch:
-        """Return the junctions from `first` on, and the roads among them with their ends as positions in the batch."""
-        roads = self._inside[first // self.firsts.step]
+    def junctions(self, district: District) -> Batch:
+        return _junction_columns(self._network.junctions.iloc[self._order[district.first : district.end]])
+
+    def roads(self, district: District, nodes: NDArray[np.int64]) -> Batch:
+        """Return the columns that networks/write_district wants. `nodes` has the node of each earlier junction."""
+        ends = self._ends[:, district.roads]
+        is_earlier = ends < district.first
+        earlier = np.unique(ends[is_earlier])
+        tails, heads = np.where(is_earlier, np.searchsorted(earlier, ends), len(earlier) + ends - district.first)
         return {
-            **_junction_columns(self._network.junctions.iloc[self._order[first : first + self.firsts.step]]),
-            **_road_columns(self._network.roads.iloc[roads]),
-            "tail": (self._tails[roads] - first).tolist(),
-            "head": (self._heads[roads] - first).tolist(),
+            **_road_columns(self._network.roads.iloc[district.roads]),
+            "earlier": nodes[earlier].tolist(),
+            "tail": tails.tolist(),
+            "head": heads.tolist(),
         }
 
-    def linking(self, roads: NDArray[np.intp], nodes: Sequence[str]) -> Batch:
-        """Return a batch of `links`, and their ends among `nodes`: the element ids of all junctions as written."""
-        used, ends = np.unique([self._tails[roads], self._heads[roads]], return_inverse=True)
-        tails, heads = ends.reshape(2, -1).tolist()
-        return {
-            **_road_columns(self._network.roads.iloc[roads]),
-            "nodes": [nodes[junction] for junction in used.tolist()],
-            "tail": tails,
-            "head": heads,
-        }
+    def _cut(self, first: int, end: int, roads: NDArray[np.intp]) -> list[District]:
+        """Line up the junctions, each followed by its roads, and cut that line into equal batches."""
+        size = end - first + len(roads)
+        places = np.arange(len(roads)) + np.clip(self._later[roads] + 1 - first, 0, end - first)
+        cuts = np.linspace(0, size, -(-size // BATCH) + 1).astype(int)
+        roads_before = np.searchsorted(places, cuts)
+        limits = zip(pairwise((first + cuts - roads_before).tolist()), pairwise(roads_before.tolist()), strict=True)
+        return [District(*junctions, roads[start:stop]) for junctions, (start, stop) in limits]
 
 
 def _neighbours_together(network: Network) -> NDArray[np.intp]:
@@ -80,7 +99,9 @@ def _junction_columns(junctions: pd.DataFrame) -> Batch:
 
 def _road_columns(roads: pd.DataFrame) -> Batch:
     return {
-        **{column: roads[column].tolist() for column in ("seconds", "open_to", "closed")},
+        "seconds": roads["seconds"].tolist(),
+        "open_to": _where(roads["open_to"], roads["open_to"] != "both"),
+        "closed": _where(roads["closed"], roads["closed"]),
         **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class")},
         "length_m": _where(roads["length_m"], roads["length_m"].notna()),
         "shape": [_flat(shape) for shape in roads["shape"]] if roads["shape"].notna().any() else None,
@@ -95,5 +116,5 @@ def _flat(shape: object) -> list[float] | None:
 
 
 def _where(values: "pd.Series[Any]", known: "pd.Series[bool]") -> list[Any] | None:
-    """List the values, with None, which sets no property, where there is nothing to say."""
+    """List the values, with None where there is nothing to say."""
     return list(np.where(known, values.to_numpy(dtype=object), np.array(None))) if known.any() else None

@@ -2,18 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import replace as changed
-from itertools import count
+from itertools import accumulate, chain, count
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mlneigs.errors import DatabaseError, InputError
 from mlneigs.network import Network
 from mlneigs.store import debris, networks
-from mlneigs.store.columns import two_at_once
+from mlneigs.store.columns import side_by_side
 from mlneigs.store.database import Database, Row, Transaction
-from mlneigs.store.districts import Districts
+from mlneigs.store.districts import District, Districts
 from mlneigs.store.network_reader import read_whole
+
+_JUNCTION_GONE = "Junctions were deleted while their network was being stored, so the write was undone. Load it again."
 
 
 def save(database: Database, network: Network, name: str, *, replace: bool) -> Network:
@@ -44,13 +45,16 @@ def keep(database: Database, network: Network) -> Network:
         return twin
     compared = {row["key"] for row in stored}
     with debris.drafting(database) as draft:
-        _write(draft, network)
+        written = _renamed(network, _free_name(network.name, stored), draft.key)
+        _write(draft, written)
         while True:  # Another command may be storing the same file at this moment.
             with draft.transaction() as transaction:
                 stored = transaction.run("networks/list")
                 if not (newer := [row for row in stored if row["key"] not in compared]):
                     network = _renamed(network, _free_name(network.name, stored), draft.key)
                     _publish(draft, transaction, network)
+                    if network.name != written.name:
+                        transaction.run("networks/name_junctions", network=draft.key, name=network.name)
                     break
             if twin := _identical(database, network, newer):
                 return twin
@@ -89,35 +93,30 @@ def _same_map(one: Network, other: Network) -> bool:
 
 def _write(draft: debris.Draft, network: Network) -> None:
     districts, observer = Districts(network), draft.database.observer
-    nodes: list[str] = []
+    nodes = np.zeros(len(network.junctions), dtype=np.int64)
 
-    def write_district(first: int) -> list[str]:
-        rows = draft.write_aside("networks/write_district", network=draft.key, **districts.district(first))
-        return list(rows[0]["nodes"])
+    def write(district: District) -> int:
+        junctions = {"network": network.name, **districts.junctions(district)}
+        if not (rows := draft.write_district(junctions=junctions, roads=districts.roads(district, nodes))):
+            raise DatabaseError(_JUNCTION_GONE)
+        nodes[district.first : district.end] = rows[0]["nodes"]
+        return len(district.roads)
 
-    def write_links(roads: NDArray[np.intp]) -> int:
-        return int(draft.write_aside("networks/write_roads", **districts.linking(roads, nodes))[0]["roads"])
-
-    observer.step("Storing districts", 0, len(network.junctions))
-    for written in two_at_once(write_district, districts.firsts):
-        nodes += written
-        observer.step("Storing districts", len(nodes), len(network.junctions))
-    for done, roads in enumerate(two_at_once(write_links, districts.links), 1):
-        if not roads:
-            raise DatabaseError("A junction was deleted while its network was being stored. Load it again.")
-        observer.step("Linking the districts", done, len(districts.links))
-    observer.step("Naming the network", 0)
+    written = chain(side_by_side(write, districts.regions), map(write, districts.border))
+    for done in accumulate(written, initial=0):
+        observer.step("Storing roads", done, len(network.roads))
+    observer.step("Publishing the network", 0)
 
 
 def _publish(draft: debris.Draft, transaction: Transaction, network: Network) -> None:
-    transaction.run(
-        "networks/publish",
-        network=network.source.stored,
-        name=network.name,
-        junctions=len(network.junctions),
-        roads=len(network.roads),
-        fingerprint=network.fingerprint,
-        file=network.source.file,
-        credit=network.source.credit or None,
-    )
+    facts = {
+        "name": network.name,
+        "junctions": len(network.junctions),
+        "roads": len(network.roads),
+        "fingerprint": network.fingerprint,
+        "file": network.source.file,
+        "credit": network.source.credit or None,
+    }
+    if transaction.run("networks/publish", network=draft.key, facts=facts)[0]["junctions"] != facts["junctions"]:
+        raise DatabaseError(_JUNCTION_GONE)
     draft.finish(transaction)

@@ -193,10 +193,11 @@ def test_a_full_disk_is_a_clear_error_and_a_backup_of_the_running_server_then_lo
     assert cli("load", roads).status == 0
 
 
-def test_the_warm_up_is_valid_cypher_and_writes_nothing(server):
+@pytest.mark.parametrize("warm", [warm_up.plan_samples, warm_up.rehearse_load])
+def test_the_warm_up_is_valid_cypher_and_writes_nothing(server, warm):
     login = server.start()
     before = run_cypher(login, "MATCH (n) RETURN count(n) AS nodes")
-    warm_up.plan_samples(login)
+    warm(login)
     assert run_cypher(login, "MATCH (n) RETURN count(n) AS nodes") == before
 
 
@@ -204,4 +205,4 @@ def test_a_warm_up_that_is_refused_leaves_the_fault_to_the_next_connection(serve
     login = replace(server.start(), password="wrong")
     with pytest.raises(AuthError):
         warm_up.plan_samples(login)
-    warm_up.warm_up(login)
+    warm_up.warm_up(login, is_new=False)

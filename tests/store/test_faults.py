@@ -9,7 +9,7 @@ import pytest
 
 from mlneigs import DatabaseError, Solution, Store
 from mlneigs.server import LocalServer
-from mlneigs.store import columns, debris, districts
+from mlneigs.store import columns, debris, districts, network_writer
 from tests.servers import crash, run_cypher
 from tests.store.faults import paused
 from tests.store.games import SCENARIO, SCENARIO_TOML, census, rows, town, town_run
@@ -30,7 +30,7 @@ def commands(tmp_path):
 
 def view(store):
     """Return all that a user would see of the stored data."""
-    named = store.query("MATCH (j:Junction) WHERE j.network IS NOT NULL RETURN j.network, count(*)")
+    named = store.query("MATCH (j:Junction) RETURN j.network, count(*)")
     plans = store.query("MATCH (p:Plan) RETURN p.probability ORDER BY p.probability")
     frames = (store.networks(), store.runs(), store.query("coverage"), named, plans)
     return [rows(frame) for frame in frames], store.solution(), store.network("town").fingerprint
@@ -49,9 +49,9 @@ def kill(process, store):
 @pytest.mark.parametrize(
     ("command", "statement", "times"),
     [
-        ("load", "networks/write_district", 2),
+        ("load", "networks/write_district", 4),
         ("load", "networks/publish", 1),
-        ("replace", "networks/write_roads", 2),
+        ("replace", "networks/write_district committed", 4),
         ("replace", "debris/close_draft", 1),
         ("solve", "layers/write_moves", 2),
         ("solve", "runs/write_catches", 1),
@@ -91,7 +91,7 @@ def test_a_killed_server_keeps_earlier_data_and_nothing_half_written(home, comma
         seen, counts = view(store), census(login)
     points = (  # All share one slow recovery. Only the last may stop in its turn to write, for the rest would wait.
         ("load", "networks/write_district", 2),
-        ("load", "networks/write_roads", 2),
+        ("load", "networks/write_district committed", 4),
         ("solve", "layers/write_states committed", 1),
         ("solve", "layers/write_moves committed", 2),
         ("replace", "networks/publish", 1),
@@ -113,7 +113,7 @@ def test_a_killed_server_keeps_earlier_data_and_nothing_half_written(home, comma
 
 def test_a_live_load_is_not_taken_for_debris_and_a_solve_runs_beside_it(store, database, cli, commands):
     store.save_network(town(), "town")
-    with paused(database, "networks/write_roads", 2, *commands["load"]) as load:
+    with paused(database, "networks/write_district", 4, *commands["load"]) as load:
         assert cli(*commands["solve"]).status == 0
         assert [network["name"] for network in json.loads(cli("networks", "--format", "json").out)] == ["town"]
         load.communicate()
@@ -129,6 +129,61 @@ def test_a_writer_that_was_taken_for_dead_publishes_nothing(store, database):
         with pytest.raises(DatabaseError, match="undone"):
             draft.publish(town_run())
     assert census(database) == counts
+
+
+def clear_drafts(store):
+    for row in store.database.read("debris/drafts", username=store.database.login.username):
+        debris._purge(store.database, row["key"])
+
+
+def test_a_load_that_was_taken_for_dead_publishes_nothing_and_leaves_nothing(store, database, commands):
+    with paused(database, "debris/open_draft committed", 1, *commands["load"]) as load:
+        clear_drafts(store)
+        assert "undone" in load.communicate()[1]
+    assert load.returncode == 3
+    assert census(database) == {}
+
+
+def test_districts_that_outlive_their_draft_are_cleared_by_the_next_command(store, database, cli, commands):
+    with paused(database, "networks/write_district committed", 4, *commands["load"]) as load:
+        kill(load, store)
+    run_cypher(database, "MATCH (draft:MlneigsDraft) DELETE draft")
+    assert census(database)["MlneigsDistrict"] >= 4
+    assert cli("networks").status == 0
+    assert census(database) == {}
+
+
+@pytest.mark.parametrize("junction", ["1", "2", "007", "base", "farther", "island"])
+def test_a_load_that_loses_a_junction_is_undone(store, database, monkeypatch, junction):
+    monkeypatch.setattr(districts, "BATCH", 4)
+    write = debris.Draft.write_district
+
+    def write_and_lose(draft, **columns):
+        rows = write(draft, **columns)
+        if junction in columns["junctions"]["id"]:
+            run_cypher(database, f"MATCH (j {{network: 'town', id: '{junction}'}}) DETACH DELETE j")
+        return rows
+
+    monkeypatch.setattr(debris.Draft, "write_district", write_and_lose)
+    with pytest.raises(DatabaseError, match="Junctions were deleted"):
+        store.save_network(town(), "town")
+    assert census(database) == {}
+
+
+def test_a_network_whose_name_is_taken_while_it_is_written_gets_the_next(store, database, monkeypatch):
+    write = network_writer._write
+
+    def write_after_a_rival(draft, network):
+        monkeypatch.setattr(network_writer, "_write", write)
+        store.save_network(town(east=9), network.name)
+        write(draft, network)
+
+    monkeypatch.setattr(network_writer, "_write", write_after_a_rival)
+    kept = store.keep_network(town())
+    assert kept.name == "town-2"
+    assert store.network("town-2").fingerprint == town().fingerprint
+    named = store.query("MATCH (j:Junction) RETURN j.network AS name, count(*) ORDER BY name")
+    assert rows(named) == [("town", 8), ("town-2", 8)]
 
 
 def test_a_write_that_fails_removes_itself(store, database):

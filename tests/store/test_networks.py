@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from mlneigs import InputError, Network, Store
+from mlneigs.server import warm_up
 from mlneigs.store import columns, districts
+from mlneigs.store.database import Database, Transaction
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, town, town_run
 
@@ -35,11 +37,51 @@ def test_every_road_is_stored_once_however_the_network_is_cut(store, database, m
     ends = np.random.default_rng(roads).integers(junctions, size=(2, roads))
     names = ["Rare Street", *[""] * (roads - 1)]
     frame = pd.DataFrame({"from": ends[0], "to": ends[1], "seconds": np.arange(roads), "name": names})
+    frame = frame.assign(closed=frame.index == 1, open_to=np.where(frame.index == 2, "police", "both"))
     network = Network.from_frames(frame, pd.DataFrame(index=range(junctions)))
     store.save_network(network, "tangle")
     back = store.network("tangle").roads.sort_values("seconds", ignore_index=True)
     pd.testing.assert_frame_equal(back, network.roads)
     assert census(database) == {"Network": 1, "Junction": junctions, "ROAD": roads}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_districts_are_small_and_no_road_comes_before_its_ends(monkeypatch, seed):
+    random = np.random.default_rng(seed)
+    size, count, batch = random.integers(1, (30, 80, 20))
+    monkeypatch.setattr(districts, "BATCH", batch)
+    ends = random.integers(size, size=(2, count))
+    frame = pd.DataFrame({"from": ends[0], "to": ends[1], "seconds": np.arange(count)})
+    network = Network.from_frames(frame, pd.DataFrame(index=range(size)))
+    cut, ids, roads = districts.Districts(network), [], []
+    for line in (*cut.regions, cut.border):
+        first_usable = 0 if line is cut.border else len(ids)
+        for district in line:
+            new, columns = cut.junctions(district)["id"], cut.roads(district, np.arange(size))
+            assert 0 < len(new) + len(district.roads) <= batch
+            assert all(first_usable <= node < len(ids) for node in columns["earlier"])
+            usable = [ids[node] for node in columns["earlier"]] + new
+            triples = zip(columns["seconds"], columns["tail"], columns["head"], strict=True)
+            roads += [(seconds, usable[tail], usable[head]) for seconds, tail, head in triples]
+            ids += new
+    assert sorted(ids) == network.junctions.index.tolist()
+    assert sorted(roads) == list(network.roads[["seconds", "from", "to"]].itertuples(index=False, name=None))
+
+
+def test_the_rehearsal_has_the_statements_and_parameter_types_of_a_first_load(database, monkeypatch):
+    def signature(name, parameters):
+        return name, *sorted((key, type(value).__name__) for key, value in parameters.items())
+
+    def record(method):
+        return lambda self, name, /, **given: ran.add(signature(name, given)) or method(self, name, **given)
+
+    ran = {("graph/hold",)}
+    monkeypatch.setattr(Transaction, "run", record(Transaction.run))
+    monkeypatch.setattr(Database, "read", record(Database.read))
+    with Store.connect(database) as store:
+        store.save_network(town(), "town")
+    rehearsal = warm_up._load_of_one_road(database.username)
+    assert ran == {signature(*step) for transaction in rehearsal for step in transaction.items()}
 
 
 def test_the_graph_has_the_documented_names(store, database):
