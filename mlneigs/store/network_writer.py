@@ -12,6 +12,7 @@ from mlneigs.store import debris, networks
 from mlneigs.store.columns import side_by_side
 from mlneigs.store.database import Database, Row, Transaction
 from mlneigs.store.districts import District, Districts
+from mlneigs.store.heap import check_heap
 from mlneigs.store.network_reader import read_whole
 
 _JUNCTION_GONE = "Junctions were deleted while their network was being stored, so the write was undone. Load it again."
@@ -92,6 +93,7 @@ def _same_map(one: Network, other: Network) -> bool:
 
 
 def _write(draft: debris.Draft, network: Network) -> None:
+    check_heap(draft.database, network)
     districts, observer = Districts(network), draft.database.observer
     nodes = np.zeros(len(network.junctions), dtype=np.int64)
 

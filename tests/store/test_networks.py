@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mlneigs import InputError, Network, Store
+from mlneigs import DatabaseError, InputError, Network, Store
 from mlneigs.server import warm_up
-from mlneigs.store import columns, districts
+from mlneigs.store import columns, districts, heap
 from mlneigs.store.database import Database, Transaction
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, town, town_run
@@ -102,6 +102,16 @@ def test_a_bad_name_is_refused_and_nothing_is_stored(store, database, name):
     with pytest.raises(InputError, match="cannot name a network"):
         store.save_network(town(), name)
     assert run_cypher(database, "MATCH (n) RETURN n") == []
+
+
+def test_a_network_too_large_for_the_heap_is_refused_before_it_is_written(store, database, monkeypatch):
+    monkeypatch.setattr(heap, "_BYTES_PER_JUNCTION", 2**25)
+    store.save_network(town(), "fits")
+    counts = census(database)
+    monkeypatch.setattr(heap, "_BYTES_PER_JUNCTION", 2**37)
+    with pytest.raises(DatabaseError, match=r'too little memory for the 8 junctions of "huge".*MLNEIGS_HEAP=1205g'):
+        store.save_network(town(), "huge")
+    assert census(database) == counts
 
 
 def test_a_taken_name_needs_replace(store):
