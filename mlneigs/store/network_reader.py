@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mlneigs.errors import InputError
-from mlneigs.game import Game
 from mlneigs.network import Network, Source
 from mlneigs.scenario import Scenario
 from mlneigs.store import networks
@@ -34,6 +33,8 @@ def read_neighbourhood(database: Database, stored: Row, scenario: Scenario) -> N
     The fingerprint needs the bare times of all roads, so these also tell the reach. A scenario that has to search the
     map for its places, or that changes roads, gets the whole network.
     """
+    from mlneigs.game import Game
+
     ids = _junction_ids(database, stored)
     roads = _read_times(database, stored, ids)
     if scenario.changes or not _names_only_ids(scenario, set(ids)):

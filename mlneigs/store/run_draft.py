@@ -16,10 +16,10 @@ from mlneigs.store import debris
 from mlneigs.store.database import Database, Transaction
 from mlneigs.store.layer_choice import LayerChoice, choose_layers
 from mlneigs.store.layer_writer import LayerWriter
+from mlneigs.store.runs import UNSOLVED
 from mlneigs.store.strategy_writer import write_strategies
 from mlneigs.strategies import Plan, Route
 
-UNSOLVED = "unsolved"
 """The status of a run that holds layers only."""
 
 Also = Callable[[Transaction], object]

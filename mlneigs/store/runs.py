@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from mlneigs.errors import InputError, did_you_mean
-from mlneigs.solution import Solution
 from mlneigs.store.database import Database, Row
-from mlneigs.store.run_draft import UNSOLVED
 
+if TYPE_CHECKING:
+    from mlneigs.solution import Solution
+
+UNSOLVED = "unsolved"
 LATEST = "latest"
 _BY_AGE = (LATEST, "previous")
 
@@ -37,8 +40,10 @@ def read(database: Database, run: str | None) -> Row:
     return {"run": run, **rows[0]}
 
 
-def solution_of(row: Row) -> Solution:
+def solution_of(row: Row) -> "Solution":
     """Return the solution of a row that `read` gave."""
+    from mlneigs.solution import Solution
+
     run = row["run"]
     if row["result"] is None:
         raise InputError(f"Run {run} holds no solution, only layers. Run `mlneigs solve` on its scenario.")

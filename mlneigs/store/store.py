@@ -1,9 +1,12 @@
-"""The one object through which networks and runs go into Neo4j and come back."""
+"""The one object through which networks and runs go into Neo4j and come back.
+
+What needs numba is imported on use, so that loading, listing and querying start without it.
+"""
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 
@@ -12,13 +15,14 @@ from mlneigs.network import Network
 from mlneigs.observer import SILENT, Observer
 from mlneigs.scenario import Scenario
 from mlneigs.server import Login, find_server
-from mlneigs.solution import Solution
-from mlneigs.solving import prepare
 from mlneigs.store import debris, network_reader, network_writer, networks, queries, runs
 from mlneigs.store.database import Database, Row
-from mlneigs.store.layer_choice import LayerChoice, check_layers
-from mlneigs.store.run_draft import Also, RunDraft, drafting_run
 from mlneigs.store.subgraph import run_subgraph
+
+if TYPE_CHECKING:
+    from mlneigs.solution import Solution
+    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.run_draft import Also, RunDraft
 
 NETWORK_COLUMNS = ("name", "junctions", "roads", "runs", "loaded", "replaced", "fingerprint", "file")
 RUN_COLUMNS = (
@@ -92,7 +96,7 @@ class Store:
             self._held.add(stored["key"])
         return network_reader.read_neighbourhood(self.database, stored, scenario)
 
-    def network_of(self, solution: Solution) -> Network:
+    def network_of(self, solution: "Solution") -> Network:
         """Read the network of a run as it is now. If its fingerprint is not the run's, roads have been edited."""
         if stored := networks.with_key(self.database, solution.source.stored):
             return network_reader.read_whole(self.database, stored)
@@ -112,12 +116,12 @@ class Store:
 
     def save(
         self,
-        solution: Solution,
+        solution: "Solution",
         *,
-        layers: LayerChoice = "auto",
+        layers: "LayerChoice" = "auto",
         network: Network | None = None,
-        also: Also | None = None,
-    ) -> Solution:
+        also: "Also | None" = None,
+    ) -> "Solution":
         """Store a solution as a run, and its network too if that is not stored. Return the solution as stored.
 
         Parameters
@@ -129,6 +133,9 @@ class Store:
         also
             Writes more in the transaction that publishes the run.
         """
+        from mlneigs.solving import prepare
+        from mlneigs.store.layer_choice import check_layers
+
         if self.has_run(solution.run):
             return replace(solution, source=self.solution(solution.run).source)
         network = network or solution.network or self.network_of(solution)
@@ -145,17 +152,22 @@ class Store:
 
     def expand(self, network: Network, scenario: Scenario, *, layers: Literal["full", "corridor"] = "corridor") -> str:
         """Store a scenario's layers without solving it, and return the id of the run that holds them."""
+        from mlneigs.solving import prepare
+        from mlneigs.store.layer_choice import check_layers
+
         game = prepare(network, scenario)
         check_layers(game, layers)
         with self.new_run(network) as draft:
             draft.publish_layers(game, layers)
         return draft.id
 
-    def new_run(self, network: Network, run: str | None = None) -> AbstractContextManager[RunDraft]:
+    def new_run(self, network: Network, run: str | None = None) -> AbstractContextManager["RunDraft"]:
         """Begin a run that a method writes while it solves."""
+        from mlneigs.store.run_draft import drafting_run
+
         return drafting_run(self.database, self.keep_network(network), run)
 
-    def solution(self, run: str | None = None) -> Solution:
+    def solution(self, run: str | None = None) -> "Solution":
         """Read a run back, with all that its result file has."""
         return runs.solution_of(runs.read(self.database, run))
 

@@ -30,10 +30,21 @@ def test_help_lists_every_command_with_the_demo_first(cli):
     assert listed[:3] == ["demo", "load", "solve"]
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", *MLNEIGS[1:], "--help"]
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", *MLNEIGS[1:], *arguments]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
-    imported = {line.rpartition("|")[2].strip() for line in lines}
+    return {line.rpartition("|")[2].strip() for line in lines}
+
+
+@pytest.mark.usefixtures("database")
+def test_loading_listing_and_querying_do_without_numba(tmp_path):
+    (roads := tmp_path / "roads.csv").write_text("from,to,seconds\n1,2,3\n")
+    for arguments in (("load", roads), ("networks",), ("runs",), ("query", "closed-roads")):
+        assert imported_by(*arguments) & {"neo4j", "numba"} == {"neo4j"}, arguments
+
+
+def test_help_imports_nothing_heavy():
+    imported = imported_by("--help")
     assert "typer" in imported
     assert imported.isdisjoint({"numba", "numpy", "pandas", "neo4j"})
 
