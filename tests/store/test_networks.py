@@ -105,10 +105,10 @@ def test_a_bad_name_is_refused_and_nothing_is_stored(store, database, name):
 
 
 def test_a_network_too_large_for_the_heap_is_refused_before_it_is_written(store, database, monkeypatch):
-    monkeypatch.setattr(heap, "_BYTES_PER_JUNCTION", 2**25)
+    monkeypatch.setattr(heap, "_FEW_JUNCTIONS", 0)
     store.save_network(town(), "fits")
     counts = census(database)
-    monkeypatch.setattr(heap, "_BYTES_PER_JUNCTION", 2**37)
+    monkeypatch.setattr(heap, "_BYTES_PER_INDEX_ENTRY", 2**36)
     with pytest.raises(DatabaseError, match=r'too little memory for the 8 junctions of "huge".*MLNEIGS_HEAP=1205g'):
         store.save_network(town(), "huge")
     assert census(database) == counts
