@@ -20,8 +20,6 @@ from mlneigs.store.runs import UNSOLVED
 from mlneigs.store.strategy_writer import write_strategies
 from mlneigs.strategies import Plan, Route
 
-"""The status of a run that holds layers only."""
-
 Also = Callable[[Transaction], object]
 
 

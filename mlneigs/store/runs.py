@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from mlneigs.solution import Solution
 
 UNSOLVED = "unsolved"
+"""The status of a run that holds layers only."""
+
 LATEST = "latest"
 _BY_AGE = (LATEST, "previous")
 
