@@ -4,31 +4,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mlneigs.errors import DatabaseError, InputError, MlneigsError, OutputError
+    from mlneigs.base.errors import DatabaseError, InputError, MlneigsError, OutputError
+    from mlneigs.base.observer import Observer
+    from mlneigs.evaluating import evaluate
     from mlneigs.network import Network
-    from mlneigs.observer import Observer
-    from mlneigs.planning.evaluation import evaluate
     from mlneigs.planning.own_plans import Posts
-    from mlneigs.scenario import Attacker, Coordinates, Crossing, Ring, RoadChange, Scenario, Unit
+    from mlneigs.scenario import Attacker, Coordinates, Crossing, NoPosts, Ring, RoadChange, Scenario, Unit
     from mlneigs.server import Login
+    from mlneigs.simulating import simulate
     from mlneigs.solution import Solution
     from mlneigs.solving import solve
     from mlneigs.store import Store
     from mlneigs.strategies import Plan, Route
+    from mlneigs.traffic.reading import read_traffic
     from mlneigs.verification import verify
 
 _HOMES = {
-    "errors": ("DatabaseError", "InputError", "MlneigsError", "OutputError"),
+    "base.errors": ("DatabaseError", "InputError", "MlneigsError", "OutputError"),
     "network": ("Network",),
-    "observer": ("Observer",),
-    "planning.evaluation": ("evaluate",),
+    "base.observer": ("Observer",),
+    "evaluating": ("evaluate",),
     "planning.own_plans": ("Posts",),
-    "scenario": ("Attacker", "Coordinates", "Crossing", "Ring", "RoadChange", "Scenario", "Unit"),
+    "scenario": ("Attacker", "Coordinates", "Crossing", "NoPosts", "Ring", "RoadChange", "Scenario", "Unit"),
     "server": ("Login",),
+    "simulating": ("simulate",),
     "solution": ("Solution",),
     "solving": ("solve",),
     "store": ("Store",),
     "strategies": ("Plan", "Route"),
+    "traffic.reading": ("read_traffic",),
     "verification": ("verify",),
 }
 
@@ -41,6 +45,7 @@ __all__ = [
     "Login",
     "MlneigsError",
     "Network",
+    "NoPosts",
     "Observer",
     "OutputError",
     "Plan",
@@ -53,6 +58,8 @@ __all__ = [
     "Store",
     "Unit",
     "evaluate",
+    "read_traffic",
+    "simulate",
     "solve",
     "verify",
 ]

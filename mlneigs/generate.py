@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mlneigs.certified import free_routes
-from mlneigs.compiled import NEVER, Ints
-from mlneigs.connectivity import largest_part
-from mlneigs.errors import InputError
+from mlneigs.attacker.replies import free_routes
+from mlneigs.base.arrays import NEVER, Ints
+from mlneigs.base.errors import InputError
 from mlneigs.game import Game, whole_roads
+from mlneigs.game.roads import Roads, fastest
 from mlneigs.network import Network, Source
-from mlneigs.places import find_junction
-from mlneigs.roads import Roads, fastest
+from mlneigs.network.connectivity import largest_part
 from mlneigs.scenario import Attacker, Scenario, Unit, Waits
+from mlneigs.scenario.places import find_junction
 
 _DRAWS = 300
 _EXIT_QUANTILES = (0.6, 0.9)

@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, kernel
-from mlneigs.errors import InputError
-from mlneigs.game import Game, whole_roads
-from mlneigs.limits import MAX_LAYER_STATES
+from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs
+from mlneigs.base.compiled import kernel, long
+from mlneigs.base.errors import InputError
+from mlneigs.base.limits import MAX_LAYER_STATES
+from mlneigs.game import Game
+from mlneigs.game.changing import Changes, arrival
+from mlneigs.game.roads import fastest
+from mlneigs.game.timing import attacker_on
 from mlneigs.strategies import Plan, Route, Stop
 
 if TYPE_CHECKING:
@@ -63,8 +67,9 @@ class Layers:
         return Route(tuple(Stop(self.ids[self.junction[state]], int(self.tick[state])) for state in states))
 
     def occupied(self, plan: Plan) -> Longs:
-        """Return the states at which a plan has a unit, each once."""
-        return _filled(np.searchsorted(self.keys, _merged(_spans(self.numbers, self.ticks, [plan], ()))))
+        """Return the states that a plan guards, each once."""
+        stays = [(j, t_in, min(t_out, self.ticks - 1)) for stays in plan.guarding for j, t_in, t_out in stays]
+        return _filled(np.searchsorted(self.keys, _merged(_spans(self.numbers, self.ticks, stays))))
 
     def presence(self, plans: Iterable[Plan]) -> Floats:
         """Return P(n,t) of every state: the probability of the plans that occupy it."""
@@ -111,19 +116,31 @@ def log_weights(p: Floats) -> Floats:
 
 def count_states(game: Game, kind: LayerKind, plans: Sequence[Plan] = (), routes: Sequence[Route] = ()) -> int:
     """Count the states without building them. With `waits = "never"` the corridor may prove smaller."""
+    ticks = count_layers(game, plans, routes)
     if kind == "full":
-        return len(game.network.junctions) * (game.last_tick + 1)
-    spans = _spans(game.numbers, game.last_tick + 1, plans, routes)
-    return int(np.diff(_merged(np.vstack((spans, _corridor_spans(game))) if kind == "corridor" else spans)).sum())
+        return len(game.network.junctions) * ticks
+    spans = _spans(game.numbers, ticks, _played(plans, routes))
+    if kind == "corridor":
+        spans = np.vstack((spans, _corridor_spans(game, ticks)))
+    return int(np.diff(_merged(spans)).sum())
+
+
+def count_layers(game: Game, plans: Sequence[Plan] = (), routes: Sequence[Route] = ()) -> int:
+    """Without a horizon, layers last until he can be at every exit, all routes have ended and all posts are held."""
+    if game.scenario.horizon is not None:
+        return game.last_tick + 1
+    arrivals = [tick for tick in game.earliest[game.exits].tolist() if tick < NEVER]
+    return 1 + max([0, *arrivals, *(last for _, _, last in _played(plans, routes))])
 
 
 def check_size(game: Game, kind: LayerKind, states: int, limit: int = MAX_LAYER_STATES) -> None:
     """Refuse layers of more than `limit` states, and suggest a tick that fits."""
     if states > limit:
         tick = game.scenario.tick * math.ceil(1.2 * states / limit)
+        horizon = "give a horizon" if game.scenario.horizon is None else "shorten the horizon"
         raise InputError(
             f"{game.scenario.file or 'The scenario'}: the {kind} layers would have {states:,} states; the limit is "
-            f"{limit:,}. Set tick = {tick:g}, or shorten the horizon."
+            f"{limit:,}. Set tick = {tick:g}, or {horizon}."
         )
 
 
@@ -134,27 +151,36 @@ def build_layers(game: Game, kind: LayerKind, plans: Sequence[Plan] = (), routes
     route, and `played` no others. A move is a road at its fastest time, or a tick of standing where `waits` allows it.
     """
     check_size(game, kind, count_states(game, kind, plans, routes))
-    ticks = game.last_tick + 1
+    ticks = count_layers(game, plans, routes)
     if kind == "full":
         ids = game.network.junctions.index.tolist()
-        roads = whole_roads(game.network, "attacker", game.scenario.attacker.speed, game.scenario.tick)
+        roads = attacker_on(game.network, game.scenario)
         keys = np.arange(len(ids) * ticks)
     else:
-        ids, roads, spans = game.ids, game.attacker_roads, _spans(game.numbers, ticks, plans, routes)
-        keys = _filled(_merged(np.vstack((spans, _corridor(game))) if kind == "corridor" else spans))
+        ids, roads, spans = game.ids, game.attacker_roads, _spans(game.numbers, ticks, _played(plans, routes))
+        keys = _filled(_merged(np.vstack((spans, _corridor(game, ticks))) if kind == "corridor" else spans))
     stands = np.full(len(ids), game.waits == "junctions") & (kind == "full" or ~game.is_exit)
-    layers = Layers(ids, ticks, keys, *_moves(keys, ticks, *roads, stands))
+    layers = Layers(ids, ticks, keys, *_moves(keys, ticks, *roads, roads.changes, stands))
     steps = np.array([step for route in routes for step in pairwise(layers.states_of(route.stops))], dtype=np.int32)
     if not len(steps):
         return layers
     return layers.with_moves(np.append(layers.tail, steps[:, 0]), np.append(layers.head, steps[:, 1]))
 
 
-def _spans(numbers: dict[str, int], ticks: int, plans: Iterable[Plan], routes: Iterable[Route]) -> Longs:
-    """Return the states of the strategies as spans: rows of a first key and the key after the last."""
-    stays = [(numbers[j], t_in, t_out + 1) for plan in plans for stays in plan.units for j, t_in, t_out in stays]
-    stops = [(numbers[junction], tick, tick + 1) for route in routes for junction, tick in route.stops]
-    rows = np.array(stays + stops, dtype=np.int64).reshape(-1, 3)
+def _played(plans: Iterable[Plan], routes: Iterable[Route]) -> list[tuple[str, int, int]]:
+    """List each junction of the strategies with a first and a last tick. A roadblock counts only as it is set up."""
+    stays = [
+        (junction, t_in, t_in if plan.roadblocks else t_out)
+        for plan in plans
+        for stays in plan.guarding
+        for junction, t_in, t_out in stays
+    ]
+    return stays + [(junction, tick, tick) for route in routes for junction, tick in route.stops]
+
+
+def _spans(numbers: dict[str, int], ticks: int, stays: Iterable[tuple[str, int, int]]) -> Longs:
+    """Return the states of stays as spans: rows of a first key and the key after the last."""
+    rows = np.array([(numbers[j], t_in, t_out + 1) for j, t_in, t_out in stays], dtype=np.int64).reshape(-1, 3)
     return rows[:, :1] * ticks + rows[:, 1:]
 
 
@@ -173,25 +199,32 @@ def _filled(spans: Longs) -> Longs:
     return keys
 
 
-def _corridor_spans(game: Game) -> Longs:
+def _corridor_spans(game: Game, ticks: int) -> Longs:
     """Return the states between the earliest arrival at each junction and the last moment to leave it."""
     roads, earliest = game.attacker_roads, game.earliest.astype(np.int64)
     if game.waits != "junctions" or game.is_exit[game.start]:  # He is at the crime again only after a round trip.
         back = np.flatnonzero(roads.head == game.start)
-        earliest[game.start] = np.min(game.earliest[roads.tail[back]] + roads.ticks[back], initial=NEVER)
-    zero = np.arange(len(earliest), dtype=np.int64) * (game.last_tick + 1)
-    spans = np.column_stack((zero + earliest, zero + game.latest + 1))
+        earliest[game.start] = np.min(roads.arrivals(back, game.earliest[roads.tail[back]]), initial=NEVER)
+    zero = np.arange(len(earliest), dtype=np.int64) * ticks
+    out = (
+        fastest(game.attacker_roads_in.with_changes(last_tick=ticks - 1), game.exits)
+        if roads.varies
+        else game.exit_tree
+    )
+    spans = np.column_stack((zero + earliest, zero + ticks - out.arrival))
     spans = np.vstack((spans, [zero[game.start], zero[game.start] + game.has_escape_route]))
     return spans[spans[:, 0] < spans[:, 1]]
 
 
-def _corridor(game: Game) -> Longs:
+def _corridor(game: Game, ticks: int) -> Longs:
     """Return the spans of the states on some escape route. An attacker who never waits skips some ticks."""
-    spans, ticks = _corridor_spans(game), game.last_tick + 1
+    spans = _corridor_spans(game, ticks)
     if game.waits != "never" or not len(spans):
         return spans
     keys = _filled(_merged(spans))
-    first, head = _moves(keys, ticks, *game.attacker_roads, np.zeros(len(game.ids), dtype=bool))
+    first, head = _moves(
+        keys, ticks, *game.attacker_roads, game.attacker_roads.changes, np.zeros(len(game.ids), dtype=bool)
+    )
     order = np.argsort((keys % ticks).astype(np.min_scalar_type(ticks)), kind="stable")
     keys = keys[_on_routes(order, first, head, game.is_exit[keys // ticks])]
     return np.column_stack((keys, keys + 1))
@@ -213,7 +246,9 @@ def _on_routes(order: Longs, first: Ints, head: Ints, at_exit: Flags) -> Flags:
 
 
 @kernel
-def _moves(keys: Longs, ticks: int, road_first: Ints, road_head: Ints, taken: Ints, stands: Flags) -> tuple[Ints, Ints]:
+def _moves(
+    keys: Longs, ticks: int, road_first: Ints, road_head: Ints, taken: Ints, changes: Changes, stands: Flags
+) -> tuple[Ints, Ints]:
     """Return `first` and `head` of the moves between the given states."""
     begin = np.searchsorted(keys, np.arange(len(stands) + 1) * ticks)
     first = np.zeros(len(keys) + 1, dtype=np.int32)
@@ -226,7 +261,8 @@ def _moves(keys: Longs, ticks: int, road_first: Ints, road_head: Ints, taken: In
             tick = keys[state] - junction * ticks
             stand = stands[junction] and state + 1 < begin[junction + 1] and keys[state + 1] == keys[state] + 1
             for at, road in enumerate(roads):
-                key, end = road_head[road] * ticks + tick + taken[road], begin[road_head[road] + 1]
+                then = arrival(changes, road, tick, long(taken[road])) if len(changes.steady) else tick + taken[road]
+                key, end = road_head[road] * ticks + then, begin[road_head[road] + 1]
                 while cursor[at] < end and keys[cursor[at]] < key:
                     cursor[at] += 1
                 if cursor[at] < end and keys[cursor[at]] == key and not (stand and cursor[at] == state + 1):

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mlneigs.game import Game
-from mlneigs.roads import fastest
+from mlneigs.game.roads import fastest
+from mlneigs.scenario import ENDLESS
 
 
 class Stay(NamedTuple):
-    """A unit is at `junction` from `t_in` to `t_out`, both included."""
+    """A unit is at `junction` from `t_in` to `t_out`, both included. Without a horizon, a post's is `ENDLESS`."""
 
     junction: str
     t_in: int
@@ -39,6 +40,11 @@ class Route:
     probability: float = 1.0
     spread: Spread | None = None
 
+    def __post_init__(self) -> None:
+        """Accept plain tuples and lists."""
+        object.__setattr__(self, "stops", tuple(s if isinstance(s, Stop) else Stop(*s) for s in self.stops))
+        object.__setattr__(self, "spread", None if self.spread is None else Spread(*self.spread))
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -46,11 +52,23 @@ class Plan:
 
     units: tuple[tuple[Stay, ...], ...]
     probability: float = 1.0
+    roadblocks: bool = False
+    """Whether a unit guards only its last stay, which is its post."""
+
+    def __post_init__(self) -> None:
+        """Accept plain tuples and lists."""
+        units = tuple(tuple(s if isinstance(s, Stay) else _stay(*s) for s in stays) for stays in self.units)
+        object.__setattr__(self, "units", units)
+
+    @property
+    def guarding(self) -> tuple[tuple[Stay, ...], ...]:
+        """The stays at which each unit can catch the attacker."""
+        return tuple(stays[-1:] for stays in self.units) if self.roadblocks else self.units
 
     @cached_property
     def _guarded(self) -> dict[str, list[Stay]]:
         guarded: dict[str, list[Stay]] = {}
-        for stays in self.units:
+        for stays in self.guarding:
             for stay in stays:
                 guarded.setdefault(stay.junction, []).append(stay)
         return guarded
@@ -67,6 +85,10 @@ class Plan:
                 elif (low := max(t_in - tick, 0)) <= (high := min(t_out - tick, width - 1)):
                     met |= (1 << high + 1) - (1 << low)
         return met.bit_count() / width
+
+
+def _stay(junction: str, t_in: int, t_out: int | None) -> Stay:
+    return Stay(junction, t_in, ENDLESS if t_out is None else t_out)
 
 
 def caught(plans: Iterable[Plan], route: Route) -> float:
@@ -102,9 +124,30 @@ def drive(game: Game, unit: int, calls: Sequence[tuple[int, int]]) -> tuple[Stay
     return tuple(stays)
 
 
+def posted_plan(game: Game, posts: Iterable[int], probability: float = 1.0) -> Plan:
+    """Return the plan in which each unit drives to its post, a junction number or -1, and stays."""
+    units = tuple(posted_stays(game, unit, int(post)) for unit, post in enumerate(posts))
+    return Plan(units, float(probability), game.scenario.is_roadblocks)
+
+
+def posted_stays(game: Game, unit: int, post: int) -> tuple[Stay, ...]:
+    """With the post -1, a unit guards nothing under roadblocks, and stays at its start under patrols."""
+    if post < 0:
+        return () if game.scenario.is_roadblocks else drive(game, unit, [])
+    return drive(game, unit, [(post, game.last_tick)])
+
+
+def ordered_posts(game: Game) -> list[int]:
+    """Return the post of each unit that has its order already and can reach it, and -1 for the others."""
+    posts = [-1 if unit.post is None else game.numbers.get(str(unit.post), -1) for unit in game.scenario.units]
+    return [
+        post if post >= 0 and game.post_ticks[post, unit] <= game.last_tick else -1 for unit, post in enumerate(posts)
+    ]
+
+
 def standing_plan(game: Game) -> Plan:
-    """Return the plan in which every unit stays at its start."""
-    return Plan(tuple(drive(game, unit, ()) for unit in range(len(game.units))))
+    """Return the plan in which no unit is given an order."""
+    return posted_plan(game, ordered_posts(game))
 
 
 def fastest_route(game: Game) -> Route:

@@ -4,6 +4,7 @@ A route is a tuple of (junction, tick). A walk is the tuple of the (junction, ti
 """
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -14,11 +15,16 @@ def last_tick(scenario):
     return math.floor(scenario.horizon / scenario.tick + 1e-9)
 
 
+@cache
+def _roads(network):
+    columns = (network.roads[name].tolist() for name in ("from", "to", "seconds", "open_to", "closed"))
+    return list(zip(*columns, strict=True))
+
+
 def road_ticks(network, scenario, side, speed):
     """Return {tail: {head: ticks}} of the fastest roads open to `side`."""
     ticks = {junction: {} for junction in network.junctions.index}
-    columns = (network.roads[name].tolist() for name in ("from", "to", "seconds", "open_to", "closed"))
-    for tail, head, seconds, open_to, closed in zip(*columns, strict=True):
+    for tail, head, seconds, open_to, closed in _roads(network):
         if open_to in ("both", side) and not closed:
             taken = max(1, math.floor(seconds / speed / scenario.tick + 0.5 + 1e-9))
             ticks[tail][head] = min(taken, ticks[tail].get(head, taken))

@@ -1,15 +1,45 @@
 """Fixtures for all tests. None of them can reach the user's own database."""
 
+import gc
 import os
 
 import pytest
 
-from mlneigs.server import LocalServer
+from mlneigs.server import LocalServer, java
 from tests.command_line import run_in_process
 from tests.servers import disposable_server, environment_of, run_cypher
 
 _READ_LOG = pytest.StashKey()
 _LOG_BYTES = 4000
+_UNVERIFIED = ("-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote")
+"""Saves a sixth of a start. A server that a command in another process starts runs as a user's does."""
+_SLOW = ("tests/server/test_local.py", "tests/sweep/test_cluster.py", "tests/report/")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "changes_schema: creates or drops an index or constraint on the shared server")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give all tests of the shared server to one worker, so that there is one such server, and the others out by file.
+
+    Slow files come first, so that neither worker is left alone with one at the end. A change of schema makes the
+    server plan every statement again, so those tests are its last.
+    """
+
+    def rank(item):
+        if "login" in item.fixturenames:
+            return -1, item.get_closest_marker("changes_schema") is not None
+        return next((place for place, start in enumerate(_SLOW) if item.nodeid.startswith(start)), len(_SLOW)), False
+
+    items.sort(key=rank)
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("database" if "login" in item.fixturenames else item.path.stem))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Else every full collection searches all the libraries' objects.
 
 
 def _own_home(patch, folder):
@@ -25,6 +55,8 @@ def _session_home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
+        patch.setenv("MLNEIGS_RETRY_SECONDS", "0.2")
+        patch.setattr(java, "_OPTIONS", (*java._OPTIONS, *_UNVERIFIED))
         yield from _own_home(patch, tmp_path_factory.mktemp("homes") / "session")
 
 

@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from mlneigs.errors import InputError
+from mlneigs.base.errors import InputError
 from mlneigs.game import Game
 from mlneigs.generate import grid_game, grid_network, random_scenario
 from tests import brute_force

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from mlneigs.errors import InputError
+from mlneigs.base.errors import InputError
 from mlneigs.game import Game
 from mlneigs.generate import grid_game
 from mlneigs.layers import build_layers, count_states

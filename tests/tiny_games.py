@@ -1,6 +1,7 @@
 """Seeded games small enough for brute force, which between them use every rule."""
 
 import random
+from functools import cache
 
 import pandas as pd
 
@@ -42,6 +43,7 @@ def minimal_result():
     }
 
 
+@cache
 def tiny_game(seed):
     """Return a network of up to nine junctions and a scenario of up to seven ticks. `waits` cycles with the seed."""
     rng = random.Random(seed)

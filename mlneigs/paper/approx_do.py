@@ -1,14 +1,14 @@
-"""ApproxDO: patrols that cover the routes' colours greedily."""
+"""ApproxDO: plans that cover the routes' colours greedily."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs.compiled import Flags
-from mlneigs.deadline import FOREVER, Deadline
+from mlneigs.base.arrays import Flags
+from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.game import Game
+from mlneigs.game.roads import fastest
 from mlneigs.paper.colors import Colored
-from mlneigs.roads import fastest
 from mlneigs.strategies import Plan, Route, drive
 
 

@@ -16,12 +16,12 @@ import pulp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from mlneigs.compiled import Flags, Ints, Longs
-from mlneigs.deadline import FOREVER, Deadline
+from mlneigs.base.arrays import Flags, Ints, Longs
+from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.game import Game
 from mlneigs.layers import Layers, build_layers
+from mlneigs.lp.pulp_compat import Solver, add_constraint, minimise, weighted_sum
 from mlneigs.paper.flows import Flow, check_arcs
-from mlneigs.pulp_compat import Solver, add_constraint, minimise, weighted_sum
 from mlneigs.strategies import Plan, Route, caught
 
 

@@ -15,13 +15,13 @@ from collections.abc import Sequence
 import numpy as np
 import pulp
 
-from mlneigs.compiled import Flags
-from mlneigs.deadline import FOREVER, Deadline
+from mlneigs.base.arrays import Flags
+from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.game import Game
+from mlneigs.game.roads import fastest
+from mlneigs.lp.pulp_compat import Problem, Solver, add_constraint, minimise, weighted_sum
 from mlneigs.paper.colors import Colored
 from mlneigs.paper.flows import Flow, check_arcs
-from mlneigs.pulp_compat import Problem, Solver, add_constraint, minimise, weighted_sum
-from mlneigs.roads import fastest
 from mlneigs.strategies import Plan, Route, drive
 
 

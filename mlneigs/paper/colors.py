@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.compiled import Flags, Ints
+from mlneigs.base.arrays import Flags, Ints
 from mlneigs.game import Game
 from mlneigs.strategies import Route
 

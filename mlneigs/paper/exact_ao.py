@@ -9,8 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs.compiled import Flags, Floats, Ints, kernel, now
-from mlneigs.deadline import FOREVER, Deadline
+from mlneigs.base.arrays import Flags, Floats, Ints
+from mlneigs.base.compiled import kernel, now
+from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.game import Game
 from mlneigs.layers import Layers, build_layers, log_weights
 from mlneigs.strategies import Plan, Route

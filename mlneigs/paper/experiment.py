@@ -1,11 +1,18 @@
 """The cases of the paper's experiment, drawn on any network."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mlneigs.generate import random_scenario
 from mlneigs.network import Network
-from mlneigs.paper.comparison import Case
-from mlneigs.scenario import Waits
+from mlneigs.scenario import Scenario, Waits
+
+
+class Case(NamedTuple):
+    name: str
+    network: Network
+    scenario: Scenario
 
 
 def paper_cases(

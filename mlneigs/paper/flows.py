@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from mlneigs.deadline import Deadline
-from mlneigs.pulp_compat import Problem, weighted_sum
+from mlneigs.base.deadline import Deadline
+from mlneigs.lp.pulp_compat import Problem, weighted_sum
 
 MAX_ARCS = 60_000
 """PuLP cannot be stopped while it hands a problem to the solver. At this size that takes about a second."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mlneigs.compiled import Floats
-from mlneigs.deadline import Deadline
+from mlneigs.base.arrays import Floats
+from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
+from mlneigs.lp.pulp_compat import Solver
 from mlneigs.paper.restricted_lp import lottery, restricted_lp
-from mlneigs.pulp_compat import Solver
 from mlneigs.strategies import Plan, Route, fastest_route, standing_plan
 
 

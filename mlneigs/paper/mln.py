@@ -8,14 +8,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from mlneigs.certified import best_plan, best_route
+from mlneigs.attacker.replies import best_route
+from mlneigs.certified import best_plan
 from mlneigs.game import Game
 from mlneigs.layers import Layers, build_layers, check_size, count_states
 from mlneigs.method import Outcome, Settings
 from mlneigs.paper.approx_do import approx_do
 from mlneigs.paper.exact_ao import exact_ao
+from mlneigs.paper.incumbent import Incumbent
 from mlneigs.paper.loop import Iteration, Restricted, iterations
-from mlneigs.paper.proven import Proven
 from mlneigs.strategies import Route
 
 MAX_STATES = 10_000_000
@@ -39,7 +40,7 @@ def solve_game(
     `layers` are the corridor unless given. `details["product_utility"]` is the paper's U_d*, which is no bound.
     """
     layers, deadline = layers or corridor(game), settings.deadline
-    proven, steps, utilities, converged = Proven(game, settings), list[Step](), [], False
+    incumbent, steps, utilities, converged = Incumbent(game, settings), list[Step](), [], False
 
     def attacker(restricted: Restricted) -> Route:
         route, utility = exact_ao(game, restricted.plan_lottery, layers, deadline)
@@ -53,17 +54,17 @@ def solve_game(
                 raise TimeoutError
             step = Step(iteration, utilities[-1], *reply)
             steps = [max([step, *steps[:1]], key=lambda kept: kept.lower), step]
-            proven.offer_plans(plans, *reply)
+            incumbent.offer_lower(step.lower, (plans, step.reply))
             if on_step:
                 on_step(step)
         converged = True
     if not steps:
-        return proven.outcome(iterations=0, converged=False, states=len(layers))
+        return incumbent.outcome(iterations=0, converged=False, states=len(layers))
     best, last = steps
     answer = last if converged else best
-    proven.adopt(answer.iteration.restricted.plan_lottery, answer.reply, answer.lower)
-    _prove_upper(game, last.iteration.restricted, proven, settings)
-    return proven.outcome(
+    incumbent.offer_lower(answer.lower, (answer.iteration.restricted.plan_lottery, answer.reply), even_if_worse=True)
+    _prove_upper(game, last.iteration.restricted, incumbent, settings)
+    return incumbent.outcome(
         product_utility=answer.product_utility,
         iterations=last.iteration.number,
         converged=converged,
@@ -77,10 +78,10 @@ def corridor(game: Game) -> Layers:
     return build_layers(game, "corridor")
 
 
-def _prove_upper(game: Game, restricted: Restricted, proven: Proven, settings: Settings) -> None:
+def _prove_upper(game: Game, restricted: Restricted, incumbent: Incumbent, settings: Settings) -> None:
     """A loop that has used all the time gets a moment more, so that its upper bound need not be 1."""
     deadline = settings.deadline
     deadline = replace(deadline, limit=max(deadline.limit, deadline.elapsed + _GRACE_SECONDS))
     with suppress(TimeoutError):
         routes = restricted.route_lottery(None, deadline)
-        proven.offer_routes(routes, best_plan(game, routes, deadline)[1])
+        incumbent.offer_upper(best_plan(game, routes, deadline)[1], routes)

@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 import pulp
 
-from mlneigs.compiled import Floats
-from mlneigs.deadline import FOREVER, Deadline
-from mlneigs.pulp_compat import Solver, add_constraint, minimise, weighted_sum
+from mlneigs.base.arrays import Floats
+from mlneigs.base.deadline import FOREVER, Deadline
+from mlneigs.lp.pulp_compat import Solver, add_constraint, minimise, weighted_sum
 from mlneigs.strategies import Plan, Route
 
 _Strategy = TypeVar("_Strategy", Plan, Route)

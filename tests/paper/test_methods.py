@@ -6,7 +6,7 @@ import pulp
 import pytest
 
 from mlneigs import InputError, Observer, solve, verify
-from mlneigs.deadline import Deadline
+from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
 from mlneigs.generate import grid_game
 from mlneigs.method import Settings, status_of

@@ -1,0 +1,1 @@
+"""The attacker's exact reply to a lottery, under both tactics."""

@@ -1,0 +1,1 @@
+"""What every part stands on: errors, limits, the clock, progress, checked values, text and files."""

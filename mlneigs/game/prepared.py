@@ -1,0 +1,69 @@
+"""A scenario set on its network, ready to be solved."""
+
+from functools import cached_property
+from typing import get_args
+
+from mlneigs.base.arrays import NEVER
+from mlneigs.base.errors import InputError
+from mlneigs.game.model import Game
+from mlneigs.game.roads import fastest
+from mlneigs.game.rounding import rounding_warning
+from mlneigs.game.slips import short_horizon, slips
+from mlneigs.game.timing import Timing, whole_roads
+from mlneigs.network import Network, Side
+from mlneigs.scenario import Ring, Scenario
+from mlneigs.scenario.driven import driven_network
+from mlneigs.scenario.places import resolve
+from mlneigs.scenario.rings import cut_off, off_the_map
+
+
+class Prepared:
+    """A scenario with ids for its places and its changes made. Bad input is refused here, before any compiling."""
+
+    def __init__(self, network: Network, scenario: Scenario) -> None:
+        self.network = network
+        self.scenario, self.notes = resolve(network, scenario)
+        self.ring = scenario.exits if isinstance(scenario.exits, Ring) else None
+        self.changed = driven_network(network, self.scenario)
+        self._check_orders()
+        for side in get_args(Side):  # Indexing a network belongs to reading it, so it precedes the clock.
+            Timing.of(self.changed, self.scenario, side)
+
+    def _check_orders(self) -> None:
+        ordered = [(index, unit) for index, unit in enumerate(self.scenario.units) if unit.post is not None]
+        roads = whole_roads(self.changed, "police", 1, 1e12) if ordered else None
+        for index, unit in ordered:
+            start, post = self.network.junctions.index.get_indexer([unit.start, unit.post]).tolist()  # type: ignore[arg-type]
+            if roads and fastest(roads, [start], goal=post).arrival[post] >= NEVER:
+                name = self.scenario.unit_name(index)
+                raise InputError(f'{name} has no road to its post, junction "{unit.post}". Give it another post.')
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the network is all there, and not just the neighbourhood of this scenario."""
+        return self.network.source.fingerprint is None
+
+    @cached_property
+    def game(self) -> Game:
+        return Game.build(self.changed, self.scenario)
+
+    def warnings(self) -> tuple[str, ...]:
+        """Point out what is allowed but probably not meant."""
+        game, lines = self.game, [*self.network.source.warnings, *slips(self.scenario, self.ring)]
+        lines += self.scenario.table_warnings or ()
+        rounding = rounding_warning(game)
+        if self.is_whole:
+            lines += () if rounding else short_horizon(game)  # Then the tick is at fault, not the horizon.
+            lines += cut_off(self.changed, str(self.scenario.attacker.start)) if self.ring else ()
+            if self.ring and self.ring.radius_m != "auto":
+                lines += off_the_map(self.changed, str(self.scenario.attacker.start), self.ring.radius_m)
+        if game.is_exit[game.start]:
+            lines.append(f"The crime is at an exit, junction {game.ids[game.start]}, so the escape takes no time.")
+        for index, unit in enumerate(game.units):
+            if unit.first_tick > game.last_tick:
+                lines.append(f"{self.scenario.unit_name(index)} takes no part: its delay is longer than the horizon.")
+            elif self.scenario.units[index].post is not None and game.post_ticks[:, index].min() >= NEVER:
+                lines.append(f"{self.scenario.unit_name(index)} cannot reach its post within the horizon.")
+        if rounding:
+            lines.append(rounding)
+        return tuple(lines)

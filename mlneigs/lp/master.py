@@ -1,0 +1,185 @@
+"""The restricted game: the best lotteries over the plans and routes found so far."""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+import pulp
+
+from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.deadline import Deadline
+from mlneigs.lp.pulp_compat import highs_index, minimise
+
+_TOLERANCE = 1e-9
+_IDLE_SOLVES = 12
+_SMALL = 60
+_REVIVED = 20
+
+
+class Equilibrium(NamedTuple):
+    value: float
+    plans: Floats
+    routes: Floats
+
+
+class _Side:
+    """Which of one player's strategies are in the LP, in its order, and how long each has gone unused."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.live: Longs = np.zeros(0, dtype=np.int64)
+        self.idle: Longs = np.zeros(0, dtype=np.int64)
+
+    def enter(self, strategies: Longs) -> None:
+        self.live = np.concatenate((self.live, strategies))
+        self.idle = np.concatenate((self.idle, np.zeros_like(strategies)))
+
+    def retire(self, basic: Longs) -> Longs:
+        """Take out the strategies that have long been outside the basis, and return their places in the LP."""
+        self.idle += 1
+        self.idle[basic] = 0
+        stale = self.idle > _IDLE_SOLVES
+        if len(self.live) < _SMALL or stale.sum() * 5 < len(self.live):
+            return np.zeros(0, dtype=np.int64)
+        self.live, self.idle = self.live[~stale], self.idle[~stale]
+        return np.flatnonzero(stale)
+
+    def weights(self, values: list[float]) -> Floats:
+        probabilities = np.zeros(self.count)
+        probabilities[self.live] = values
+        probabilities[probabilities < _TOLERANCE] = 0
+        return probabilities
+
+    def best_retired(self, advantage: Floats) -> Longs:
+        advantage[self.live] = 0
+        best = np.argsort(-advantage, kind="stable")[:_REVIVED]
+        return best[advantage[best] > 100 * _TOLERANCE]
+
+
+class Master:
+    """The best lottery over the plans of a table, against all its routes.
+
+        maximise   value
+        such that  the sum of share[plan] * payoff[plan, route] >= value, or >= its floor if it has one, for each route
+                   the shares of each player's plans add up to 1
+
+    The duals of the first constraints are the lottery over routes. The police are one player, unless a bound adds up
+    what several would each catch. PuLP states the model once. Plans and routes are then added to its live HiGHS model,
+    so each solve starts from the last basis. Strategies that stay unused leave the LP but not the table, and return
+    when they would improve it. For one player, the LP may hold every payoff less the `usual` one, to be sparse.
+    """
+
+    def __init__(self, players: int = 1, usual: float = 0.0) -> None:
+        problem = pulp.LpProblem("master", pulp.LpMinimize)
+        value = problem.add_variable("a_value", None, players + 1)
+        unassigned = [problem.add_variable(f"b_unassigned{player}", 0) for player in range(players)]
+        problem += 2 * pulp.lpSum(unassigned) - value
+        for share in unassigned:
+            problem += share == 1
+        minimise(problem)
+        self._highs: highspy.Highs = problem.solverModel
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_strategy", 0)  # Primal after new plans, dual after new routes.
+        self._value_column, self._players, self._usual = highs_index(value), players, usual
+        self._table = np.zeros((64, 64), dtype=np.float32)
+        self._plans, self._routes = _Side(), _Side()
+        self._owner, self._floor = np.zeros(0, dtype=np.int64), np.zeros(0)
+        self.work = 0
+
+    @property
+    def payoffs(self) -> np.ndarray:
+        """A row for each plan and a column for each route."""
+        return self._table[: self._plans.count, : self._routes.count]
+
+    def add_plans(self, rows: Floats, players: Longs | None = None) -> None:
+        self._owner = np.append(self._owner, np.zeros(len(rows), dtype=np.int64) if players is None else players)
+        new = np.arange(self._plans.count, self._plans.count + len(rows))
+        self._plans.count += len(rows)
+        self._grow()
+        self.payoffs[new] = rows
+        self._enter_plans(new)
+
+    def add_routes(self, columns: Floats, floors: Floats | None = None) -> None:
+        """A floor of NaN is none."""
+        self._floor = np.append(self._floor, np.full(columns.shape[1], np.nan) if floors is None else floors)
+        new = np.arange(self._routes.count, self._routes.count + columns.shape[1])
+        self._routes.count += len(new)
+        self._grow()
+        self.payoffs[:, new] = columns
+        self._enter_routes(new)
+
+    def solve(self, deadline: Deadline) -> Equilibrium | None:
+        """Return the equilibrium of the whole table, or None if time ran out."""
+        while self._run(deadline):
+            answer = self._highs.getSolution()
+            values, owner = answer.col_value, self._owner
+            value = values[self._value_column] + self._usual
+            plans = self._plans.weights(values[self._players + 1 :])
+            routes = self._routes.weights(answer.row_dual[self._players :])
+            played, driven = np.flatnonzero(plans), np.flatnonzero(routes)
+            plans[played] /= np.bincount(owner, plans)[owner[played]]
+            routes /= routes.sum() or 1
+            earned = self.payoffs[:, driven] @ routes[driven]
+            better_plans = self._plans.best_retired(earned - np.bincount(owner, plans * earned)[owner])
+            needed = np.nan_to_num(self._floor, nan=value)
+            better_routes = self._routes.best_retired(needed - plans[played] @ self.payoffs[played])
+            if not len(better_plans) + len(better_routes):
+                self._retire()
+                return Equilibrium(value, plans, routes)
+            self._enter_plans(better_plans)
+            self._enter_routes(better_routes)
+        return None
+
+    def _run(self, deadline: Deadline) -> bool:
+        """Solve the LP in slices of time, so that Ctrl-C is noticed. A failed warm start is repeated cold, once."""
+        warm = True
+        while not deadline.expired:
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(deadline.remaining, 0.5))
+            self._highs.run()
+            self.work += 20_000 + (10 + self._highs.getInfo().simplex_iteration_count) * self._highs.getNumNz() // 4
+            status = self._highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
+                return True
+            if status != highspy.HighsModelStatus.kTimeLimit:
+                if not warm:
+                    break
+                warm = False
+                self._highs.clearSolver()
+        return False
+
+    def _grow(self) -> None:
+        needed = self._plans.count, self._routes.count
+        spare = [(0, 0 if n <= size else n + n // 2 - size) for n, size in zip(needed, self._table.shape, strict=True)]
+        if spare != [(0, 0), (0, 0)]:
+            self._table = np.pad(self._table, spare)
+
+    def _enter_plans(self, plans: Longs) -> None:
+        payoffs = self.payoffs[np.ix_(plans, self._routes.live)] - self._usual
+        block = np.column_stack((np.eye(self._players)[self._owner[plans]], payoffs))
+        zeros = np.zeros(len(plans))
+        self._highs.addCols(len(plans), zeros, zeros, zeros + highspy.kHighsInf, *_sparse(block))
+        self._plans.enter(plans)
+
+    def _enter_routes(self, routes: Longs) -> None:
+        payoffs, floors = self.payoffs[np.ix_(self._plans.live, routes)].T, self._floor[routes]
+        block = np.column_stack((np.zeros((len(routes), self._players + 1)), payoffs - self._usual))
+        block[np.isnan(floors), self._value_column] = -1
+        least = np.nan_to_num(floors - self._usual)
+        self._highs.addRows(len(routes), least, least + highspy.kHighsInf, *_sparse(block))
+        self._routes.enter(routes)
+
+    def _retire(self) -> None:
+        basic, fixed = self._highs.getBasicVariables()[1], self._players + 1  # type: ignore[attr-defined]
+        tight = np.setdiff1d(np.arange(len(self._routes.live)), -basic[basic <= -fixed] - fixed)
+        columns, rows = self._plans.retire(basic[basic >= fixed] - fixed), self._routes.retire(tight)
+        if len(columns):
+            self._highs.deleteCols(len(columns), (columns + fixed).astype(np.int32))
+        if len(rows):
+            self._highs.deleteRows(len(rows), (rows + self._players).astype(np.int32))
+
+
+def _sparse(block: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
+    """Return the rows of `block` in the compressed form that HiGHS takes."""
+    rows, places = np.nonzero(block)
+    starts = np.searchsorted(rows, np.arange(len(block)))
+    return len(rows), starts.astype(np.int32), places.astype(np.int32), block[rows, places]

@@ -1,0 +1,82 @@
+"""A network as a NumPy archive, which is read back without the work of building and checking it. It holds no pickle."""
+
+import json
+from collections.abc import Mapping
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mlneigs.base.garbage import collector_paused
+from mlneigs.network.model import Network
+from mlneigs.network.tables import Source
+
+Arrays = Mapping[str, NDArray[Any]]
+
+_TABLES = ("junctions", "roads", "places")
+
+
+def write_arrays(network: Network, path: Path) -> None:
+    frames = {
+        "junctions": network.junctions.reset_index(),
+        "roads": network.roads.drop(columns=["from", "to"]),
+        "places": network.places,
+    }
+    facts = {"fingerprint": network.fingerprint, **{table: list(frames[table]) for table in _TABLES}}
+    arrays: dict[str, Any] = {"facts": _encoded(facts), "tails": network.tails, "heads": network.heads}
+    for table, frame in frames.items():
+        for column, values in frame.items():
+            arrays |= {f"{table}.{column}.{part}": array for part, array in _packed(values).items()}
+    with path.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def read_arrays(path: Path, source: Source) -> Network:
+    with path.open("rb") as file, np.load(file) as arrays, collector_paused():
+        facts, tails, heads = json.loads(arrays["facts"].tobytes()), arrays["tails"], arrays["heads"]
+        junctions, roads, places = (
+            {column: _unpacked(arrays, f"{table}.{column}") for column in facts[table]} for table in _TABLES
+        )
+        ids = pd.Index(junctions.pop("id"), name="id")
+        roads = {"from": pd.Series(ids.take(tails)), "to": pd.Series(ids.take(heads)), **roads}
+        frames = [pd.DataFrame(columns, copy=False) for columns in (junctions, roads, places)]
+    network = Network(frames[0].set_axis(ids), frames[1], source, frames[2])
+    vars(network).update(tails=tails, heads=heads, fingerprint=facts["fingerprint"])
+    return network
+
+
+def read_fingerprint(path: Path) -> str:
+    with path.open("rb") as file, np.load(file) as arrays:
+        return str(json.loads(arrays["facts"].tobytes())["fingerprint"])
+
+
+def _packed(values: "pd.Series[Any]") -> Arrays:
+    """Shapes and chains of nodes are laid end to end, and each distinct text is written once."""
+    if values.name in ("shape", "osm_nodes"):
+        parts = [part for part in values.tolist() if part is not None]
+        ends = np.cumsum([0, *(0 if part is None else len(part) for part in values.tolist())])
+        if values.name == "shape":
+            return {"ends": ends, "points": np.concatenate([np.empty((0, 2)), *parts])}
+        return {"ends": ends, "nodes": np.array(list(chain.from_iterable(parts)), dtype=np.int64)}
+    if values.dtype in (float, bool):
+        return {"values": values.to_numpy()}
+    codes, texts = values.factorize()
+    return {"codes": codes.astype(np.int32), "texts": _encoded(texts.tolist())}
+
+
+def _unpacked(arrays: Arrays, name: str) -> "pd.Series[Any]":
+    if f"{name}.values" in arrays:
+        return pd.Series(arrays[f"{name}.values"], copy=False)
+    if f"{name}.codes" in arrays:
+        texts = pd.Index(json.loads(arrays[f"{name}.texts"].tobytes()), dtype=str)
+        return pd.Series(texts.take(arrays[f"{name}.codes"]))
+    whole = arrays[f"{name}.points"] if f"{name}.points" in arrays else tuple(arrays[f"{name}.nodes"].tolist())
+    parts = [whole[first:end] if end > first else None for first, end in pairwise(arrays[f"{name}.ends"].tolist())]
+    return pd.Series(np.fromiter(parts, dtype=object, count=len(parts)), dtype=object, copy=False)
+
+
+def _encoded(value: object) -> NDArray[np.uint8]:
+    return np.frombuffer(json.dumps(value).encode(), dtype=np.uint8)

@@ -1,0 +1,1 @@
+"""Finding streets, crossings, addresses and named places by what people type."""

@@ -1,0 +1,1 @@
+"""The plain data of an answer, its file and its sentences."""

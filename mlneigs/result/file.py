@@ -1,0 +1,143 @@
+"""The result file: a solution as JSON."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from dataclasses import fields as dataclass_fields
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, get_args
+
+from mlneigs.base import fields
+from mlneigs.base.decoding import parse_json, read_text
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Bounds
+from mlneigs.base.output import write_text
+from mlneigs.method import Status
+from mlneigs.network import Source
+from mlneigs.result.advice_json import advice_from, advice_to_dict
+from mlneigs.result.json_values import each, json_value, optional
+from mlneigs.result.model import Result
+from mlneigs.result.strategy_json import plan_from, plan_to_dict, route_from, route_to_dict
+from mlneigs.result.traffic_used import traffic_used
+from mlneigs.scenario import Scenario
+from mlneigs.strategies import Plan
+from mlneigs.traffic.record import from_record, record_of
+
+FORMAT = 2
+"""The newest format. A result that uses no newer rule is written as format 1."""
+
+
+def read_result(path: Path, scenario: Scenario | None = None) -> Result:
+    document = parse_json(read_text(path), str(path))
+    with fields.inside(path):
+        return result_from_dict(document, scenario)
+
+
+def write_result(solution: Result, path: Path) -> None:
+    """Write one key a line, and one plan or route a line."""
+    lines = []
+    for key, value in result_to_dict(solution).items():
+        if key in ("plans", "routes") and value:
+            lines.append(f' "{key}": [\n  ' + ",\n  ".join(map(json.dumps, value)) + "\n ]")
+        else:
+            lines.append(f' "{key}": {json.dumps(value)}')
+    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def result_to_dict(solution: Result) -> dict[str, Any]:
+    return {
+        "format": solution.scenario.format,
+        "method": solution.method,
+        "status": solution.status,
+        "lower": float(solution.lower),
+        "upper": float(solution.upper),
+        "tick": solution.scenario.to_dict()["tick"],
+        "seconds": solution.seconds,
+        "gap": solution.gap,
+        "run": solution.run,
+        "plans": [plan_to_dict(plan) for plan in solution.plans],
+        "routes": [route_to_dict(route) for route in solution.routes],
+        "best_route": solution.best_route and route_to_dict(solution.best_route),
+        "scenario": solution.scenario.to_dict(),
+        "ring_m": solution.ring_m,
+        "network": json_value(asdict(solution.source)),
+        "advice": advice_to_dict(solution.advice),
+        "labels": dict(solution.labels),
+        "notes": list(solution.notes),
+        "warnings": list(solution.warnings),
+        "history": json_value(solution.history),
+        "certificate": json_value(solution.certificate),
+        "details": json_value(solution.details),
+        "versions": dict(_versions()),
+        **({"traffic": dict(record_of(used))} if (used := traffic_used(solution)) else {}),
+    }
+
+
+def result_from_dict(document: object, scenario: Scenario | None = None) -> Result:
+    """Build a solution, checking the form of its values. Whether they are true is for `verify` to say."""
+    top = fields.table(document, "the result")
+    if "format" not in top:
+        raise InputError('this is not a result: it has no "format". Write one with mlneigs solve --out FILE.')
+    fields.check_format(top["format"], "the result", FORMAT)
+    scenario = _scenario(top, scenario)
+    plans = each(top.get("plans"), "plan", partial(plan_from, roadblocks=scenario.is_roadblocks))
+    labels = fields.table(top.get("labels", {}), "labels")
+    return Result(
+        method=fields.text(top.get("method"), "method"),
+        status=fields.choice(top.get("status"), "status", get_args(Status)),
+        lower=fields.number(top.get("lower"), "lower"),
+        upper=fields.number(top.get("upper"), "upper"),
+        seconds=fields.number(top.get("seconds", 0), "seconds"),
+        gap=fields.number(top.get("gap", Result.gap), "gap", least=0),
+        run=fields.text(top.get("run") or _digest(plans), "run"),
+        plans=plans,
+        routes=each(top.get("routes"), "route", route_from),
+        best_route=optional(top.get("best_route"), "best_route", route_from),
+        scenario=scenario,
+        ring_m=optional(top.get("ring_m"), "ring_m", fields.number),
+        source=source_from(top.get("network", {})),
+        advice=advice_from(top.get("advice", {}), scenario.is_roadblocks),
+        labels={junction: fields.text(label, "a label") for junction, label in labels.items()},
+        notes=each(top.get("notes", []), "note", fields.text),
+        warnings=each(top.get("warnings", []), "warning", fields.text),
+        history=each(top.get("history", []), "history row", lambda row, what: Bounds(*_numbers(row, what, 3))),
+        certificate=fields.table(top.get("certificate", {}), "certificate"),
+        details=fields.table(top.get("details", {}), "details"),
+    )
+
+
+def _digest(plans: tuple[Plan, ...]) -> str:
+    """Make an id for a result that has none, the same in every release."""
+    return hashlib.sha256(repr(plans).replace(", roadblocks=False", "").encode()).hexdigest()[:12]
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {package: version(package) for package in ("mlneigs", "pulp", "highspy", "numba")}
+
+
+def _numbers(value: object, what: str, size: int) -> list[float]:
+    return [fields.number(item, f"a value of {what}") for item in fields.items(value, what, size)]
+
+
+def _scenario(top: Mapping[str, Any], given: Scenario | None) -> Scenario:
+    scenario = Scenario.from_dict(top["scenario"]) if "scenario" in top else given
+    if scenario is None:
+        raise InputError("the result records no scenario. Add one with: mlneigs evaluate SCENARIO RESULT --out FILE")
+    if scenario.traffic and top.get("traffic") is not None:
+        scenario = scenario.with_traffic(from_record(top["traffic"], scenario.traffic))
+    return replace(scenario, tick=fields.number(top.get("tick"), "tick", above=0))
+
+
+def source_from(value: object) -> Source:
+    recorded = fields.table(value, "network")
+    known: dict[str, Any] = {}
+    for key in (field.name for field in dataclass_fields(Source)):
+        if key == "warnings":
+            known[key] = each(recorded.get(key) or [], "network warning", fields.text)
+        elif recorded.get(key) is not None:
+            known[key] = (fields.table if key == "options" else fields.text)(recorded[key], f"the network's {key}")
+    return Source(**known)

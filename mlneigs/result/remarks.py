@@ -1,0 +1,149 @@
+"""The advice of a result, in sentences."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from mlneigs.base.wording import NEGLIGIBLE, clock, counted, floored, percent
+from mlneigs.result.advice import FASTER, LATE_S, Advice, Fragility, Likely, OpenExit, Seal, Shortfall
+from mlneigs.result.model import Result
+from mlneigs.scenario import Scenario
+from mlneigs.strategies import Route
+
+_ITEMS_SHOWN = 5
+_LARGE_DROP = 0.75
+"""A guarantee that falls under this part of itself is fragile."""
+_PREFERRED = {"soonest": "closes sooner", "fewest": "needs fewer units", "tightest": "leaves him less road"}
+
+
+def remarks(solution: Result) -> list[str]:
+    return list(_remarks(solution))
+
+
+def rings(solution: Result) -> list[str]:
+    """Return the table of the radii that a ring of "auto" has tried."""
+    lines = []
+    for radius_m, lower, likely in solution.advice.rings:
+        guess = "" if likely is None else f", an estimated {percent(likely)} of plausible escapes"
+        lines.append(f"  {radius_m:>6,g} m  {floored(lower):>5}{guess}{'  (chosen)' * (radius_m == solution.ring_m)}")
+    return ["What a quick search guarantees, by the radius of the ring:", *lines] if lines else []
+
+
+def estimate(likely: Likely) -> str:
+    low, high = math.floor(100 * likely.low), math.ceil(100 * likely.high)
+    return f"an estimated {likely.share:.0%} (95% interval {low} to {high}%)"
+
+
+def fragility_warnings(scenario: Scenario, lower: float, advice: Advice) -> Iterator[str]:
+    """Warn of large drops. A scenario with a margin of `LATE_S` has allowed for small errors of the clock already."""
+    found = advice.fragility or Fragility()
+
+    def is_fragile(caught: float | None) -> bool:
+        return caught is not None and caught < _LARGE_DROP * lower
+
+    if scenario.margin < LATE_S and (is_fragile(found.late) or is_fragile(found.faster)):
+        least = min(caught for caught in (found.late, found.faster) if caught is not None)
+        cause, cure = f"the units are {LATE_S} s late", f"margin = {LATE_S} or more"
+        if least != found.late:
+            speed = scenario.attacker.speed * FASTER
+            cause, cure = f"he is {FASTER - 1:.0%} faster", f"a larger margin, or his speed = {speed:.3g}"
+        other = "" if scenario.is_roadblocks else ', or tactic = "roadblocks"'
+        yield f"The guarantee falls to {floored(least)} if {cause}. Plan with {cure}{other}."
+    if found.no_horizon is not None and is_fragile(found.no_horizon):
+        yield (
+            f"The guarantee rests on the horizon: it falls to {floored(found.no_horizon)} if he takes longer. "
+            "Plan roadblocks without a horizon."
+        )
+
+
+def describe_route(solution: Result, route: Route) -> str:
+    """Say where a route ends and when, and name a few junctions on the way."""
+    *before, (last, tick) = route.stops
+    ending = f"reaches {solution.place_name(last)} at {clock(tick * solution.scenario.tick)}"
+    between = list(dict.fromkeys(junction for junction, _ in before))[1:]
+    step = math.ceil(len(between) / _ITEMS_SHOWN) or 1
+    names = dict.fromkeys(solution.labels.get(junction, junction) for junction in between[step // 2 :: step])
+    return f"{ending}, by way of {', '.join(names)}" if names else ending
+
+
+def some(items: Sequence[str], joint: str = ", ") -> str:
+    more = len(items) - _ITEMS_SHOWN
+    return joint.join([*items[:_ITEMS_SHOWN], *([f"{more:,} more"] if more > 0 else [])])
+
+
+def _remarks(solution: Result) -> Iterator[str]:
+    advice = solution.advice
+    if isinstance(product := solution.details.get("product_utility"), int | float):
+        yield f"The paper's product formula gives {percent(product)}, which is not a guarantee."
+    if advice.seal:
+        yield _seal(advice.seal)
+    if advice.full_lower is not None and (advice.for_likely or solution.scenario.variation):
+        yield f"A lottery that is chosen for its guarantee reaches {floored(advice.full_lower)}."
+    elif advice.full_lower is not None:
+        cut = f"The lottery was cut to {counted(len(solution.plans), 'plan')}"
+        yield f"{cut}; the full one guarantees {floored(advice.full_lower)}."
+    if advice.spare_units:
+        names = [solution.scenario.unit_name(unit) for unit in advice.spare_units]
+        listed = ", ".join(names) if len(names) <= 2 * _ITEMS_SHOWN else some(names)
+        yield f"Not needed: {listed}. Capture stays certain without {'it' if len(names) == 1 else 'them'}."
+    if advice.fragility:
+        yield from _fragility(solution.scenario, advice.fragility)
+    elif solution.status == "interrupted" and advice.likely is None:
+        yield "The likely share and the cost of lateness were not worked out. Evaluate the result to get them."
+    if advice.open_exits:
+        yield _open_exits(solution, advice.open_exits)
+    elif solution.best_route and solution.lower < 1 - NEGLIGIBLE:
+        yield f"The offender's best route {describe_route(solution, solution.best_route)}."
+    if advice.fallback:
+        yield f"If he kept to the other exits, he would be caught with at least {floored(advice.fallback.lower)}."
+    if advice.shortfall:
+        yield _shortfall(solution, advice.shortfall)
+    if practice := advice.practice:
+        share = practice.likely if practice.lower < 1 - NEGLIGIBLE else None
+        likely = f", and catches {estimate(share)} of plausible escapes" if share else ""
+        yield f"Sending the nearest units to the nearest exits guarantees {percent(practice.lower)}{likely}."
+
+
+def _seal(seal: Seal) -> str:
+    better = _PREFERRED.get(seal.prefer, "is better")
+    proof = f"It is proven that no seal {better}" if seal.proven else f"Another seal that {better} is not ruled out"
+    return (
+        f"The seal takes {counted(seal.units, 'unit')}, and its last post is manned at {clock(seal.closed_s)}. {proof}."
+    )
+
+
+def _fragility(scenario: Scenario, found: Fragility) -> Iterator[str]:
+    beyond = f" beyond the margin of {scenario.margin:g} s" if scenario.margin else ""
+    cases = {f"with the units {LATE_S} s late{beyond}": found.late, f"if he is {FASTER - 1:.0%} faster": found.faster}
+    if scenario.horizon is not None:
+        cases["with no horizon"] = found.no_horizon
+    if known := [f"{floored(caught)} {case}" for case, caught in cases.items() if caught is not None]:
+        yield f"The same plans guarantee {', '.join(known)}."
+    if unknown := [case for case, caught in cases.items() if caught is None]:
+        yield f"The guarantee {' or '.join(unknown)} was not worked out."
+    if found.free_lateness_s is not None:
+        free_s = found.free_lateness_s + scenario.margin
+        included = ", the margin included" if scenario.margin else ""
+        yield (
+            f"The units may be {free_s:,g} s late at no cost{included}."
+            if free_s
+            else "The units have no time to spare."
+        )
+
+
+def _open_exits(solution: Result, open_exits: Sequence[OpenExit]) -> str:
+    route, unit, junction, sooner_s = open_exits[0]
+    count = "An exit" if len(open_exits) == 1 else f"{len(open_exits):,} exits"
+    line = f"{count} cannot be guarded: a free route {describe_route(solution, route)}."
+    if unit is None or junction is None or sooner_s is None:
+        return f"{line} No unit is within reach of it."
+    name, where = solution.scenario.unit_name(unit), solution.place_name(junction)
+    return f"{line} To meet it, {name} would have to be {sooner_s:,g} s sooner at {where}."
+
+
+def _shortfall(solution: Result, shortfall: Shortfall) -> str:
+    ways = []
+    if shortfall.sooner_s:
+        ways.append(f"every unit were {shortfall.sooner_s:,g} s sooner")
+    if posts := [solution.place_name(post) for post in shortfall.posts]:
+        ways.append(f"{counted(len(posts), 'more unit')} stood by {clock(shortfall.ready_s)} at {some(posts, '; ')}")
+    return f"Capture would be certain if {', or if '.join(ways)}."

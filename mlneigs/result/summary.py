@@ -1,0 +1,138 @@
+"""A solution in plain words. The terminal, the page and the notebook all use these sentences."""
+
+import math
+from collections.abc import Sequence
+
+from mlneigs.base.wording import NEGLIGIBLE, clock, counted, floored, percent
+from mlneigs.result.model import Result
+from mlneigs.result.posts import post_shares, posts_of
+from mlneigs.result.remarks import estimate, remarks, rings, some
+from mlneigs.result.simulation import when_times_vary
+from mlneigs.strategies import Plan, Stay
+
+_PLANS_SHOWN = 6
+_LINES_SHOWN = 48
+_POSTS_SHOWN = 10
+
+
+def summarise(solution: Result) -> str:
+    facts = (
+        f"Method {solution.method}, status {solution.status}, lower {solution.lower:.6g}, "
+        f"upper {solution.upper:.6g}, {solution.seconds:.2f} s."
+    )
+    opening = [*headline(solution), *solution.source.warnings]
+    blocks = [
+        opening,
+        *_lottery(solution),
+        remarks(solution),
+        when_times_vary(solution),
+        rings(solution),
+        [*solution.notes, facts],
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def headline(solution: Result) -> list[str]:
+    """Return the three sentences at most that come before the plans."""
+    return [line for line in (guarantee(solution), proof(solution), likely(solution)) if line]
+
+
+def guarantee(solution: Result) -> str:
+    """Say in one sentence what the lottery guarantees."""
+    lottery = "this plan" if len(solution.plans) == 1 else f"this lottery over {len(solution.plans):,} plans"
+    horizon = solution.scenario.horizon
+    goal = "an exit" if horizon is None else f"an exit within {clock(horizon)}"
+    if solution.status == "no_escape_route":
+        return f"The offender cannot reach {goal}."
+    way = f"Whatever route the offender takes to {goal}{', however slowly' if horizon is None else ''}"
+    if solution.lower >= 1 - NEGLIGIBLE:
+        return f"{way}, {lottery} is certain to catch him."
+    if solution.lower > NEGLIGIBLE:
+        return f"{way}, {lottery} catches him with a probability of at least {floored(solution.lower)}."
+    if solution.upper <= NEGLIGIBLE:
+        return "Nothing can be guaranteed: the offender has a route that no unit can reach in time."
+    return f"Nothing is guaranteed: the offender has a route that {lottery} never catches."
+
+
+def likely(solution: Result) -> str:
+    """Give the likely share, unless capture is certain."""
+    if (share := solution.advice.likely) is None or solution.lower >= 1 - NEGLIGIBLE:
+        return ""
+    chosen = ", and the plan was chosen for that" if solution.advice.for_likely and share.share else ""
+    return f"If he does not know where the units are, it catches {estimate(share)} of plausible escapes{chosen}."
+
+
+def proof(solution: Result) -> str:
+    """Say how much better another lottery could be. It is empty if nothing can be guaranteed."""
+    ceiling = f"No deployment can guarantee more than {percent(solution.upper, math.ceil)}"
+    if solution.upper >= 1 - NEGLIGIBLE:
+        ceiling = "Another deployment may do better: no limit is proven"
+    if solution.status == "no_escape_route":
+        if solution.scenario.horizon is None:
+            return "Nothing was planned. Check the exits and the closed roads."
+        return "Nothing was planned, and a later escape is not guarded against. Raise the horizon."
+    if solution.method == "evaluate":
+        is_short = solution.lower <= NEGLIGIBLE
+        return (
+            "Solve the scenario to learn whether other plans do better."
+            if is_short
+            else "That is exact for these plans. Solve the scenario to learn whether others do better."
+        )
+    if solution.upper <= NEGLIGIBLE:
+        return ""
+    if solution.lower <= NEGLIGIBLE:
+        cause = {
+            "time_limit": ", and the time limit ended the search",
+            "interrupted": ", and the search was interrupted",
+        }
+        return f"{ceiling}{cause.get(solution.status, '')}."
+    if solution.status == "optimal":
+        is_exact = solution.upper - solution.lower <= 20 * NEGLIGIBLE
+        return "That is proven optimal: no deployment can guarantee more." if is_exact else f"{ceiling}."
+    if solution.status == "time_limit":
+        return f"{ceiling}. The time limit ended the search; a longer one may narrow the gap."
+    if solution.status == "interrupted":
+        return f"{ceiling}. The search was interrupted."
+    return f"{ceiling}." if solution.advice.full_lower else f"{ceiling}. The method has nothing more to add."
+
+
+def describe_plan(solution: Result, plan: Plan) -> list[str]:
+    """Return a line for each unit: where it waits, and when. Those that a seal does not need are left out."""
+    units = [(i, stays) for i, stays in enumerate(plan.units) if stays or not solution.advice.seal]
+    return [f"{solution.scenario.unit_name(i)}: {_movements(solution, stays)}" for i, stays in units]
+
+
+def _lottery(solution: Result) -> list[list[str]]:
+    if solution.status == "no_escape_route":
+        return []
+    shown = max(1, min(_PLANS_SHOWN, _LINES_SHOWN // len(solution.scenario.units)))
+    blocks = [
+        [
+            f"Plan {number}, with probability {percent(plan.probability)}",
+            *(f"  {line}" for line in describe_plan(solution, plan)),
+        ]
+        for number, plan in enumerate(solution.plans[:shown], 1)
+    ]
+    if rest := solution.plans[shown:]:
+        share = percent(sum(plan.probability for plan in rest))
+        busiest = list(post_shares(solution.plans).items())[:_POSTS_SHOWN]
+        posts = [f"  {percent(probability):>6}  {solution.place_name(junction)}" for junction, probability in busiest]
+        blocks.append([f"And {counted(len(rest), 'more plan')}, with {share} in all. The posts used most:", *posts])
+    return blocks
+
+
+def _movements(solution: Result, stays: Sequence[Stay]) -> str:
+    scenario = solution.scenario
+    if scenario.is_roadblocks and stays:
+        return f"holds {solution.place_name(stays[-1].junction)} from {clock(stays[-1].t_in * scenario.tick)}"
+    if not stays:
+        return "has no post" if scenario.is_roadblocks else "is not available within the horizon"
+    if len(stays) == 1:
+        return f"stays at its start, {solution.place_name(stays[0].junction)}"
+    calls = []
+    for junction, t_in, t_out in posts_of(stays):
+        until = "" if t_out in (t_in, scenario.last_tick) else f" to {clock(t_out * scenario.tick)}"
+        verb = "passes" if t_in == t_out < scenario.last_tick else "holds"
+        since = f"{'at' if verb == 'passes' else 'from'} {clock(t_in * scenario.tick)}"
+        calls.append(f"{verb} {solution.place_name(junction)} {since}{until}")
+    return some(calls, ", then ")

@@ -1,0 +1,211 @@
+"""A scenario: the crime, the exits, the units and the clock. Building one checks it."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import tomli_w
+
+from mlneigs.base import fields
+from mlneigs.base.decoding import parse_toml, read_text
+from mlneigs.base.errors import InputError
+from mlneigs.base.limits import MAX_TICKS
+from mlneigs.base.output import write_text
+from mlneigs.scenario.document import document_of, values_of
+from mlneigs.scenario.moments import checked_moment
+from mlneigs.scenario.parts import (
+    Attacker,
+    NoPosts,
+    Place,
+    Ring,
+    RoadChange,
+    Tactic,
+    Unit,
+    checked_attacker,
+    checked_exits,
+    checked_posts,
+    checked_units,
+    set_fields,
+)
+
+if TYPE_CHECKING:
+    from mlneigs.traffic import Traffic
+
+ROUNDING_SLACK = 1e-9
+ENDLESS = 2**29 - 1
+"""The last tick where there is no horizon: 17 years of seconds. Files and the graph hold null in its place."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """One game on some network. Times are in seconds."""
+
+    attacker: Attacker
+    units: tuple[Unit, ...]
+    exits: tuple[Place, ...] | Literal["boundary"] | Ring
+    horizon: float | None = None
+    tick: float = 1.0
+    network: str | None = None
+    """A file, relative to `file`, or the name of a stored network."""
+    changes: tuple[RoadChange, ...] = ()
+    tactic: Tactic | None = None
+    """None means patrols if there is a horizon, else roadblocks."""
+    margin: float = 0.0
+    """Added to every unit's delay, for clocks that are a little off."""
+    posts: tuple[Place, ...] | NoPosts | None = None
+    """Under roadblocks, the only places where a post may be, or where it may not."""
+    traffic: str | None = None
+    """A file of travel times, relative to `file`, or the name of a stored profile."""
+    crime_time: datetime | None = None
+    """Local time. It picks the traffic."""
+    police_jam: float = 1.0
+    """The part of the traffic's delay that the units suffer."""
+    attacker_jam: float = 1.0
+    variation: float = 0.0
+    """Under roadblocks, plan for travel times that vary by this coefficient."""
+    profile: "Traffic | None" = field(default=None, compare=False)
+    """The times that `traffic` names, once they have been read."""
+    table_warnings: tuple[str, ...] | None = field(default=None, compare=False)
+    """If the units come from a table, what it left out. A unit that is off the map is then left out too."""
+    file: Path | None = field(default=None, compare=False)
+    """The file that the scenario was read from."""
+
+    def __post_init__(self) -> None:
+        with fields.inside(self.file):
+            horizon, tick = _checked_clock(self.horizon, self.tick)
+            set_fields(self, horizon=horizon, tick=tick, attacker=checked_attacker(self.attacker))
+            set_fields(
+                self, units=checked_units(self.units), exits=checked_exits(self.exits), changes=tuple(self.changes)
+            )
+            set_fields(self, margin=fields.duration(self.margin, "margin"), posts=checked_posts(self.posts))
+            self._check_traffic()
+            self._check_tactic()
+            if self.network is not None and (not fields.text(self.network, "network").strip() or "\0" in self.network):
+                fields.refuse(self.network, "network", "Give a file, or the name of a stored network.")
+
+    def _check_traffic(self) -> None:
+        if self.traffic is not None and (not fields.text(self.traffic, "traffic").strip() or "\0" in self.traffic):
+            fields.refuse(self.traffic, "traffic", "Give a file, or the name of a stored profile.")
+        if self.profile and self.profile.name != self.traffic:
+            set_fields(self, profile=None)
+        if self.crime_time is not None:
+            set_fields(self, crime_time=checked_moment(self.crime_time, "crime_time"))
+        for key in ("police_jam", "attacker_jam", "variation"):
+            set_fields(self, **{key: fields.part(getattr(self, key), key)})
+
+    def _check_tactic(self) -> None:
+        if self.tactic is not None:
+            fields.choice(self.tactic, "tactic", get_args(Tactic))
+        if self.is_roadblocks:
+            return
+        if self.horizon is None:
+            raise InputError(
+                'horizon is missing. Give it in seconds, as in horizon = 600, or use tactic = "roadblocks".'
+            )
+        if self.variation:
+            raise InputError(
+                'variation is planned for under roadblocks only. Add tactic = "roadblocks", '
+                "or drop it and try the patrols with mlneigs simulate."
+            )
+        if self.posts is not None or any(unit.post is not None for unit in self.units):
+            raise InputError('posts belong to roadblocks, and the tactic is patrols. Add tactic = "roadblocks".')
+
+    @classmethod
+    def from_toml(cls, path: str | Path, *, on_guess: Callable[[str], None] | None = None) -> "Scenario":
+        """Read a scenario file. One in a legacy code page is refused, unless `on_guess` is there to be told of it."""
+        return cls(**values_of(parse_toml(read_text(Path(path), on_guess=on_guess), str(path)), Path(path)))
+
+    def to_toml(self, path: str | Path) -> None:
+        """Write a scenario file, in which other files are named relative to the new place."""
+        document, folder = self.to_dict(), Path(path).resolve().parent
+        for key, file in (("network", self.network_file), ("traffic", self.traffic_file)):
+            if file is not None:
+                same_drive = file.resolve().anchor == folder.anchor
+                relative = os.path.relpath(file.resolve(), folder) if same_drive else file.resolve()
+                document[key] = Path(relative).as_posix()
+        write_text(Path(path), tomli_w.dumps(document))
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> "Scenario":
+        """Build a scenario from the keys and values of a scenario file."""
+        return cls(**values_of(document))
+
+    def to_dict(self) -> dict[str, Any]:
+        return document_of(vars(self))
+
+    def with_traffic(self, profile: "Traffic") -> "Scenario":
+        """Return the scenario under a profile, such as `Store.traffic` gives."""
+        return replace(self, traffic=profile.name, profile=profile)
+
+    @property
+    def network_file(self) -> Path | None:
+        """The file or folder that `network` names, if there is one."""
+        return self._file_named(self.network)
+
+    @property
+    def traffic_file(self) -> Path | None:
+        """The file that `traffic` names, if there is one."""
+        path = self._file_named(self.traffic)
+        return None if path is None or path.is_dir() else path
+
+    def _file_named(self, name: str | None) -> Path | None:
+        if name is None:
+            return None
+        folder = self.file.parent if self.file else Path()
+        for spelling in (name, name.replace("\\", "/")):
+            try:
+                if (path := folder / Path(spelling).expanduser()).exists():
+                    return path
+            except (OSError, RuntimeError):  # The name is too long for a file, or "~" leads nowhere.
+                continue
+        return None
+
+    @property
+    def crime_second(self) -> int:
+        """The second of the week at which the crime happens, from Monday 00:00; 0 if it has no time."""
+        if (moment := self.crime_time) is None:
+            return 0
+        return ((24 * moment.weekday() + moment.hour) * 60 + moment.minute) * 60 + moment.second
+
+    @property
+    def is_roadblocks(self) -> bool:
+        return self.horizon is None if self.tactic is None else self.tactic == "roadblocks"
+
+    @property
+    def format(self) -> int:
+        """The oldest format of results and sweeps that knows all the rules that this scenario uses."""
+        rules = (self.is_roadblocks, self.margin, self.attacker.wrong_way, self.traffic, self.crime_time)
+        return 2 if any(rules) or self.exits == Ring("auto") else 1
+
+    @property
+    def last_tick(self) -> int:
+        return ENDLESS if self.horizon is None else math.floor(self.horizon / self.tick + ROUNDING_SLACK)
+
+    def first_tick(self, unit: Unit) -> int:
+        """Return the tick at which `unit` appears, or the one after the last if it never does."""
+        return math.ceil(min((unit.delay + self.margin) / self.tick - ROUNDING_SLACK, self.last_tick + 1))
+
+    def unit_name(self, index: int) -> str:
+        """Return the name of the unit at `index`, or "Unit 1" and so on if it has none."""
+        return (self.units[index].name if index < len(self.units) else "") or f"Unit {index + 1}"
+
+
+def _checked_clock(horizon: object, tick: object) -> tuple[float | None, float]:
+    seconds = None if horizon is None else _positive_duration(horizon, "horizon")
+    step = _positive_duration(tick, "tick")
+    if seconds is not None and seconds / step >= MAX_TICKS + 1:
+        raise InputError(
+            f"horizon {seconds:g} at tick {step:g} makes {seconds / step:,.10g} ticks; the limit is {MAX_TICKS:,}. "
+            "Use a longer tick or a shorter horizon."
+        )
+    return seconds, step
+
+
+def _positive_duration(value: object, what: str) -> float:
+    if value is None:
+        fields.refuse(value, what, f"Give it in seconds, as in {what} = 600.")
+    return fields.number(fields.duration(value, what) if isinstance(value, str) else value, what, above=0)

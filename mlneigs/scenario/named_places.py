@@ -1,0 +1,122 @@
+"""From a crossing, an address or a name to one junction, or to a list of what it could be."""
+
+import numpy as np
+
+from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.base.fields import shown
+from mlneigs.network import Network
+from mlneigs.network.connectivity import leading_to
+from mlneigs.network.geo import distance_m
+from mlneigs.network.names.crossings import meetings, no_meeting, suggestion
+from mlneigs.network.names.gazetteer import ONE_PLACE_M, Gazetteer, Spot, distinct, gazetteer, off_centre, positions
+from mlneigs.network.names.index import Fit
+from mlneigs.network.names.search import failure, spots_called
+from mlneigs.network.names.spelling import folded
+from mlneigs.scenario.parts import Crossing
+from mlneigs.scenario.snapping import Found, Role, distances, is_off_map, side_of, usable_junctions
+
+_MOST_LISTED = 8
+_ON_ITS_STREET_M = 50
+"""A house goes to a junction of its own street, unless another is this much nearer."""
+
+
+def find_named(network: Network, place: str | Crossing, role: Role, what: str) -> Found:
+    names = gazetteer(network)
+    text = " & ".join(place) if isinstance(place, Crossing) else place
+    given = f"{what} is at {shown(text)}"
+    if isinstance(place, Crossing):
+        if not (spots := meetings(names, *place)):
+            raise no_meeting(names, *place, given)
+    elif text.strip().isdecimal() or not (spots := spots_called(names, text)):
+        raise failure(names, text, given) or _unknown(names, text, f"{what} {'starts' if role == 'unit' else 'is'}")
+    spot, junctions = _one(names, spots, role, given)
+    told = given + ("" if folded(spot.name) == folded(text) else f", read as {spot.name}")
+    told += f", {spot.remark}" if spot.remark else ""
+    row, metres = _junction(names, spot, role, told)
+    junction = str(network.junctions.index[row])
+    if row != spot.row:
+        return Found(junction, f"{told}: the nearest drivable spot is junction {junction}, {metres:,.0f} m away.")
+    among = f", one of the {junctions} that make up this crossing" if junctions > 1 and " & " in spot.name else ""
+    return Found(junction, f"{told}: junction {junction}{among}.")
+
+
+def _one(names: Gazetteer, spots: list[Spot], role: Role, given: str) -> tuple[Spot, int]:
+    """Return the spot that stands for them all, and of how many junctions it is the most central."""
+    usable = usable_junctions(names.network, role)
+    junctions = [spot for spot in spots if spot.row is not None]
+    best = [spot for spot in junctions if usable[spot.row]] or junctions
+    rest = [spot for spot in spots if spot.row is None]
+    if best and " & " in best[0].name:  # Where the streets' footways meet, beside a junction, is no other place.
+        rest = [spot for spot in rest if not (distance_m(spot.lat, spot.lon, *positions(best)) < ONE_PLACE_M).any()]
+    elif rest:
+        best, rest = rest, best
+    if len(candidates := distinct(best + rest)) > 1:
+        is_street = sum(bool(names.streets.exactly(spot.name)) for spot in candidates) > 1
+        raise _whole_street(names, spots, given) if is_street else _ambiguous(names, candidates, given)
+    return best[int(off_centre(best).argmin())], len(best)
+
+
+def _junction(names: Gazetteer, spot: Spot, role: Role, told: str) -> tuple[int, float]:
+    """Return a spot's own junction if a driver can get out of it, or for a post into it; else the nearest such."""
+    network, usable = names.network, usable_junctions(names.network, role)
+    if spot.row is not None and (usable[spot.row] or usable.mean() <= 0.5):
+        return spot.row, 0
+    metres = distances(network, spot.lat, spot.lon, usable)
+    if spot.row is not None:
+        leads_out = role in ("crime", "unit") and leading_to(network, side_of(role), int(usable.argmax()))[spot.row]
+        if leads_out or metres.min() > 2 * ONE_PLACE_M:
+            return spot.row, 0
+    elif not np.isfinite(metres).any() or is_off_map(network, metres):
+        raise InputError(f'{told}, far from the roads of "{network.name}". Give a place on the map.')
+    row = int((metres - _ON_ITS_STREET_M * names.junctions([spot.street])).argmin())
+    return row, float(metres[row])
+
+
+def _whole_street(names: Gazetteer, spots: list[Spot], given: str) -> InputError:
+    streets = list(dict.fromkeys(spot.name for spot in spots if names.streets.exactly(spot.name)))
+    places = distinct([spot for spot in spots if spot.name not in streets])[:_MOST_LISTED]
+    crossed = ((spot.name, other) for spot in spots if spot.row is not None for other in names.streets_at(spot.row))
+    example = next((f', as in "{street} & {other}"' for street, other in crossed if other not in streets), "")
+    number = "a house number or " if names.table("address")["name"].isin(streets).any() else ""
+    others = f" Or give the position of one of these:{_lines(names, places)}" if places else ""
+    called = " or ".join(streets[:_MOST_LISTED])
+    return InputError(f"{given}, but that is a whole street: {called}. Add {number}a cross street{example}.{others}")
+
+
+def _ambiguous(names: Gazetteer, spots: list[Spot], given: str) -> InputError:
+    """Of many, list one of each name before a second of any."""
+    firsts = {spot.name: spot for spot in reversed(spots)}
+    listed = sorted(spots, key=lambda spot: firsts[spot.name] is not spot)[:_MOST_LISTED]
+    fact = "those streets meet in" if all(" & " in name and name[-1] != ")" for name in firsts) else "that fits"
+    more = f"\n  and {len(spots) - len(listed):,} more" if len(spots) > len(listed) else ""
+    return InputError(
+        f"{given}, but {fact} {len(spots):,} places. Give a fuller name, or the position of one:"
+        f"{_lines(names, listed)}{more}"
+    )
+
+
+def _lines(names: Gazetteer, spots: list[Spot]) -> str:
+    def line(spot: Spot) -> str:
+        ways = [] if np.isnan(spot.lat) else [f"{spot.lat:.5f},{spot.lon:.5f}"]
+        ways += [] if spot.row is None else [f'junction "{names.network.junctions.index[spot.row]}"']
+        near = names.street_near(spot)
+        return f"\n  {spot.name}{f', near {near}' if near else ''}: {' or '.join(ways)}"
+
+    return "".join(map(line, sorted(spots, key=lambda spot: spot.name)))
+
+
+def _unknown(names: Gazetteer, text: str, subject: str) -> InputError:
+    network, ids = names.network, names.network.junctions.index
+    close = [] if text.isdecimal() else _resembling(names, text[:100])
+    id_hint = did_you_mean(text[:100], ids[ids.str.startswith(text[:2])] if len(ids) > 5000 else ids)
+    forms = ', an address, a name or "Street & Other street"' if len(network.places) else ' or "Street & Other street"'
+    hint = id_hint or suggestion(close) or f' Give a junction id, "lat,lon"{forms}.'
+    noun = "" if (close and not id_hint) or " " in text.strip() else "junction "
+    return InputError(f'{subject} at {noun}{shown(text)}, which is not in network "{network.name}".{hint}')
+
+
+def _resembling(names: Gazetteer, text: str) -> list[str]:
+    longer = sorted(
+        {**names.places.fits(text, Fit.PART), **names.streets.fits(text, Fit.PART)}, key=lambda name: (len(name), name)
+    )
+    return [*longer, *names.streets.resembling(text)[:2], *names.places.resembling(text)]
