@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from mlneigs.base.observer import Observer
 from mlneigs.network import Network
-from mlneigs.observer import Observer
-from mlneigs_loaders.account import Account
+from mlneigs_loaders.base.account import Account
 from mlneigs_loaders.reading import read_with_account
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from mlneigs.errors import InputError
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
 from mlneigs.network import Network, Source
-from mlneigs.observer import Observer
-from mlneigs_loaders import formats
-from mlneigs_loaders.account import Account
-from mlneigs_loaders.files import opened
-from mlneigs_loaders.job import Job
-from mlneigs_loaders.options import Options
+from mlneigs_loaders.base.account import Account
+from mlneigs_loaders.base.files import opened
+from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.options import Options
+from mlneigs_loaders.formats import registry as formats
 
 _SUFFIXES = re.compile(r"(?<=.)(\.osm|[._]net)?(\.[a-z]\w*)(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
 _TABLE_NAMES = ("link", "links", "edges")
@@ -29,12 +29,13 @@ def read_network(source: Any, *, observer: Observer | None = None, **options: An
     source
         The path of a file or a GMNS folder, compressed or not; a NetworkX or OSMnx graph; or a pandas frame of roads.
     observer
-        Is told of every unit, encoding or coordinate system that had to be inferred. Without one, these notes are
-        logged as warnings to the logger "mlneigs".
+        Is told of every unit, encoding or coordinate system that had to be inferred, and of every failed check
+        of plausibility. Without one, these notes are logged as warnings to the logger "mlneigs".
     **options
         What the source does not say itself: `bbox` (west, south, east, north), `nodes` (a path or a frame), `crs`,
         `layer`, `encoding`, `decimal`, `from_column`, `to_column`, `time_column`, `length_column`, `speed_column`,
-        `oneway_column`, `time_unit`, `length_unit`, `speed_unit`, `default_speed_kph` and `two_way`.
+        `oneway_column`, `class_column`, `level_column`, `codes` (such as `{"DIR": {1: "forward", 2: "backward"}}`),
+        `time_unit`, `length_unit`, `speed_unit`, `default_speed_kph`, `two_way`, `one_way` and `join_within` (metres).
 
     Raises
     ------
@@ -54,12 +55,12 @@ def read_with_account(source: Any, *, observer: Observer | None = None, **option
         path = Path(source).resolve()
         origin = Source(_network_name(Path(source).absolute()), str(path), checked.as_json())
     elif isinstance(source, pd.DataFrame):
-        from mlneigs_loaders.csv_edges import read_frame
+        from mlneigs_loaders.formats.csv_edges import read_frame
 
         job, account.format = Job("the frame", checked, account), "pandas frame"
         draft, origin = read_frame(source, job), Source()
     elif hasattr(source, "is_directed"):
-        from mlneigs_loaders.graphs import read_graph
+        from mlneigs_loaders.formats.graphs import read_graph
 
         job, account.format = Job("the graph", checked, account), "NetworkX graph"
         draft, origin = read_graph(source, job), Source(str(source.name) or Source().name)
@@ -68,7 +69,7 @@ def read_with_account(source: Any, *, observer: Observer | None = None, **option
             f"A {type(source).__name__} is not a network. Give a path, a NetworkX graph or a pandas frame."
         )
     network = draft.finished(job, origin)
-    for note in account.notes:
+    for note in (*account.notes, *network.source.warnings):
         (observer.note if observer else logging.getLogger("mlneigs").warning)(note)
     return network, account
 

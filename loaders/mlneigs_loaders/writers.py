@@ -7,11 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from mlneigs.errors import InputError
-from mlneigs.graphs import is_geographic, road_lines, to_networkx
+from mlneigs.base.errors import InputError
+from mlneigs.base.output import check_writable, replacing, spreadsheet_text
+from mlneigs.base.sheets import GUARDED
 from mlneigs.network import Network
-from mlneigs.output import check_writable, replacing, spreadsheet_text
-from mlneigs_loaders.table import GUARDED
+from mlneigs.network.graphs import is_geographic, road_lines, to_networkx
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -57,6 +57,8 @@ def _write_graphml(network: Network, path: Path) -> None:
     graph = to_networkx(network)
     for data in (graph.graph, *(data for _, _, data in graph.edges(data=True))):
         data.update({key: _NOT_IN_XML.sub(" ", value) for key, value in data.items() if isinstance(value, str)})
+        if "osm_nodes" in data:
+            data["osm_nodes"] = " ".join(map(str, data["osm_nodes"]))
         if "geometry" in data:
             data["geometry"] = shapely.to_wkt(data["geometry"], rounding_precision=-1)
     nx.write_graphml(graph, path)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from mlneigs.observer import Observer
+from mlneigs.base.observer import Observer
 from mlneigs_loaders.reading import read_with_account
 
 STEP_M = 111.195
@@ -83,6 +83,11 @@ def graphml(nodes, edges, edgedefault="directed", kind="string", **about):
 
 def line(points, kind="LineString", **properties):
     return {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": points}}
+
+
+def street(number, **properties):
+    """A line along the equator, one step long, which ends where the next number's begins."""
+    return line([[number / 1000, 0], [(number + 1) / 1000, 0]], **properties)
 
 
 def geojson(*features, **members):

@@ -1,6 +1,7 @@
 """Whatever is done to a file, reading it gives a usable network or an input error."""
 
 import gzip
+import json
 import re
 from random import Random
 
@@ -11,9 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mlneigs import InputError
+from tests.loaders.formats.test_gis import write_layer
+from tests.loaders.formats.test_overture import TOWN
 from tests.loaders.samples import PLAIN, SUMO, TNTP, geojson, graphml, line, nodes, osm, read_quietly, save, way
 from tests.loaders.test_files import zipped
-from tests.loaders.test_gis import write_layer
 
 OSM = osm(
     '<bounds minlat="-1" minlon="0" maxlat="1" maxlon="1"/>',
@@ -45,6 +47,15 @@ SAMPLES = {
             line([[[0, 0.001], [0.001, 0.001]]], "MultiLineString", maxspeed="20"),
         )
     },
+    "centre lines": {
+        "a.geojson": geojson(
+            line([[0, 0, 1], [0, 0.001, 1], [0, 0.002, 2]], F_ZLEV=0, T_ZLEV=1, trafdir="FT", tags={"layer": 1}),
+            line([[0, 0.0015, 1], [0.001, 0.001, 1]], other_tags='"maxspeed:forward"=>"30"', type="primary"),
+            line([0, 0.001], "Point", barrier="bollard"),
+        )
+    },
+    "pgrouting": {"a.csv": "source,target,cost_s,reverse_cost_s,direction\n1,2,3,4,both\n2,3,-1,5,\n"},
+    "overture": {"a.geojsonl": "\n".join(map(json.dumps, TOWN))},
     "gzip": {"a.csv.gz": gzip.compress(PLAIN.encode(), mtime=0)},
     "zip": {"a.zip": zipped(PLAIN)},
 }

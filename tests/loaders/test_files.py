@@ -7,8 +7,9 @@ import zipfile
 import pytest
 
 from mlneigs import InputError
-from mlneigs.limits import MAX_NESTING, MAX_NETWORK_BYTES
-from mlneigs_loaders import draft, read_network
+from mlneigs.base.limits import MAX_NESTING, MAX_NETWORK_BYTES
+from mlneigs_loaders import read_network
+from mlneigs_loaders.base import draft
 from tests.loaders.samples import PLAIN, PLAIN_ROADS, SUMO, TNTP, geojson, graphml, line, nodes, osm, roads, save, way
 
 FILES = {

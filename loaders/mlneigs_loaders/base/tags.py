@@ -1,0 +1,186 @@
+"""What OpenStreetMap's tags say about a way: who may drive it, in which direction and how fast."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from mlneigs_loaders.base import speed_limits
+from mlneigs_loaders.base.sides import ATTACKER, NOBODY, OPEN_TO_WORDS, POLICE
+
+CLASS_SPEEDS_KPH = {
+    "motorway": 100.0,
+    "motorway_link": 60.0,
+    "trunk": 80.0,
+    "trunk_link": 50.0,
+    "primary": 60.0,
+    "primary_link": 40.0,
+    "secondary": 50.0,
+    "secondary_link": 40.0,
+    "tertiary": 40.0,
+    "tertiary_link": 30.0,
+    "unclassified": 30.0,
+    "residential": 30.0,
+    "road": 30.0,
+    "busway": 30.0,
+    "service": 20.0,
+    "living_street": 10.0,
+}
+MINOR_CLASSES = frozenset(("track", "pedestrian", "path", "cycleway", "footway", "bridleway"))
+"""Driven only where a tag allows cars or emergency vehicles."""
+NEVER_DRIVEN = frozenset(
+    (
+        *("steps", "corridor", "elevator", "platform", "via_ferrata", "raceway", "bus_guideway", "escape"),
+        *("construction", "proposed", "planned", "abandoned", "disused", "razed", "services", "rest_area"),
+        *("ladder", "bus_stop", "traffic_island"),
+    )
+)
+CREDIT = "© OpenStreetMap contributors, ODbL"
+MINOR_SPEED_KPH = 10.0
+OTHER_SPEED_KPH = 30.0
+
+FERRY_ROUTES = ("ferry", "shuttle_train")
+FERRIES = "ferries"
+"""The account's word for them. Their landings are ways off the map."""
+
+CAR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
+POLICE_KEYS = ("emergency", "police", "psv", "bus")
+ALLOWED = frozenset(
+    ("yes", "designated", "permissive", "destination", "delivery", "customers", "official", "discouraged", "public")
+)
+BARRED = frozenset(("no", "private", "agricultural", "forestry", "military", "permit", *POLICE_KEYS))
+
+_DIRECTIONS = {"forward": 1, "backward": -1}
+_WAYS = ("", ":forward", ":backward")
+_ONEWAY_KEYS = (*(f"oneway:{key}" for key in CAR_KEYS[:-1]), "oneway")
+_SENSES = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0, "alternating": 0}
+_BUSWAY_KEYS = ("busway", "busway:left", "busway:right")
+_CONDITION = re.compile(r"([\w-]+) *@ *(\([^)]*\)|[^;]*)")
+_FOR_LORRIES = re.compile("weight|length|height|width|axle|hazmat|trailer")
+
+KEYS = frozenset(
+    (
+        *(f"{key}{way}{when}" for key in CAR_KEYS for way in _WAYS for when in ("", ":conditional")),
+        *(f"{key}{way}" for key in (*POLICE_KEYS, "maxspeed") for way in _WAYS),
+        *(f"{key}{when}" for key in _ONEWAY_KEYS for when in ("", ":conditional")),
+        *(f"oneway:{key}" for key in POLICE_KEYS),
+        *(f"{key}:{way}" for key in ("lanes:bus", "lanes:psv", "bus:lanes", "psv:lanes") for way in _DIRECTIONS),
+        *_BUSWAY_KEYS,
+        *speed_limits.ZONE_KEYS,
+        *("highway", "area", "junction", "service", "route", "ferry", "impassable", "smoothness"),
+    )
+)
+"""Every key that `rule` reads."""
+
+
+class Direction(NamedTuple):
+    """One direction of a way. `open_to` is empty if nobody may drive it."""
+
+    open_to: str
+    speed_kph: float
+    assumed: bool
+
+
+class Rule(NamedTuple):
+    road_class: str
+    forward: Direction
+    backward: Direction
+    doubt: str = ""
+    """Why it is closed to the police where the attacker may drive, in the account's words."""
+
+
+def rule(tags: Mapping[str, str], default_kph: float | None = None) -> Rule | str:
+    """Return how a way is driven, or why it is not, in the account's words.
+
+    What is open only at times is open to the attacker, who may find it so, and closed to the police, who may not.
+    """
+    road_class = tags.get("highway", "")
+    if tags.get("route") in FERRY_ROUTES:
+        takes_cars = _cars(tags, usual=tags.get("ferry") not in MINOR_CLASSES)
+        return FERRIES if any(takes_cars) else "ferries closed to cars"
+    if tags.get("area") == "yes":
+        return "areas"
+    if road_class not in CLASS_SPEEDS_KPH and road_class not in MINOR_CLASSES:
+        return "ways not built for cars"
+    sides = [_sides_going(tags, direction) for direction in _DIRECTIONS]
+    if not any(sides):
+        return "ways not built for cars" if road_class in MINOR_CLASSES else "ways closed to cars"
+    limits = [speed_limits.speed_kph(speed_limits.limit(tags, direction)) for direction in _DIRECTIONS]
+    forward, backward = (
+        Direction(OPEN_TO_WORDS[side], limit or class_speed_kph(road_class, default_kph), not limit)
+        for side, limit in zip(sides, limits, strict=True)
+    )
+    doubt = "reversible ways" if _oneway(tags) == "reversible" else "ways open only at times"
+    return Rule(road_class, forward, backward, f"{doubt}, for the police" if ATTACKER in sides else "")
+
+
+def access(tags: Mapping[str, str], *, for_cars: bool, for_police: bool = False, keys: Sequence[str] = CAR_KEYS) -> int:
+    """Return who may pass a way or a barrier, given who may if its tags say nothing."""
+    cars = _cars(tags, usual=for_cars, keys=keys)
+    named = {value.strip() for key in CAR_KEYS for value in tags.get(key, "").split(";")}
+    for_police = for_police or any(key in named or tags.get(key) in ALLOWED for key in POLICE_KEYS)
+    return ATTACKER * any(cars) | POLICE * (all(cars) or (for_police and tags.get("emergency") != "no"))
+
+
+def class_speed_kph(road_class: str, default_kph: float | None = None) -> float:
+    """Return the speed of a road that states none. The user's default, if there is one, holds for every class."""
+    other = MINOR_SPEED_KPH if road_class in MINOR_CLASSES else OTHER_SPEED_KPH
+    return default_kph or CLASS_SPEEDS_KPH.get(road_class, other)
+
+
+def _sides_going(tags: Mapping[str, str], direction: str) -> int:
+    if tags.get("impassable") == "yes" or tags.get("smoothness") == "impassable":
+        return NOBODY
+    own = {**tags, **{key.replace(f":{direction}", ""): tags[key] for key in tags if f":{direction}" in key}}
+    is_minor = tags["highway"] in MINOR_CLASSES
+    for_police = tags["highway"] == "busway" or tags.get("service") in ("emergency_access", "bus")
+    # On a path or a busway, access=yes speaks only of those whom it is built for.
+    is_usual = not (is_minor or for_police)
+    sides = access(own, for_cars=is_usual, for_police=for_police, keys=CAR_KEYS if is_usual else CAR_KEYS[:-1])
+    against = -_DIRECTIONS[direction]
+    if sides == POLICE and any(_SENSES.get(tags.get(f"oneway:{key}", "")) == against for key in POLICE_KEYS):
+        return NOBODY
+    is_open = [sense != against for sense in _senses(tags)]
+    if _has_bus_lane(tags, direction):
+        return (sides & ATTACKER * any(is_open)) | (POLICE if sides else NOBODY)
+    return sides & (ATTACKER * any(is_open) | POLICE * all(is_open))
+
+
+def _cars(tags: Mapping[str, str], *, usual: bool, keys: Sequence[str] = CAR_KEYS) -> list[bool]:
+    """Say whether cars may pass, as a rule and at other times. The most specific tag with a known value decides."""
+    at_times: list[bool] = []
+    for key in keys:
+        at_times += [value in ALLOWED for value in _at_times(tags, key) if value in ALLOWED | BARRED]
+        values = {value.strip() for value in tags.get(key, "").split(";")}
+        if values & (ALLOWED | BARRED):
+            return [bool(values & ALLOWED), *at_times]
+    return [usual, *at_times]
+
+
+def _at_times(tags: Mapping[str, str], key: str) -> list[str]:
+    conditions = _CONDITION.findall(tags.get(f"{key}:conditional", ""))
+    return [value for value, condition in conditions if not _FOR_LORRIES.search(condition)]
+
+
+def _oneway(tags: Mapping[str, str]) -> str:
+    values = (tags.get(key, "").lower() for key in _ONEWAY_KEYS)
+    return next((value for value in values if value in _SENSES or value == "reversible"), "")
+
+
+def _senses(tags: Mapping[str, str]) -> list[int]:
+    """List how cars drive a way at one time or another: 1 only as it is drawn, -1 only against that, 0 both ways."""
+    if (value := _oneway(tags)) == "reversible":
+        return [1, -1]
+    implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    at_times = [_SENSES[each] for key in _ONEWAY_KEYS for each in _at_times(tags, key) if each in _SENSES]
+    return [_SENSES.get(value, int(implied)), *at_times]
+
+
+def _has_bus_lane(tags: Mapping[str, str], direction: str) -> bool:
+    """Tell whether buses or emergency vehicles may drive this way even if it is one-way the other."""
+    return (
+        any(_SENSES.get(tags.get(f"oneway:{key}", "")) in (0, _DIRECTIONS[direction]) for key in POLICE_KEYS)
+        or any(tags.get(f"{key}:{direction}") in ALLOWED for key in POLICE_KEYS)
+        or any(tags.get(key, "").startswith("opposite") for key in _BUSWAY_KEYS)
+        or any(tags.get(f"lanes:{key}:{direction}", "0") != "0" for key in ("bus", "psv"))
+        or any("designated" in tags.get(f"{key}:lanes:{direction}", "") for key in ("bus", "psv"))
+    )

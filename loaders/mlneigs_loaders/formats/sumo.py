@@ -1,0 +1,127 @@
+"""SUMO's .net.xml, through sumolib."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sumolib
+
+from mlneigs.base.errors import InputError
+from mlneigs_loaders.base import tags, xml_files
+from mlneigs_loaders.base.draft import Draft, check_road_count
+from mlneigs_loaders.base.files import File
+from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.polylines import Polylines
+from mlneigs_loaders.base.quantities import SPEED
+from mlneigs_loaders.formats.sumo_crossings import Crossings
+from mlneigs_loaders.tables.node_table import Nodes
+from mlneigs_loaders.tables.positions import place
+from mlneigs_loaders.tables.projection import PLANAR
+
+_CLASSES = {"both": ("passenger", "all"), "police": ("emergency", "authority", "bus")}
+_INTERNAL = "internal edges and connectors"
+_NO_PROJECTION = ("!", "-", ".", "")
+_DEFAULTS = {
+    "edge": {},
+    "lane": {},
+    "junction": {"type": "", "incLanes": ""},
+}
+"""The elements that sumolib is given, with the attributes that it demands and mlneigs does not."""
+
+
+def read(file: File, job: Job) -> Draft:
+    crossings = Crossings()
+    net, location, from_osm = _parsed(file, job, crossings)
+    driven = [(edge, found) for edge in net.getEdges() if (found := _roads(edge, job))]
+    job.account.dropped["edges closed to cars"] += len(net.getEdges()) - len(driven)
+    if not driven:
+        return Draft(pd.DataFrame())
+    roads = pd.DataFrame([road for _, found in driven for road in found])
+    shares = crossings.shares({edge.getID() for edge, _ in driven})
+    roads[["seconds", "length_m"]] += np.array([shares.get(edge, (0, 0)) for edge in roads["source_id"].tolist()])
+    job.account.dropped[_INTERNAL] -= len(crossings.used)
+    edges = [edge for edge, found in driven for _ in found]
+    crs = location.get("projParameter", "!").strip()
+    crs = PLANAR if crs in _NO_PROJECTION else crs
+    try:
+        is_planar = (job.options.crs or crs) == PLANAR
+        offset = np.array((0, 0) if is_planar else location.get("netOffset", "0,0").split(",")[:2], dtype=float)
+        nodes, lines = _geometry(net, edges, offset)
+    except (TypeError, ValueError, IndexError, AttributeError):
+        raise job.error(
+            "a junction has no position, or one that is not a number. Rebuild it with netconvert."
+        ) from None
+    placed = place(roads["from"].to_numpy(), roads["to"].to_numpy(), lines, nodes, crs, job)
+    roads["shape"] = placed.lines.shapes()
+    credit = tags.CREDIT if from_osm else ""
+    return Draft(roads, placed.junctions, lambda row: f'{job.name}: edge "{edges[row].getID()}"', credit)
+
+
+def _parsed(file: File, job: Job, crossings: Crossings) -> tuple[Any, xml_files.Attributes, bool]:
+    """Feed sumolib from the guarded XML reader. Return its network, the `location`, and whether it is from OSM."""
+    reader = sumolib.net.NetReader(withConnections=False, withFoes=False)
+    location: xml_files.Attributes = {}
+
+    function = ""
+
+    def start(element: str, attributes: xml_files.Attributes) -> None:
+        nonlocal function
+        if element == "location":
+            location.update(attributes)
+        if element == "edge" and (function := attributes.pop("function", "").removeprefix("normal")):
+            job.account.dropped[_INTERNAL] += 1
+        try:
+            if element == "connection":
+                crossings.add_connection(attributes)
+            elif element == "lane" and function == "internal":
+                crossings.add_lane(attributes)
+            elif element == "junction" or (element in _DEFAULTS and not function):
+                reader.startElement(element, _DEFAULTS[element] | attributes)
+        except (LookupError, ValueError, TypeError, AttributeError) as error:
+            fault = f"lacks {error}" if isinstance(error, KeyError) else f"cannot be read ({error})"
+            raise job.error(f'{element} "{attributes.get("id")}" {fault}. Rebuild the file with netconvert.') from None
+        check_road_count(len(reader.getNet().getEdges()), job.name)
+
+    xml_files.walk(file, start)
+    net = reader.getNet()
+    return net, location, any(edge.getType().startswith("highway.") for edge in net.getEdges())
+
+
+def _roads(edge: Any, job: Job) -> list[dict[str, Any]]:
+    """Return a road for the fastest lane open to cars, and one for the police if theirs is faster or the only one."""
+    roads: list[dict[str, Any]] = []
+    for side, classes in _CLASSES.items():
+        lanes = [lane for lane in edge.getLanes() if any(map(lane.allows, classes))]
+        if not lanes:
+            continue
+        if edge.getFromNode() is None or edge.getToNode() is None:
+            raise InputError(f'{job.name}: edge "{edge.getID()}" lacks from or to. Rebuild the file with netconvert.')
+        lane = max(lanes, key=lambda lane: lane.getSpeed())
+        road_class = edge.getType().split("|")[0].removeprefix("highway.")
+        default = tags.class_speed_kph(road_class, job.options.default_speed_kph) * SPEED.factors["km/h"]
+        road = {
+            "from": edge.getFromNode().getID(),
+            "to": edge.getToNode().getID(),
+            "seconds": lane.getLength() / (lane.getSpeed() or default),
+            "length_m": lane.getLength(),
+            "assumed": not lane.getSpeed(),
+            "open_to": side,
+            "name": edge.getName(),
+            "road_class": road_class,
+            "source_id": edge.getID(),
+        }
+        if not roads or road["seconds"] < roads[0]["seconds"]:
+            roads.append(road)
+    return roads
+
+
+def _geometry(net: Any, edges: list[Any], offset: Any) -> tuple[Nodes, Polylines]:
+    ids = [node.getID() for node in net.getNodes()]
+    points = np.array([node.getCoord() for node in net.getNodes()], dtype=float) - offset
+    fringe = [node.getFringe() == "outer" for node in net.getNodes()]
+    shapes = [edge.getRawShape() for edge in edges]
+    bends = np.array([point for shape in shapes for point in shape], dtype=float) - offset
+    if not (np.abs(np.vstack((points, bends))) < 1e12).all():
+        raise ValueError(offset)
+    frame = pd.DataFrame(points, index=ids, columns=["x", "y"]).assign(boundary=fringe)
+    return Nodes(frame), Polylines.of_sizes(bends, [len(shape) for shape in shapes])

@@ -1,0 +1,1 @@
+"""From rows of roads and junctions, whatever format they came in, to a network."""

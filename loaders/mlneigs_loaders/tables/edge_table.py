@@ -1,0 +1,134 @@
+"""From a table with a row per road or line, whatever format it came in, to directed roads."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from mlneigs_loaders.base import tags
+from mlneigs_loaders.base.draft import Draft, check_road_count
+from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.polylines import Floats, Longs
+from mlneigs_loaders.base.sides import OPEN_TO_WORDS
+from mlneigs_loaders.tables.access import Access, read_access
+from mlneigs_loaders.tables.classes import Classes, read_classes
+from mlneigs_loaders.tables.coded import with_codes
+from mlneigs_loaders.tables.directions import read_directions
+from mlneigs_loaders.tables.geometry import Geometries, Pieces, are_lines, geometries, point_coordinates, whole_lines
+from mlneigs_loaders.tables.joining import barriers_at_ends, joined, stopping_places
+from mlneigs_loaders.tables.node_table import NO_NODES, Nodes
+from mlneigs_loaders.tables.osm_tags import barriers_in, with_tags_unfolded
+from mlneigs_loaders.tables.paired_columns import Pair, by_direction, find_pairs
+from mlneigs_loaders.tables.positions import Placed, place
+from mlneigs_loaders.tables.road_ends import NAME_COLUMNS, Ends, end_columns, end_ids
+from mlneigs_loaders.tables.source_ids import osm_nodes, source_ids
+from mlneigs_loaders.tables.table import Table
+from mlneigs_loaders.tables.timing import Conventions, Times, Timing
+from mlneigs_loaders.tables.unused import note_unused
+
+OSMNX_UNITS = {"traveltime": "s", "length": "m"}
+
+
+@dataclass(frozen=True)
+class Edges:
+    """A table of roads, and what its format says beyond the table."""
+
+    table: Table
+    nodes: Nodes = NO_NODES
+    crs: object = None
+    conventions: Conventions = field(default_factory=Conventions)
+    ends: Ends | None = None
+    """The columns of junction ids, if the format fixes them."""
+    directed: bool | None = None
+    """What holds unless a column says otherwise: True if each row is one road, False if rows are two-way."""
+    credit: str = ""
+
+
+def read_edges(edges: Edges, job: Job) -> Draft:
+    check_road_count(len(edges.table), job.name)
+    whole = with_codes(with_tags_unfolded(edges.table, job), job)
+    shapes = geometries(whole)
+    ends = edges.ends or end_columns(whole, shapes, job)
+    is_road = are_lines(shapes) | (shapely.is_missing(shapes) & bool(ends))
+    job.account.dropped["features that are not lines"] += int((~is_road).sum())
+    table, pairs = whole.take(is_road), find_pairs(whole, job)
+    directions = read_directions(table, shapes[is_road], ends, edges.directed, pairs, job)
+    classes = read_classes(table, job)
+    access = read_access(table, classes, directions, job, has_ids=bool(ends))
+    if not access.sides.any():
+        return Draft(pd.DataFrame())
+    barriers = stopping_places(point_coordinates(shapes[~is_road]), barriers_in(whole.take(~is_road)))
+    if ends:
+        pieces = _whole_rows(table, shapes[is_road], ends, access, barriers, job)
+    else:
+        pieces = joined(table, shapes[is_road], access, barriers, edges.crs, job)
+    if not len(pieces.rows):
+        return Draft(pd.DataFrame())
+    placed = place(pieces.tails, pieces.heads, pieces.lines, edges.nodes, edges.crs, job)
+    from_osm = bool(table.find("osmid") or (table.find("highway") and table.find("key")))
+    conventions = replace(edges.conventions, stated=OSMNX_UNITS) if from_osm else edges.conventions
+    conventions = replace(conventions, has_default_speed=conventions.has_default_speed or not ends)
+    timing = Timing(table.take(pieces.rows), placed, conventions, job, _shares(pieces.rows, placed, cut=not ends))
+    roads = _roads(timing, pieces, classes, access, pairs, ends)
+    junctions = _with_boundary(placed.junctions, timing.table, pieces)
+    note_unused(table, classes, job, has_ids=bool(ends))
+    credit = edges.credit or (tags.CREDIT if from_osm else "")
+    stopping = {**edges.nodes.barriers, **pieces.barriers}
+    return Draft(roads, junctions, table.locate, credit, stopping, pieces.landings)
+
+
+def _whole_rows(
+    table: Table, shapes: Geometries, ends: Ends, access: Access, barriers: dict[complex, int], job: Job
+) -> Pieces:
+    rows = np.flatnonzero(access.sides.any(axis=1))
+    landings = [id_ for end in ends for id_ in table.take(access.ferries).texts(end)]
+    (tails, heads), lines = end_ids(table.take(rows), ends, job), whole_lines(shapes[rows])
+    return Pieces(rows, tails, heads, lines, barriers_at_ends(tails, heads, lines, barriers, job), landings)
+
+
+def _shares(rows: Longs, placed: Placed, *, cut: bool) -> Floats:
+    """A line's own time or length is shared among its pieces by their lengths."""
+    if not cut:
+        return np.ones(len(rows))
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(placed.lengths / np.bincount(rows, placed.lengths)[rows], nan=1.0)
+
+
+def _roads(
+    timing: Timing, pieces: Pieces, classes: Classes, access: Access, pairs: list[Pair], ends: Ends | None
+) -> pd.DataFrame:
+    """Make a road for each direction in which each piece is driven. `timing` has a row for each piece."""
+    piece, way = np.nonzero(access.sides[pieces.rows])
+    row, is_back, table, placed = pieces.rows[piece], way == 1, timing.table, timing.placed
+    with np.errstate(all="ignore"):
+        if pairs or access.limits is not None:
+            limits = None if access.limits is None else access.limits[row, way]
+            own = by_direction(table.take(piece), pairs, is_back)
+            timing = replace(timing, table=own, placed=placed.select(piece), share=timing.share[piece], limits=limits)
+            times = timing.times(classes.kinds[row])
+        else:
+            times = Times._make(values[piece] for values in timing.times(classes.kinds[pieces.rows]))
+    names = np.array(list(map("; ".join, table.lists(table.find(*NAME_COLUMNS)))), dtype=object)
+    columns = {
+        "from": np.where(is_back, pieces.heads[piece], pieces.tails[piece]),
+        "to": np.where(is_back, pieces.tails[piece], pieces.heads[piece]),
+        **times._asdict(),
+        "open_to": np.array(OPEN_TO_WORDS, dtype=object)[access.sides[row, way]],
+        "closed": table.booleans(table.find("closed"))[piece],
+        "name": names[piece],
+        "road_class": classes.names[row],
+        "shape": placed.lines.select(piece).shapes(placed.backward[piece] != is_back),
+        "source_id": source_ids(table, ends or ())[piece],
+        "osm_nodes": osm_nodes(table.take(piece), is_back) if ends and table.find("osmnodes") else None,
+    }
+    return pd.DataFrame(columns, index=table.cells.index[piece])
+
+
+def _with_boundary(junctions: pd.DataFrame, table: Table, pieces: Pieces) -> pd.DataFrame:
+    """GeoJSON written by mlneigs marks the boundary on the ends of its roads."""
+    ends = ((pieces.tails, table.find("fromboundary")), (pieces.heads, table.find("toboundary")))
+    marked = [id_ for ids, column in ends if column for id_ in ids[table.booleans(column)]]
+    if not marked or junctions.empty:
+        return junctions
+    return junctions.assign(boundary=junctions["boundary"] | junctions.index.isin(marked))

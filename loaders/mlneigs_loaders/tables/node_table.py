@@ -1,0 +1,131 @@
+"""Tables of junctions: their ids and positions."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mlneigs.base.errors import InputError
+from mlneigs.base.sheets import FALSE, squeezed
+from mlneigs_loaders.base.files import File, opened
+from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.polylines import Flags, Floats
+from mlneigs_loaders.base.sides import BOTH
+from mlneigs_loaders.tables.csv_files import read_csv
+from mlneigs_loaders.tables.geometry import geometries, point_coordinates
+from mlneigs_loaders.tables.osm_tags import barriers_in, with_tags_unfolded
+from mlneigs_loaders.tables.projection import on_globe
+from mlneigs_loaders.tables.table import Table
+
+_IDS = ("id", "nodeid", "node", "junction", "junctionid", "nodeindex", "osmid", "nodeno", "n", "no", "name")
+_DEGREES = ("lon", "longitude", "lng", "long"), ("lat", "latitude")
+_PLANAR = ("x", "xcoord", "posx", "xcoordinate", "easting"), ("y", "ycoord", "posy", "ycoordinate", "northing")
+_MISSING = ("", "nan", "na", "n/a", "null", "none", "-")
+
+
+class Nodes(NamedTuple):
+    frame: pd.DataFrame
+    """`x`, `y` and `boundary`, indexed by junction id."""
+    in_degrees: bool = False
+    """Whether the columns were called longitude and latitude."""
+    name: str = ""
+    barriers: Mapping[str, int] = MappingProxyType({})
+    """The sides that may pass each junction that stops somebody."""
+
+
+NO_NODES = Nodes(pd.DataFrame({"x": [], "y": [], "boundary": np.zeros(0, dtype=bool)}))
+
+
+def find_nodes(file: File | None, job: Job, names: Sequence[str] = ()) -> Nodes:
+    """Read the user's node table, else the first of `names` beside `file`."""
+    given = job.options.nodes
+    if isinstance(given, pd.DataFrame):
+        return read_nodes(from_frame("the node table", given), job)
+    if given is not None:
+        with opened(Path(str(given))) as node_file:
+            return read_nodes(_table(node_file, job), job)
+    sibling = file and file.sibling(names)
+    if not sibling:
+        return NO_NODES
+    table = _table(sibling, job)
+    if not table.find(*_IDS):
+        job.note(f"{sibling.name} lies beside it but has no id column, so it was not used.")
+        return NO_NODES
+    return read_nodes(table, job)
+
+
+def names_beside(file: File) -> list[str]:
+    """List the usual names of the node table that goes with an edge table."""
+    return [f"{stem}.{suffix}" for stem in _stems(Path(file.plain_name).stem) for suffix in ("csv", "tsv", "txt")]
+
+
+def _stems(stem: str) -> Iterator[str]:
+    for word in ("nodes", "node", "junctions"):
+        renamed = re.sub(r"(?<![a-z])(edge|link|road|arc)s?(?![a-z])", word, stem)
+        yield from (renamed, f"{stem}_{word}", f"{stem}-{word}", f"{stem}.{word}")
+
+
+def read_nodes(table: Table, job: Job) -> Nodes:
+    if not (id_column := table.find(*_IDS)):
+        raise table.lacks("column of junction ids", "Call it id, and the others lon and lat, or x and y.")
+    points, in_degrees = _points(table, job)
+    frame = pd.DataFrame(points, columns=["x", "y"]).assign(boundary=_boundary(table))
+    frame["id"] = table.ids(id_column)
+    repeated = frame.duplicated()
+    table.refuse((frame.duplicated("id") & ~repeated).to_numpy(), id_column, "It is listed twice: keep one of the two.")
+    passing = zip(frame["id"], barriers_in(with_tags_unfolded(table, job)), strict=False)
+    barriers = {id_: sides for id_, sides in passing if sides != BOTH}
+    return Nodes(frame[~repeated].set_index("id"), in_degrees, table.name, barriers)
+
+
+def _boundary(table: Table) -> Flags:
+    """osm2gmns writes 1 where traffic leaves, -1 where it enters and 2 for both."""
+    if not table.find("boundary") and (column := table.find("isboundary")):
+        return np.array([text.lower() not in (*_MISSING, *FALSE, "0.0") for text in table.texts(column)], dtype=bool)
+    return table.booleans(table.find("boundary"))
+
+
+def _points(table: Table, job: Job) -> tuple[Floats, bool]:
+    for names in (_DEGREES, _PLANAR):
+        if len(columns := [column for axis in names if (column := table.find(*axis))]) < 2:
+            continue
+        points = np.column_stack([table.numbers(column) for column in columns])
+        for column, values, most in zip(columns, points.T, (180, 90), strict=True):
+            if (is_wrong := ~(np.abs(values) < 1e12)).any():
+                is_given = ~np.isin([text.lower() for text in table.texts(column)], _MISSING)
+                table.refuse(is_given & is_wrong, column, "Give a number.")
+            if names is _DEGREES and not job.options.crs:
+                table.refuse(np.abs(values) > most, column, "Check that lon and lat are not swapped, or give --crs.")
+        if not np.isnan(points).all():
+            return points, names is _DEGREES and on_globe(points)
+    points = point_coordinates(geometries(table))
+    return points, table.name.lower().endswith("json") and on_globe(points)
+
+
+def from_frame(name: str, frame: pd.DataFrame) -> Table:
+    """Make a table of a user's frame, whose named index levels count as columns."""
+    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).reset_index(drop=True)
+    for position, dtype in enumerate(cells.dtypes):
+        if not isinstance(dtype, np.dtype) or dtype.kind in "mM":  # Else long integers beside a gap would be rounded.
+            cells.isetitem(position, cells.iloc[:, position].astype(object).array)
+    return Table(name, cells, lambda row: f"row {frame.index[row]}")
+
+
+def _table(file: File, job: Job) -> Table:
+    from mlneigs_loaders.tables.features import read_features
+
+    if file.path.is_dir():
+        raise InputError(f"{file.name} is a folder or an archive. Give --nodes one file.")
+    if file.head_text().lstrip().startswith("{"):
+        return read_features(file, job)[0]
+    if not file.plain_name.endswith(".tntp"):
+        return read_csv(file, job, lambda header: not set(_IDS).isdisjoint(map(squeezed, header)))
+    lines = [line.replace(";", " ").split() for line in file.text(job).split("\n")]
+    rows = {number: cells for number, cells in enumerate(lines, 1) if cells and cells[0].isdecimal()}
+    cells = np.array([(*row, "", "")[:3] for row in rows.values()], dtype=object).reshape(-1, 3)
+    return Table(file.name, pd.DataFrame(cells, list(rows), ["id", "x", "y"], dtype=object), "line {}".format)

@@ -1,0 +1,218 @@
+"""Rows of roads or junctions from any source, with columns found by name and errors that name the row."""
+
+import ast
+import re
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.base.numerals import AMBIGUOUS, decimal_marks, to_number
+from mlneigs.base.sheets import FALSE, GUARDED, TRUE, squeezed
+from mlneigs_loaders.base.polylines import Flags, Floats, Longs
+
+Texts = NDArray[np.object_]
+
+_ROUNDED_ID = re.compile(r"^\d[.,]\d+E\+\d\d$", re.MULTILINE)
+_BARE_NAN = re.compile(r"(?:(?<=\[)|(?<=, ))nan(?=[,\]])")
+_MAX_COLUMNS = 300
+_SAMPLE = 400
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    cells: pd.DataFrame
+    """Indexed by whole numbers, which `place` turns into words."""
+    place: Callable[[int], str] = "row {}".format
+    delimiter: str = ""
+    """What separated the cells, if they come from a CSV file."""
+    decimal: str | None = None
+    used: set[str | None] = field(default_factory=set)
+    """The columns that have been read, from this table or from those made of it."""
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return [str(column) for column in self.cells.columns]
+
+    @cached_property
+    def _by_name(self) -> dict[str, str]:
+        return {squeezed(column): column for column in reversed(self.columns)}
+
+    def locate(self, label: int) -> str:
+        return f"{self.name}: {self.place(label)}"
+
+    def take(self, rows: Longs | Flags) -> "Table":
+        is_all = rows.all() if rows.dtype == bool else np.array_equal(rows, np.arange(len(self)))
+        return self if is_all else replace(self, cells=self.cells.iloc[rows])
+
+    def with_column(self, column: str, values: NDArray[Any]) -> "Table":
+        cells = self.cells.copy(deep=False)
+        cells[column] = pd.Series(values, index=cells.index, dtype=object)
+        return replace(self, cells=cells)
+
+    def overlaid(self, name: str, texts: Texts) -> "Table":
+        """Put the texts that are not empty into the column of this name, which is added if need be."""
+        if not any(texts):
+            return self
+        column = name if name in self.columns else self.find(squeezed(name))
+        return self.with_column(column or name, np.where(texts == "", self.texts(column), texts))
+
+    @cached_property
+    def samples(self) -> dict[str, set[str]]:
+        """Some of the texts in each column, from rows all through the table. This does not count as using it."""
+        rows = self.cells.iloc[:: 1 + len(self) // _SAMPLE].to_numpy(dtype=object).T.tolist()
+        named = (pair for pair in zip(self.columns, rows, strict=True) if self.columns.count(pair[0]) == 1)
+        return {column: {cell for cell in cells if type(cell) is str} for column, cells in named}
+
+    def find(self, *names: str) -> str | None:
+        """Return the first column that has one of these squeezed names."""
+        return next((self._by_name[name] for name in names if name in self._by_name), None)
+
+    def named(self, name: str, flag: str) -> str:
+        """Return the column that the user named with `flag`."""
+        if column := name if name in self.columns else self.find(squeezed(name)):
+            return column
+        raise self.lacks(f'column "{name}", which {flag} names', did_you_mean(name, self.columns).strip())
+
+    def lacks(self, what: str, way_out: str) -> InputError:
+        shown = ", ".join(column[:40] for column in self.columns[:30] if column)
+        return InputError(f"{self.name} has no {what}. It has: {shown or 'no columns'}. {way_out}".strip())
+
+    def values(self, column: str) -> NDArray[Any]:
+        if self.columns.count(column) > 1:
+            raise InputError(f'{self.name} has two columns called "{column}". Remove or rename one.')
+        self.used.add(column)
+        return self.cells.iloc[:, self.columns.index(column)].to_numpy()
+
+    def texts(self, column: str | None) -> Texts:
+        """Return a column as trimmed text, empty where a value or the whole column is missing."""
+        if column is None:
+            return np.full(len(self), "", dtype=object)
+        texts = _texts(self.values(column).tolist())
+        if self.delimiter and "'" in "".join(texts):
+            texts = [text[1:] if text[:1] == "'" and GUARDED.match(text) else text for text in texts]
+        return np.array(texts, dtype=object)
+
+    def lists(self, column: str | None) -> list[tuple[str, ...]]:
+        """Return a column whose values may be lists, or lists written as text, as OSMnx leaves them."""
+        return list(map(_items, self.texts(column))) if column else [()] * len(self)
+
+    def ids(self, column: str) -> Texts:
+        ids = self.texts(column)
+        self.refuse(ids == "", column, "Give a junction id.")
+        if self.delimiter and "E+" in (joined := "\n".join(ids)) and (rounded := _ROUNDED_ID.search(joined)):
+            self.refuse(ids == rounded[0], column, "A spreadsheet has rounded this id: import the column as text.")
+        return ids
+
+    def booleans(self, column: str | None) -> Flags:
+        if column is None:
+            return np.zeros(len(self), dtype=bool)
+        words = pd.Series([text.lower().removesuffix(".0") for text in self.texts(column)], dtype=object)
+        self.refuse(~words.isin({"", *TRUE, *FALSE}).to_numpy(), column, "Use true or false.")
+        return np.asarray(words.isin(TRUE))
+
+    def numbers(self, column: str) -> Floats:
+        """Return a column as numbers, NaN where it is empty or not a number."""
+        values = self.values(column)
+        if values.dtype.kind in "iuf":
+            return values.astype(float)
+        texts = self.texts(column)
+        joined = "\n".join(texts)
+        mark = self._decimal_mark(column, texts) if "," in joined or self.delimiter == ";" else self.decimal or "."
+        if mark == "." and "_" not in joined:
+            try:
+                return texts.astype(float)
+            except ValueError:
+                pass
+        return np.array([to_number(text, mark) for text in texts], dtype=float)
+
+    def amounts(self, column: str, way_out: str, *, optional: bool = False) -> Floats:
+        """Return a column of finite numbers of 0 or more. If it is `optional`, empty cells give NaN."""
+        numbers = self.numbers(column)
+        wrong = ~((numbers >= 0) & (numbers < np.inf))
+        if optional and wrong.any():
+            wrong &= self.texts(column) != ""
+        self.refuse(wrong, column, way_out)
+        return numbers
+
+    def refuse(self, wrong: Flags, column: str, way_out: str) -> None:
+        if wrong.any():
+            row = int(wrong.argmax())
+            shown = f'"{text[:80]}"' if (text := self.texts(column)[row]) else "missing"
+            raise InputError(f"{self.locate(self.cells.index[row])}: {column} is {shown}. {way_out}")
+
+    def _decimal_mark(self, column: str, texts: Texts) -> str:
+        """The column's own numbers decide, else those of the whole table, else the semicolon that goes with a comma."""
+        marks = {self.decimal} if self.decimal else decimal_marks(texts)
+        if len(marks) > 1:
+            commas = np.array([decimal_marks([text]) == {","} for text in texts])
+            self.refuse(commas, column, "Other rows have a decimal point: write them all one way.")
+        doubtful = np.array([not marks and bool(AMBIGUOUS.fullmatch(text)) for text in texts], dtype=bool)
+        if doubtful.any():
+            marks = decimal_marks(cell for cell in self.cells.to_numpy().ravel() if type(cell) is str)
+            if not marks and self.delimiter == ";" and "." not in "".join(texts[doubtful]):
+                return ","
+            if len(marks) != 1:
+                self.refuse(
+                    doubtful, column, 'That may mark decimals or thousands: give --decimal "." or --decimal ",".'
+                )
+        return marks.pop() if marks else "."
+
+
+def from_records(name: str, records: Iterable[dict[Any, Any]], place: Callable[[int], str]) -> Table:
+    """Make a table of attribute dictionaries, labelled from 0. Values keep their types, so long ids stay exact."""
+    rows = list(records)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if len(keys) > _MAX_COLUMNS:  # Stray keys would otherwise cost a cell in every row.
+        counts = Counter(key for row in rows for key in row)
+        keys = [key for key, _ in counts.most_common(_MAX_COLUMNS)]
+    columns = {str(key): np.fromiter((row.get(key) for row in rows), object, len(rows)) for key in keys}
+    return Table(name, pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), dtype=object), place)
+
+
+def _texts(values: list[Any]) -> list[str]:
+    with suppress(TypeError, UnicodeEncodeError):  # Most columns hold nothing but valid text.
+        "".join(values).encode()
+        return list(map(str.strip, values))
+    return [
+        each.strip() if type(each) is str and each.isascii() else "" if each is None else _text(each) for each in values
+    ]
+
+
+def _text(value: object) -> str:
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(int(value)) if float(value).is_integer() else repr(float(value))
+    if type(value) is int:
+        return str(value)
+    text = str(value.tolist() if isinstance(value, np.ndarray) else value)
+    return text.encode(errors="replace").decode().strip()  # JSON can spell half a character, which nothing can store.
+
+
+@lru_cache(maxsize=4096)
+def _items(text: str) -> tuple[str, ...]:
+    if text.startswith("[") and isinstance(items := literal(text), list):
+        return tuple(item for item in map(_text, items) if item)
+    return () if text in ("", "nan") else (text,)
+
+
+def literal(text: str) -> object:
+    """Return the Python list or dictionary that `text` spells, or None."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.literal_eval(_BARE_NAN.sub("None", text)) if len(text) < 5000 else None
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return None
