@@ -1,0 +1,164 @@
+"""A traffic profile: the times of some roads through a day or a week."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.errors import InputError
+from mlneigs.network import Network
+
+DAY = 86_400
+WEEK = 7 * DAY
+KEY = ("from", "to", "source_id", "twin")
+"""What a road is known by. Roads that agree in the first three are twins, numbered from the shortest."""
+FEWEST_MATCHED = 0.01
+"""Traffic of which a smaller share fits a network belongs to another map."""
+
+
+class Periods(NamedTuple):
+    """A road takes `seconds` if it is entered from `begin` on and before `end`. Infinity closes it."""
+
+    road: Longs
+    begin: Longs
+    end: Longs
+    seconds: Floats
+    spread: Floats
+    """The coefficient of variation of that time, or NaN if the data has none."""
+
+    def take(self, chosen: np.ndarray) -> "Periods":
+        return Periods(*(column[chosen] for column in self))
+
+    def joined(self) -> "Periods":
+        """Join periods that follow each other and are alike. They must be in order."""
+        is_new = np.ones(len(self.road), dtype=bool)
+        is_new[1:] = (np.diff(self.road) != 0) | (self.begin[1:] != self.end[:-1])
+        for column in (self.seconds, np.nan_to_num(self.spread, nan=-1)):
+            is_new[1:] |= column[1:] != column[:-1]
+        return self.take(is_new)._replace(end=self.end[np.roll(is_new, -1)])
+
+
+class Steps(NamedTuple):
+    """Road `r` has the steps `first[r]` to `first[r + 1]`, which fill the cycle. NaN seconds are its own time.
+
+    One more road comes last, and always has its own time. It stands for those that the profile leaves out.
+    """
+
+    first: Longs
+    begin: Longs
+    seconds: Floats
+    spread: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Traffic:
+    """Times that repeat every `cycle` seconds, counted from midnight, or for a week from Monday 00:00."""
+
+    name: str
+    roads: pd.DataFrame
+    """The `KEY` of each road that has periods."""
+    periods: Periods
+    """By road and then by time, with no overlap."""
+    cycle: int = DAY
+    file: str | None = None
+    """The absolute path of the file that it was read from, unless it is a stored profile."""
+    notes: tuple[str, ...] = ()
+    """What a solve should repeat from the reading of its file."""
+    version: str | None = None
+    """Of a stored profile, what tells this load of it from every other."""
+    part_of: str | None = None
+    """The fingerprint of the whole profile, when these are only the periods that a result records."""
+    window: tuple[int, int] | None = None
+    """Of such a part, its first second in the cycle, and how many it lasts."""
+    _rows: WeakKeyDictionary[Network, Longs] = field(default_factory=WeakKeyDictionary, init=False)
+
+    @classmethod
+    def on(cls, network: Network, name: str, periods: Periods, cycle: int) -> "Traffic":
+        """Build a profile from periods whose roads are positions in the network."""
+        used, road = np.unique(periods.road, return_inverse=True)
+        roads = road_keys(network).iloc[used].reset_index(drop=True)
+        return cls(name=name, roads=roads, periods=periods._replace(road=road).joined(), cycle=cycle)
+
+    def __repr__(self) -> str:
+        return f"Traffic({self.name!r}, {len(self.roads):,} roads, {len(self.periods.road):,} periods)"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "_rows"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _rows=WeakKeyDictionary())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of all its times, whatever the order of the roads."""
+        if self.part_of:
+            return self.part_of
+        keys = pd.util.hash_pandas_object(self.roads, index=False).to_numpy()[self.periods.road]
+        order, digest = np.argsort(keys, kind="stable"), hashlib.sha256(str(self.cycle).encode())
+        for column in (keys, *self.periods[1:4], np.nan_to_num(self.periods.spread, nan=-1)):
+            digest.update(column[order].tobytes())
+        return digest.hexdigest()[:16]
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether the time of day matters."""
+        return bool((self.periods.end - self.periods.begin < self.cycle).any())
+
+    @cached_property
+    def steps(self) -> Steps:
+        road, begin, end, seconds, spread = self.periods
+        count = len(self.roads) + 1
+        keys = np.concatenate((np.arange(count) * self.cycle, road * self.cycle + end, road * self.cycle + begin))
+        order = np.argsort(keys, kind="stable")
+        order = order[np.diff(keys[order], append=-1) != 0]  # Where a period begins, it overrides the road's own time.
+        gaps = np.full(count + len(road), np.nan)
+        first = np.searchsorted(keys[order], np.arange(count + 1) * self.cycle)
+        return Steps(first, keys[order] % self.cycle, np.append(gaps, seconds)[order], np.append(gaps, spread)[order])
+
+    def rows_in(self, network: Network) -> Longs:
+        """Return, for each road of a network, its position in `roads`, or the one after the last."""
+        if network not in self._rows:
+            known = self.roads.assign(row=np.arange(len(self.roads)))
+            rows = road_keys(network).merge(known, how="left", on=list(KEY))["row"]
+            if rows.count() < FEWEST_MATCHED * len(known):
+                raise InputError(
+                    f'traffic "{self.name}" is for other roads than network "{network.name}" has: {rows.count():,} of '
+                    f"its {len(known):,} are there. Load it for this network with `mlneigs traffic load`."
+                )
+            self._rows[network] = rows.fillna(len(known)).to_numpy(dtype=np.int64)
+        return self._rows[network]
+
+    def during(self, second: int, seconds: int) -> "Traffic":
+        """Return the periods in force at some time in so many seconds from this one of the week."""
+        if self.window:
+            return self
+        start, periods = second % self.cycle, self.periods
+        periods = periods.take(
+            ((periods.begin - start) % self.cycle < seconds) | ((periods.begin <= start) & (start < periods.end))
+        )
+        used, road = np.unique(periods.road, return_inverse=True)
+        roads, window = self.roads.iloc[used].reset_index(drop=True), (start, seconds if self.varies else self.cycle)
+        return replace(self, roads=roads, periods=periods._replace(road=road), part_of=self.fingerprint, window=window)
+
+    def covers(self, second: int) -> bool:
+        """Say whether it knows the times at this second of the week."""
+        return self.window is None or (second - self.window[0]) % self.cycle < self.window[1]
+
+
+_KEYS: WeakKeyDictionary[Network, pd.DataFrame] = WeakKeyDictionary()
+
+
+def road_keys(network: Network) -> pd.DataFrame:
+    """Return the `KEY` of each road. Unlike its position, that outlasts storing and editing."""
+    if network not in _KEYS:
+        roads, twin = network.roads, np.zeros(len(network.roads), dtype=np.int64)
+        pairs = pd.Series(network.tails.astype(np.int64) * len(network.junctions) + network.heads)
+        parallel = roads[pairs.duplicated(keep=False).to_numpy()].sort_values(["length_m", "open_to"])
+        twin[parallel.index] = parallel.groupby(list(KEY[:3])).cumcount()
+        _KEYS[network] = roads[list(KEY[:3])].assign(twin=twin)
+    return _KEYS[network]

@@ -1,0 +1,110 @@
+"""From rows that each give a road a time for some hours, to periods."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.errors import InputError
+from mlneigs.base.limits import MAX_PERIODS
+from mlneigs.network import Network
+from mlneigs.traffic.model import DAY, WEEK, Periods
+
+EVERY_DAY = 0b1111111
+"""A bit for each day on which a row begins, Monday's lowest."""
+
+
+class Hours(NamedTuple):
+    """For each row, seconds of the day. An end that is not after the beginning is on the next day."""
+
+    begin: Longs
+    end: Longs
+    days: Longs
+
+
+class Pairs(NamedTuple):
+    """Each row with each road that it names, in the order of the rows."""
+
+    row: Longs
+    road: Longs
+
+    @classmethod
+    def by_ends(cls, network: Network, tails: np.ndarray, heads: np.ndarray) -> "Pairs":
+        tail, head = (network.junctions.index.get_indexer(pd.Index(ids, dtype=str)) for ids in (tails, heads))
+        size = len(network.junctions)
+        wanted = np.where((tail < 0) | (head < 0), -1, tail * size + head)
+        return cls.joined(wanted, pd.Series(network.tails.astype(np.int64) * size + network.heads))
+
+    @classmethod
+    def by_id(cls, network: Network, ids: Sequence[str] | np.ndarray, what: str) -> "Pairs":
+        if not (known := network.roads["source_id"] != "").any():
+            raise without_ids(network, what)
+        return cls.joined(np.array(ids, dtype=object), network.roads["source_id"][known].astype(object))
+
+    @classmethod
+    def joined(cls, wanted: np.ndarray, keys: "pd.Series") -> "Pairs":
+        """Pair each of `wanted` with the index of every key that equals it."""
+        rows = pd.DataFrame({"key": pd.Series(wanted, dtype=keys.dtype), "row": np.arange(len(wanted))})
+        found = rows.merge(pd.DataFrame({"key": keys, "road": keys.index}), on="key").sort_values("row", kind="stable")
+        return cls(found["row"].to_numpy(dtype=np.int64), found["road"].to_numpy(dtype=np.int64))
+
+    @property
+    def rows(self) -> int:
+        return len(np.unique(self.row))
+
+
+def without_ids(network: Network, what: str) -> InputError:
+    return InputError(
+        f'it names roads by {what}, and network "{network.name}" has none. If an earlier release stored the network, '
+        "load it again from its own file with `mlneigs load FILE --name NAME --replace`. "
+        "Else give a table of from,to,seconds,begin,end."
+    )
+
+
+def check_periods(count: int) -> None:
+    if count > MAX_PERIODS:
+        raise InputError(f"it makes {count:,} periods; the limit is {MAX_PERIODS:,}. Keep fewer roads or hours.")
+
+
+def periods_of(
+    pairs: Pairs,
+    hours: Hours,
+    seconds: Floats,
+    spread: Floats | None = None,
+    *,
+    on_clash: Callable[[int, int], object] | None = None,
+) -> tuple[Periods, int]:
+    """Return the periods and their cycle. `seconds` go with the pairs, and `hours` and `spread` with the rows.
+
+    Where rows overlap, the later one holds. If their times differ, `on_clash` is given the first two such rows.
+    """
+    cycle = DAY if (hours.days[pairs.row] == EVERY_DAY).all() else WEEK
+    pair, day = np.nonzero(hours.days[pairs.row, None] >> np.arange(cycle // DAY) & 1)
+    row = pairs.row[pair]
+    begin = day * DAY + hours.begin[row] % DAY
+    end = begin + (hours.end[row] - hours.begin[row] - 1) % DAY + 1
+    wraps = end > cycle
+    pair, begin = np.append(pair, pair[wraps]), np.append(begin, 0 * begin[wraps])
+    end = np.append(end.clip(max=cycle), end[wraps] - cycle)
+    zero = pairs.road[pair] * (cycle + 1)
+    cuts = np.unique(np.append(zero + begin, zero + end))
+    low = np.searchsorted(cuts, zero + begin)
+    counts = np.searchsorted(cuts, zero + end) - low
+    check_periods(int(counts.sum()))
+    piece, pair = spans(low, counts), np.repeat(pair, counts)
+    holds = np.full(len(cuts), -1)
+    np.maximum.at(holds, piece, pair)
+    if on_clash and (clashes := np.flatnonzero(seconds[pair] != seconds[holds[piece]])).size:
+        on_clash(int(pairs.row[pair[clashes[0]]]), int(pairs.row[holds[piece[clashes[0]]]]))
+    kept = np.flatnonzero(holds >= 0)
+    pair = holds[kept]
+    spreads = np.full(len(pair), np.nan) if spread is None else spread[pairs.row[pair]]
+    times = cuts[kept] % (cycle + 1), cuts[kept + 1] % (cycle + 1), seconds[pair], spreads
+    return Periods(pairs.road[pair], *times), cycle
+
+
+def spans(low: Longs, counts: Longs) -> Longs:
+    """Return `counts` numbers in a row from each `low`."""
+    return np.repeat(low - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
