@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mlneigs.compiled import Floats
-from mlneigs.deadline import Deadline
+from mlneigs.base.arrays import Floats
+from mlneigs.base.deadline import Deadline
 from mlneigs.scenario import Unit
 from mlneigs.strategies import Route
 from mlneigs.verification.rules import Rules
@@ -77,13 +77,13 @@ def _catchable(
             if not covered >> option & 1:
                 covered |= reached_from[option]
                 collected.update(sets[option])
-        sets.append(_largest({mask | colors[tick, junction] for mask in collected}, deadline))
+        sets.append(largest_sets({mask | colors[tick, junction] for mask in collected}, deadline))
         reached_from.append(covered | 1 << state)
         visits[junction].append((tick, state))
-    return _largest({0}.union(*(sets[past[-1][1]] for past in visits.values() if past)), deadline)
+    return largest_sets({0}.union(*(sets[past[-1][1]] for past in visits.values() if past)), deadline)
 
 
-def _largest(masks: Iterable[int], deadline: Deadline) -> list[int]:
+def largest_sets(masks: Iterable[int], deadline: Deadline) -> list[int]:
     """Drop each set that lies within another."""
     kept: list[int] = []
     for mask in sorted(masks, key=int.bit_count, reverse=True):

@@ -3,18 +3,20 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
-from mlneigs import fields
-from mlneigs.deadline import FOREVER, Deadline, run_until
+from mlneigs.base import fields
+from mlneigs.base.deadline import FOREVER, Deadline, run_until
+from mlneigs.base.observer import SILENT, Observer
 from mlneigs.network import Network
-from mlneigs.observer import SILENT, Observer
+from mlneigs.result.difference import changed_rules
+from mlneigs.result.model import Result
 from mlneigs.scenario import Scenario
-from mlneigs.solution import Solution
 from mlneigs.strategies import Plan
+from mlneigs.verification.escape import weakest_escape
 from mlneigs.verification.guards import Guards
 from mlneigs.verification.lower import check_lower
 from mlneigs.verification.moves import plan_faults, route_faults
+from mlneigs.verification.played import as_played, in_its_traffic
 from mlneigs.verification.rules import Rules
-from mlneigs.verification.sweep import weakest_escape
 from mlneigs.verification.upper import check_upper
 from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, Verdict
 
@@ -25,7 +27,7 @@ _LOWER_SHARE_OF_TIME = 0.7
 def verify(
     network: Network,
     scenario: Scenario,
-    solution: Solution,
+    solution: Result,
     *,
     time_limit: float = 60,
     gap: float | None = None,
@@ -45,6 +47,9 @@ def verify(
     time_limit = fields.number(time_limit, "the time limit", above=0)
     gap = solution.gap if gap is None else fields.number(gap, "the gap", least=0)
     observer.step("Checking the moves", 0)
+    with fields.inside(scenario.file):
+        scenario, notes = as_played(network, scenario, solution)
+        scenario, traffic_notes = in_its_traffic(network, scenario, solution)
     rules = Rules(network, scenario)
     plan_checks = _findings("plans", _all_plan_faults(rules, solution), "every move is legal and the lottery adds up")
     route_checks = _findings("routes", route_faults(rules, solution.routes, solution.best_route), "every move is legal")
@@ -56,7 +61,10 @@ def verify(
         for part, bound in (("lower", solution.lower), ("upper", solution.upper)):
             faults = [] if abs(bound - 1) <= TOLERANCE else [f"it is {bound:.6g}, but without a route the value is 1"]
             checks += _findings(part, faults, "no route reaches an exit in time")
-    return Verdict(tuple(checks), roads_changed=network.has_changed_since(solution.source))
+    notes = (*network.source.warnings, *notes, *traffic_notes)
+    if any(check.finding == "wrong" for check in checks):
+        notes = (*notes, *_other_scenario(rules, solution))
+    return Verdict(tuple(checks), roads_changed=network.has_changed_since(solution.source), notes=notes)
 
 
 def plan_problems(network: Network, scenario: Scenario, plans: Sequence[Plan]) -> list[str]:
@@ -64,19 +72,30 @@ def plan_problems(network: Network, scenario: Scenario, plans: Sequence[Plan]) -
     return list(plan_faults(Rules(network, scenario), plans))
 
 
+def _other_scenario(rules: Rules, solution: Result) -> Iterator[str]:
+    """Name what the result records differently, since options of a solve are easily forgotten."""
+    is_recorded = solution.source.fingerprint is not None
+    if is_recorded and (changes := changed_rules(rules.scenario, solution.scenario)):
+        named = (f"{key} is {theirs or 'not set'} there, and {ours or 'not set'} here" for key, ours, theirs in changes)
+        yield f"The result was made for another scenario: {'; '.join(islice(named, _FAULTS_SHOWN))}."
+
+
 def _findings(part: str, faults: Iterable[str], otherwise: str) -> list[Check]:
     wrong = [Check(part, "wrong", fault) for fault in islice(faults, _FAULTS_SHOWN)]
     return wrong or [Check(part, "confirmed", otherwise)]
 
 
-def _all_plan_faults(rules: Rules, solution: Solution) -> Iterator[str]:
+def _all_plan_faults(rules: Rules, solution: Result) -> Iterator[str]:
     if abs(solution.scenario.tick / rules.scenario.tick - 1) > 1e-9:
         yield f"they count in ticks of {solution.scenario.tick:g} s, but the scenario's are {rules.scenario.tick:g} s"
+    elif solution.scenario.is_roadblocks != rules.roadblocks:
+        made, wanted = ("patrols", "roadblocks") if rules.roadblocks else ("roadblocks", "patrols")
+        yield f"they are {made}, but the scenario's tactic is {wanted}"
     elif solution.plans or rules.has_escape_route:
         yield from plan_faults(rules, solution.plans)
 
 
-def _status_faults(rules: Rules, solution: Solution, gap: float) -> Iterator[str]:
+def _status_faults(rules: Rules, solution: Result, gap: float) -> Iterator[str]:
     lower, upper, status = solution.lower, solution.upper, solution.status
     if rules.has_escape_route and status == "no_escape_route":
         yield "it is no_escape_route, but a route reaches an exit in time"
@@ -89,7 +108,7 @@ def _status_faults(rules: Rules, solution: Solution, gap: float) -> Iterator[str
 
 
 def _check_bounds(
-    rules: Rules, solution: Solution, legal_plans: bool, legal_routes: bool, time_limit: float, observer: Observer
+    rules: Rules, solution: Result, legal_plans: bool, legal_routes: bool, time_limit: float, observer: Observer
 ) -> list[Check]:
     observer.step("Preparing the search", 0)
     guards = Guards.of(rules, solution.plans if legal_plans else ())

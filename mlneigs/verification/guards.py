@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.compiled import Floats, Longs, Words
+from mlneigs.base.arrays import Floats, Longs, Words
 from mlneigs.strategies import Plan, Route
 from mlneigs.verification.rules import Rules
 
 
 class Guards(NamedTuple):
-    """Junction `j` has shifts `first[j]` to `first[j + 1]`. They begin at tick 0, each lasting until the next."""
+    """Junction `j` has spells `first[j]` to `first[j + 1]`. They begin at tick 0, each lasting until the next."""
 
     first: Longs
     begins: Longs
     present: Words
-    """A row of bits for each shift: the plans with a unit there."""
+    """A row of bits for each spell: the plans with a unit there."""
     probability: Floats
 
     @classmethod
     def of(cls, rules: Rules, plans: Sequence[Plan]) -> "Guards":
         changes: dict[str, dict[int, int]] = defaultdict(lambda: defaultdict(int, {0: 0}))
         for number, plan in enumerate(plans):
-            for junction, t_in, t_out in _disjoint_stays(plan):
+            for junction, t_in, t_out in _disjoint_stays(plan, rules.roadblocks):
                 changes[junction][t_in] ^= 1 << number
                 changes[junction][t_out + 1] ^= 1 << number
         size, first, begins, rows = 8 * (len(plans) // 64 + 1), [0], [], bytearray()
@@ -49,10 +49,10 @@ class Guards(NamedTuple):
         return float(bits @ self.probability)
 
 
-def _disjoint_stays(plan: Plan) -> list[tuple[str, int, int]]:
+def _disjoint_stays(plan: Plan, posts_only: bool) -> list[tuple[str, int, int]]:
     """Join the stays that overlap, since two units of one plan at one junction count once."""
     joined: list[tuple[str, int, int]] = []
-    for junction, t_in, t_out in sorted(stay for stays in plan.units for stay in stays):
+    for junction, t_in, t_out in sorted(stay for stays in plan.units for stay in (stays[-1:] if posts_only else stays)):
         if joined and joined[-1][0] == junction and t_in <= joined[-1][2] + 1:
             joined[-1] = (junction, joined[-1][1], max(t_out, joined[-1][2]))
         else:

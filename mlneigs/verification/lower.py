@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from mlneigs.deadline import Deadline
+from mlneigs.base.deadline import Deadline
 from mlneigs.strategies import Route
+from mlneigs.verification.escape import weakest_escape
 from mlneigs.verification.guards import Guards
 from mlneigs.verification.rules import Rules
-from mlneigs.verification.sweep import weakest_escape
 from mlneigs.verification.verdict import TOLERANCE, Check
 
 

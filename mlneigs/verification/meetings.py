@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs.compiled import Floats, Longs, kernel, now
-from mlneigs.deadline import Deadline
+from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.compiled import kernel, now
+from mlneigs.base.deadline import Deadline
 from mlneigs.strategies import Route
 from mlneigs.verification.rules import Rules
 from mlneigs.verification.verdict import keep_time

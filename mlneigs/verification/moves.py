@@ -3,22 +3,28 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from mlneigs.scenario import Unit
+from mlneigs.scenario import ENDLESS, Unit
 from mlneigs.strategies import Plan, Route, Stay, Stop
 from mlneigs.verification.rules import Rules
+from mlneigs.verification.timing import UNREACHED
 from mlneigs.verification.verdict import TOLERANCE
 
 
 def plan_faults(rules: Rules, plans: Sequence[Plan]) -> Iterator[str]:
     """Yield the first fault of each unit in each plan, and any in the probabilities."""
     units = rules.scenario.units
+    checked: set[tuple[int, Sequence[Stay]]] = set()
     for number, plan in enumerate(plans, 1):
         if len(plan.units) != len(units):
             yield f"plan {number} moves {len(plan.units)} units, but the scenario has {len(units)}"
             continue
         for index, (unit, stays) in enumerate(zip(units, plan.units, strict=True), 1):
+            if (index, stays) in checked:
+                continue
             if fault := next(_unit_faults(rules, unit, stays), None):
                 yield f"in plan {number}, unit {index} {fault}"
+            else:
+                checked.add((index, stays))
     yield from _lottery_faults("plan", plans)
 
 
@@ -41,23 +47,38 @@ def _lottery_faults(noun: str, lottery: Sequence[Plan | Route]) -> Iterator[str]
 
 
 def _unit_faults(rules: Rules, unit: Unit, stays: Sequence[Stay]) -> Iterator[str]:
-    appears, roads = rules.appears(unit), rules.police[unit.speed].ticks
+    appears, driver = rules.appears(unit), rules.police[unit.speed]
     if appears > rules.last_tick:
         if stays:
             yield "has stays, but its delay passes the horizon"
+        return
+    if rules.roadblocks and not stays:
+        if unit.post is not None and rules.post_ticks(unit).min() < UNREACHED:
+            yield f'has no post, but is ordered to "{unit.post}"'
         return
     if not stays or stays[0][:2] != (unit.start, appears):
         yield f'does not begin at its start "{unit.start}" at tick {appears}'
     for junction, t_in, t_out in stays:
         if not t_in <= t_out <= rules.last_tick:
-            yield f'stays at "{junction}" from tick {t_in} to {t_out}, which is no span within 0 to {rules.last_tick}'
+            span = f"from tick {t_in} " + ("for good" if t_out == ENDLESS else f"to {t_out}")
+            yield f'stays at "{junction}" {span}, which is no span within 0 to {rules.last_tick}'
     for (tail, _, left), (head, arrived, _) in pairwise(stays):
         if tail == head and arrived == left + 1:
             continue
-        if (tail, head) not in roads:
+        if (ticks := driver.ticks(tail, head, left)) is None:
             yield f'drives from "{tail}" to "{head}", where no road is open to the police'
-        elif arrived - left != roads[tail, head]:
-            yield f'drives from "{tail}" to "{head}" in {arrived - left} ticks, but that road takes {roads[tail, head]}'
+        elif arrived - left != ticks:
+            yield f'drives from "{tail}" to "{head}" in {arrived - left} ticks, but that road takes {ticks}'
+    if rules.roadblocks:
+        yield from _post_faults(rules, unit, stays[-1])
+
+
+def _post_faults(rules: Rules, unit: Unit, post: Stay) -> Iterator[str]:
+    if post.t_out != rules.last_tick:
+        yield f'leaves its post "{post.junction}" at tick {post.t_out}, but a roadblock is held to the end'
+    if not rules.may_hold(unit, post.junction):
+        why = "where the scenario allows no post" if unit.post is None else f'but is ordered to "{unit.post}"'
+        yield f'holds "{post.junction}", {why}'
 
 
 def _attacker_faults(rules: Rules, route: Route) -> Iterator[str]:
@@ -71,6 +92,8 @@ def _attacker_faults(rules: Rules, route: Route) -> Iterator[str]:
     if stops[-1].junction not in rules.exits:
         yield f'ends at "{stops[-1].junction}", which is no exit'
     first, width = route.spread or (1, 1)
+    if route.spread and rules.roadblocks:
+        yield "is spread, which roadblocks do not allow"
     if route.spread and rules.waits != "roads":
         yield f'is spread, which waits = "{rules.waits}" does not allow'
     if route.spread and not (1 <= first < len(stops) and width >= 1):
@@ -85,7 +108,7 @@ def _step_fault(rules: Rules, stop: Stop, onward: Stop) -> str | None:
         return f'goes on from the exit "{tail}"'
     if tail == head and arrived == left + 1 and rules.waits == "junctions":
         return None
-    if (ticks := rules.attacker.ticks.get((tail, head))) is None:
+    if (ticks := rules.attacker.ticks(tail, head, left)) is None:
         if tail == head:
             return f'stands at "{tail}" from tick {left} to {arrived}, which waits = "{rules.waits}" does not allow'
         return f'drives from "{tail}" to "{head}", where no road is open to the attacker'

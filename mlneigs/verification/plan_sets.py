@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from mlneigs.compiled import Floats, Words, kernel
+from mlneigs.base.arrays import Floats, Words
+from mlneigs.base.compiled import kernel
 
 MAX_ITEMS = 50_000_000
-"""The queued events and words of sets that a sweep may hold. Each takes up to 24 bytes."""
+"""The queued events and words of sets that a scan may hold. Each takes up to 24 bytes."""
 
 
 @kernel

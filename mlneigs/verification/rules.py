@@ -4,48 +4,18 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from mlneigs.changes import apply_changes
-from mlneigs.compiled import Floats
-from mlneigs.fields import inside
-from mlneigs.network import Network, Side
-from mlneigs.places import resolve
-from mlneigs.scenario import Scenario, Unit
+from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.fields import inside
+from mlneigs.network import Network
+from mlneigs.scenario import ENDLESS, Scenario, Unit
+from mlneigs.scenario.driven import changed_network
+from mlneigs.scenario.places import resolve
+from mlneigs.scenario.posts import allowed_posts
+from mlneigs.verification.driver import Driver
+from mlneigs.verification.timing import UNREACHED, earliest
 
 _SLACK = 1e-9
-
-
-class Driver:
-    """The ticks that the fastest open road from one junction to another takes at one speed."""
-
-    def __init__(self, network: Network, side: Side, speed: float, tick: float) -> None:
-        roads = network.roads.assign(tail=network.tails, head=network.heads)
-        roads = roads[roads["open_to"].isin(("both", side)) & ~roads["closed"]]
-        roads = roads.sort_values("seconds").drop_duplicates(["tail", "head"])
-        with np.errstate(over="ignore"):
-            ticks = np.clip(np.floor(roads["seconds"].to_numpy() / speed / tick + 0.5 + _SLACK), 1, 2**30)
-        self._roads = roads.assign(ticks=ticks.astype(int))
-        ends = roads["tail"].to_numpy(), roads["head"].to_numpy()
-        self.graph = csr_array((ticks, ends), shape=(len(network.junctions), len(network.junctions)))
-
-    @cached_property
-    def ticks(self) -> dict[tuple[str, str], int]:
-        tails, heads, ticks = (self._roads[column].tolist() for column in ("from", "to", "ticks"))
-        return {(tail, head): taken for tail, head, taken in zip(tails, heads, ticks, strict=True)}
-
-    def ticks_from(self, junction: int, limit: int) -> Floats:
-        """Return the fastest time to each junction, or infinity if it is more than `limit`."""
-        return dijkstra(self.graph, indices=[junction], limit=limit, min_only=True)
-
-    def ticks_to(self, junctions: list[int], limit: int) -> Floats:
-        """Return the fastest time from each junction to the nearest of `junctions`, or infinity past `limit`."""
-        return dijkstra(self._backwards, indices=junctions, limit=limit, min_only=True)
-
-    @cached_property
-    def _backwards(self) -> "csr_array[np.float64]":
-        return self.graph.T.tocsr()
 
 
 class Rules:
@@ -54,25 +24,43 @@ class Rules:
     def __init__(self, network: Network, scenario: Scenario) -> None:
         self.scenario = scenario = resolve(network, scenario)[0]
         with inside(scenario.file):
-            network = apply_changes(network, scenario.changes)
+            network = changed_network(network, scenario)
         self.ids: list[str] = network.junctions.index.tolist()
         self.numbers = {junction: number for number, junction in enumerate(self.ids)}
-        self.last_tick = math.floor(scenario.horizon / scenario.tick + _SLACK)
-        self.start, self.waits = str(scenario.attacker.start), scenario.attacker.waits
+        self.last_tick = ENDLESS if scenario.horizon is None else math.floor(scenario.horizon / scenario.tick + _SLACK)
+        self.roadblocks, attacker = scenario.is_roadblocks, scenario.attacker
+        self.start, self.waits = str(attacker.start), "roads" if self.roadblocks else attacker.waits
+        self.allowed = allowed_posts(network, scenario.posts)
         assert isinstance(scenario.exits, tuple)
         self.exits = frozenset(map(str, scenario.exits))
-        self.attacker = Driver(network, "attacker", scenario.attacker.speed, scenario.tick)
+        self.attacker = Driver(network, scenario, "attacker", attacker.speed)
         speeds = {unit.speed for unit in scenario.units}
-        self.police = {speed: Driver(network, "police", speed, scenario.tick) for speed in speeds}
+        self.police = {speed: Driver(network, scenario, "police", speed) for speed in speeds}
 
     def appears(self, unit: Unit) -> int:
         """Return the tick at which a unit appears, which may be after the last."""
-        return math.ceil(min(unit.delay / self.scenario.tick - _SLACK, self.last_tick + 1))
+        return math.ceil(min((unit.delay + self.scenario.margin) / self.scenario.tick - _SLACK, self.last_tick + 1))
+
+    def may_hold(self, unit: Unit, junction: str) -> bool:
+        return junction == unit.post if unit.post is not None else bool(self.allowed[self.numbers[junction]])
+
+    def post_ticks(self, unit: Unit) -> Longs:
+        """Return the first tick at which a unit can hold each junction, or `UNREACHED` where it cannot or may not."""
+        size, start = len(self.ids), self.numbers[str(unit.start)]
+        until, ends = np.full(size, self.last_tick), np.zeros(size, dtype=bool)
+        ticks = earliest(self.police[unit.speed].ways, start, self.appears(unit), until, ends)
+        may = self.allowed if unit.post is None else np.arange(size) == self.numbers[str(unit.post)]
+        return np.where(may & (ticks <= self.last_tick), ticks, UNREACHED)
 
     @cached_property
     def ticks_to_exit(self) -> Floats:
+        """The ticks from each junction to an exit; if times change, the least that they can be."""
         return self.attacker.ticks_to([self.numbers[junction] for junction in self.exits], self.last_tick)
 
-    @property
+    @cached_property
     def has_escape_route(self) -> bool:
-        return bool(self.ticks_to_exit[self.numbers[self.start]] <= self.last_tick)
+        start, is_exit = self.numbers[self.start], self.ticks_to_exit == 0
+        if not self.attacker.varies:
+            return bool(self.ticks_to_exit[start] <= self.last_tick)
+        reached = earliest(self.attacker.ways, start, 0, np.full(len(is_exit), self.last_tick), is_exit)
+        return bool((reached[is_exit] < UNREACHED).any())

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from mlneigs.deadline import Deadline
+from mlneigs.base.deadline import Deadline
 
 TOLERANCE = 1e-5
 """Probabilities may be off by this much, so that a result written with six decimals passes."""
@@ -34,6 +34,7 @@ class Verdict:
     checks: tuple[Check, ...]
     roads_changed: bool = False
     """The result records other roads than those it was checked on."""
+    notes: tuple[str, ...] = ()
 
     @property
     def problems(self) -> list[str]:
@@ -54,4 +55,5 @@ class Verdict:
             conclusion = f"No fault was found, but this is unchecked: {' and '.join(self.unchecked)}."
         else:
             conclusion = "The result is verified."
-        return "\n".join([*(f"{part:<7}{finding}: {reason}." for part, finding, reason in self.checks), conclusion])
+        findings = (f"{part:<7}{finding}: {reason}." for part, finding, reason in self.checks)
+        return "\n".join([*self.notes, *findings, conclusion])

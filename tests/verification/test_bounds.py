@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import pytest
 
+from mlneigs.base.deadline import FOREVER
 from mlneigs.certified import best_route
-from mlneigs.deadline import FOREVER
 from mlneigs.game import Game
+from mlneigs.game.roads import fastest
 from mlneigs.generate import grid_game
 from mlneigs.network import Source
-from mlneigs.roads import fastest
 from mlneigs.solution import Solution
 from mlneigs.strategies import Plan, drive
 from mlneigs.verification import verify
+from mlneigs.verification.escape import weakest_escape
 from mlneigs.verification.guards import Guards
 from mlneigs.verification.rules import Rules
-from mlneigs.verification.sweep import weakest_escape
 from tests import brute_force
 from tests.tiny_games import WAITS, random_lotteries, tiny_game
 

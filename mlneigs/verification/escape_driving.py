@@ -1,41 +1,34 @@
-"""The sweep for an attacker who never waits."""
+"""The scan for an attacker who never waits."""
 
 from typing import Any
 
 import numpy as np
 
-from mlneigs.compiled import Flags, Floats, Longs, Words, kernel, now
+from mlneigs.base.arrays import Floats, Words
+from mlneigs.base.compiled import kernel, now
+from mlneigs.verification.course import Course
+from mlneigs.verification.guards import Guards
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, is_subset, joined
 
 
 @kernel
-def sweep_driving(
-    first: Longs,
-    head: Longs,
-    ticks: Longs,
-    first_shift: Longs,
-    begins: Longs,
-    present: Words,
-    probability: Floats,
-    start: int,
-    is_exit: Flags,
-    latest: Longs,
-    best: float,
-    clock: Floats,
-    limit: float,
+def escape_driving(
+    course: Course, guards: Guards, best: float, clock: Floats, limit: float
 ) -> tuple[float, int, int, bool]:
     """Follow the sets of plans that he can have met on being at each junction at just this tick.
 
     They seldom differ from one tick to the next, so only changes travel. An event (junction, set, change) in `due[t]`
-    says that from tick t on one road more, or one fewer, brings that set. A change of 0 is the start of a shift.
+    says that from tick t on one road more, or one fewer, brings that set. A change of 0 is the start of a spell.
     """
+    first, head, ticks, start, is_exit, latest = course
+    first_spell, begins, present, probability = guards
     sets, costs = [np.uint64(0)] * present.shape[1], [0.0]
     due = [[(0, 0, 0) for _ in range(0)] for _ in range(max(latest.max(), 0) + 2)]
     arriving = [[(0.0, 0, 0) for _ in range(0)] for _ in range(len(latest))]
     leaving = [[0 for _ in range(0)] for _ in range(len(latest))]
-    shift, touched_at = first_shift[:-1].copy(), np.full(len(latest), -1)
+    spell, touched_at = first_spell[:-1].copy(), np.full(len(latest), -1)
     for junction in range(len(latest)):
-        for begin in begins[first_shift[junction] + 1 : first_shift[junction + 1]]:
+        for begin in begins[first_spell[junction] + 1 : first_spell[junction + 1]]:
             if begin <= latest[junction]:
                 due[begin].append((junction, 0, 0))
     due[0].append((start, 0, 1))
@@ -47,7 +40,7 @@ def sweep_driving(
             if change:
                 _count(arriving[junction], costs[met], met, change)
             else:
-                shift[junction] += 1
+                spell[junction] += 1
             if touched_at[junction] < tick:
                 touched_at[junction] = tick
                 touched.append(junction)
@@ -57,7 +50,7 @@ def sweep_driving(
             if now(clock) >= limit or queued + len(sets) > MAX_ITEMS:
                 return best, way_out, escaped_at, False
             old = leaving[junction]
-            new = _least_sets(arriving[junction], old, present[shift[junction]], probability, best, sets, costs)
+            new = _least_sets(arriving[junction], old, present[spell[junction]], probability, best, sets, costs)
             leaving[junction] = new
             for met in new:
                 if is_exit[junction] and costs[met] < best:

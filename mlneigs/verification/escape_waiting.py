@@ -1,42 +1,34 @@
-"""The sweep for an attacker who loses time unseen on roads or, if he `stands`, exposed at junctions."""
+"""The scan for an attacker who loses time unseen on roads or, if he `stands`, exposed at junctions."""
 
 from typing import Any
 
 import numpy as np
 
-from mlneigs.compiled import Flags, Floats, Longs, Words, kernel, now
+from mlneigs.base.arrays import Floats, Longs, Words
+from mlneigs.base.compiled import kernel, now
+from mlneigs.verification.course import Course
+from mlneigs.verification.guards import Guards
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, holds, is_subset, joined
 
 _FOREVER = 2**40
 
 
 @kernel
-def sweep_waiting(
-    first: Longs,
-    head: Longs,
-    ticks: Longs,
-    first_shift: Longs,
-    begins: Longs,
-    present: Words,
-    probability: Floats,
-    start: int,
-    is_exit: Flags,
-    latest: Longs,
-    best: float,
-    clock: Floats,
-    limit: float,
-    stands: bool,
+def escape_waiting(
+    course: Course, guards: Guards, best: float, clock: Floats, limit: float, stands: bool
 ) -> tuple[float, int, int, bool]:
     """Follow every set of plans that the attacker can have met, forwards in time, while it costs less than `best`.
 
     An arrival (junction, set, last) in `due[t]` can happen at any tick from t to `last`. A departure (set, until, t)
     in `kept[junction]` can happen at any tick from t to `until`, so until then it makes every superset needless.
     """
+    first, head, ticks, start, is_exit, latest = course
+    first_spell, begins, present, probability = guards
     words = present.shape[1]
     sets, costs = [np.uint64(0)] * words, [0.0]
     due = [[(0, 0, 0) for _ in range(0)] for _ in range(max(latest.max(), 0) + 1)]
     kept = [[(0, 0, 0) for _ in range(0)] for _ in range(len(latest))]
-    shift, touched_at = first_shift[:-1].copy(), np.full(len(latest), -1)
+    spell, touched_at = first_spell[:-1].copy(), np.full(len(latest), -1)
     due[0].append((start, 0, 0))
     queued, way_out, escaped_at = 1, -1, -1
     for tick in range(len(due)):
@@ -46,10 +38,10 @@ def sweep_waiting(
                 return best, way_out, escaped_at, False
             if costs[before] >= best or (not stands and _is_needless(kept[junction], before, tick, sets, words)):
                 continue
-            end = first_shift[junction + 1]
-            while shift[junction] + 1 < end and begins[shift[junction] + 1] <= tick:
-                shift[junction] += 1
-            at = shift[junction]
+            end = first_spell[junction + 1]
+            while spell[junction] + 1 < end and begins[spell[junction] + 1] <= tick:
+                spell[junction] += 1
+            at = spell[junction]
             met = joined(before, present[at], probability, sets, costs)
             if at + 1 < end and begins[at + 1] <= min(last, latest[junction]) and (stands or met != before):
                 due[begins[at + 1]].append((junction, before, last))
@@ -100,7 +92,7 @@ def _keep(departures: list[tuple[int, int, int]], new: tuple[int, int, int], set
 
 @kernel
 def _stands_until(met: int, begins: Longs, present: Words, sets: list[Any]) -> int:
-    """Return the last tick before one of these shifts brings a plan that is not yet met."""
+    """Return the last tick before one of these spells brings a plan that is not yet met."""
     for at in range(len(begins)):
         if not holds(met, present[at], sets):
             return int(begins[at]) - 1

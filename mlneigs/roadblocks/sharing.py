@@ -1,0 +1,113 @@
+"""From a cut to a lottery: which unit holds which post how often, and the plans that do so."""
+
+import math
+from bisect import bisect_left
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+import numpy as np
+import pulp
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import structural_rank
+
+from mlneigs.base.arrays import Flags, Floats, Ints, Longs
+from mlneigs.base.assignment import linear_sum_assignment
+from mlneigs.lp.pulp_compat import minimise, weighted_sum
+from mlneigs.roadblocks.cuts import Cut
+from mlneigs.roadblocks.ground import Ground, Lottery
+
+_COMFORTABLE_S = 30
+_Turns = list[tuple[Fraction, Longs, Longs]]
+"""A sector's own lottery: each probability, with the posts that are then held and their units."""
+
+
+def shared_out(ground: Ground, cut: Cut, *, plans: int | None = None) -> Lottery:
+    """Return the lottery that gives every sector its share, with short drives.
+
+    With `plans`, each share is rounded down to what that many equally likely plans can give.
+    """
+    effort = efforts(ground, cut.posts, cut.due)
+    by_sector: list[_Turns] = []
+    for sector in cut.sectors:
+        share = min(sector.share, Fraction(1))
+        if share := Fraction(math.floor(share * plans), plans) if plans else share:
+            turns = _turns(_counts(effort[np.ix_(*sector)], share), share.denominator)
+            by_sector.append([(size, sector.posts[posts], sector.units[units]) for size, posts, units in turns])
+    return _side_by_side(ground, cut, by_sector)
+
+
+def soonest_units(ground: Ground, cut: Cut) -> Ints:
+    """Return the plan that holds all posts of a cut, which must be possible, with the last one manned soonest."""
+    effort, arrivals = efforts(ground, cut.posts, cut.due), ground.ticks[cut.posts] * (ground.ordered < 0)
+    ticks = np.unique(arrivals[np.isfinite(effort)])
+
+    def by(tick: int) -> Flags:
+        return np.asarray(np.isfinite(effort) & (arrivals <= tick))
+
+    last = ticks[bisect_left(ticks, True, key=lambda tick: structural_rank(csr_array(by(tick))) == len(effort))]
+    posts, units = linear_sum_assignment(np.where(by(last), effort, np.inf))
+    plan = ground.ordered.copy()
+    plan[units] = cut.posts[posts]
+    return plan
+
+
+def efforts(ground: Ground, posts: Ints, due: Ints) -> Floats:
+    """Price each unit (columns) at each post by its arrival, and more if it has little time to spare.
+
+    A unit that would be there after it is due is infinitely dear, and one that is ordered there already is free.
+    """
+    ticks = ground.ticks[posts].astype(float)
+    spare = due[:, None] - ticks
+    effort = 1 + (ticks + 3 * np.maximum(_COMFORTABLE_S / ground.game.scenario.tick - spare, 0)) * (ground.ordered < 0)
+    return np.where(spare >= 0, effort, np.inf)
+
+
+def _counts(effort: Floats, share: Fraction) -> Longs:
+    """Say in how many of `share.denominator` equally likely plans each unit (columns) holds each post.
+
+    minimise   the sum of effort[post, unit] * count[post, unit]
+    such that  each post is held in `share.numerator` plans, and each unit holds a post in at most all of them
+
+    It is a transport problem, so the corner that the simplex method returns is whole.
+    """
+    counts, able = np.zeros(effort.shape, dtype=np.int64), np.isfinite(effort)
+    if share == 1:
+        counts[linear_sum_assignment(effort)] = 1
+        return counts
+    problem = pulp.LpProblem("sharing", pulp.LpMinimize)
+    count = {pair: problem.add_variable(f"count{n}", 0) for n, pair in enumerate(map(tuple, np.argwhere(able)))}
+    problem += weighted_sum((variable, effort[pair]) for pair, variable in count.items())
+    for post, row in enumerate(able):
+        problem += weighted_sum((count[post, unit], 1) for unit in np.flatnonzero(row)) == share.numerator
+    for unit, column in enumerate(able.T):
+        problem += weighted_sum((count[post, unit], 1) for post in np.flatnonzero(column)) <= share.denominator
+    minimise(problem)
+    for pair, variable in count.items():
+        counts[pair] = round(variable.value())
+    return counts
+
+
+def _turns(counts: Longs, plans: int) -> _Turns:
+    """Split the counts into assignments (Birkhoff). Padded to a square with equal sums, they always hold one."""
+    posts, units = counts.shape
+    square = np.block([[counts, np.diag(plans - counts.sum(axis=1))], [np.diag(plans - counts.sum(axis=0)), counts.T]])
+    turns: _Turns = []
+    while square.any():
+        rows, columns = linear_sum_assignment(np.where(square > 0, 1 / np.maximum(square, 1), np.inf))
+        size = int(square[rows, columns].min())
+        square[rows, columns] -= size
+        held = np.flatnonzero(columns[:posts] < units)
+        turns.append((Fraction(size, plans), held, columns[held]))
+    return turns
+
+
+def _side_by_side(ground: Ground, cut: Cut, by_sector: list[_Turns]) -> Lottery:
+    """Let one draw from 0 to 1 decide every sector's turn, which needs the fewest plans."""
+    ends = [list(accumulate(size for size, _, _ in turns)) for turns in by_sector]
+    spans = list(pairwise(sorted({Fraction(0), Fraction(1)}.union(*ends))))
+    posts = np.tile(ground.ordered, (len(spans), 1))
+    for plan, (begin, _) in zip(posts, spans, strict=True):
+        for turns, own in zip(by_sector, ends, strict=True):
+            _, held, units = turns[sum(end <= begin for end in own)]
+            plan[units] = cut.posts[held]
+    return Lottery(posts, np.array([float(end - begin) for begin, end in spans])).merged()

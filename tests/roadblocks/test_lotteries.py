@@ -1,0 +1,90 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mlneigs import Attacker, Scenario, Unit, solve
+from mlneigs.base.deadline import FOREVER
+from mlneigs.roadblocks.filling import filled
+from mlneigs.roadblocks.ground import Ground, Lottery
+from mlneigs.roadblocks.shortfall import missing_posts, sooner_ticks
+from mlneigs.solving import prepare
+from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
+from tests.tiny_games import network_of
+
+
+def two_sectors():
+    """One unit for three exits in the west, and two units for three in the east."""
+    exits = [side + number for side in "we" for number in "123"]
+    roads = [road for way in exits for road in (("crime", way, 5, "attacker"), (way[0], way, 2, "police"))]
+    return network_of(roads), Scenario(attacker=Attacker("crime"), units=[Unit(base) for base in "wee"], exits=exits)
+
+
+def test_the_exits_beyond_the_weakest_sector_are_raised_evenly():
+    solution = solve(*two_sectors(), threads=1)
+    held = dict.fromkeys(solution.scenario.exits, 0)
+    for plan in solution.plans:
+        for stays in plan.units:
+            held[stays[-1].junction] += plan.probability
+    assert list(held.values()) == pytest.approx([1 / 3] * 3 + [2 / 3] * 3)
+    assert len(solution.plans) == 3
+
+
+def test_a_unit_that_is_too_late_is_posted_against_a_slower_offender():
+    network, scenario = two_sectors()
+    solution = solve(network, replace(scenario, units=(*scenario.units, Unit("w", delay=60))), threads=1)
+    assert solution.lower == pytest.approx(1 / 3)
+    assert all(plan.units[3] and plan.units[3][-1].junction != plan.units[0][-1].junction for plan in solution.plans)
+
+
+def test_filling_leaves_no_unit_idle_that_could_stop_another_route():
+    idle = 0
+    for seed in range(400, 480):
+        network, scenario = tiny_roadblocks(seed)
+        if (game := prepare(network, scenario)).has_escape_route:
+            ground, truth = Ground.of(game), BruteForce(network, scenario)
+            (plan,) = filled(ground, Lottery.certain(ground.ordered), np.random.default_rng(0), FOREVER).plans(game)
+            held = [stays[-1][:2] if stays else None for stays in plan.units]
+            for unit in (unit for unit, post in enumerate(held) if post is None):
+                assert {truth.catches([*held, other]) for other in truth.choices[unit]} == {truth.catches(held)}, seed
+                idle += 1
+    assert idle > 10
+
+
+def test_what_is_said_to_make_a_seal_does():
+    more = sooner = 0
+    for seed in range(500, 600):
+        network, scenario = tiny_roadblocks(seed)
+        game, truth = prepare(network, scenario), BruteForce(network, scenario)
+        if not truth.routes or truth.seals():
+            continue
+        if (posts := missing_posts(Ground.of(game), 1, FOREVER)) is not None:
+            extra = [(game.ids[post], 1) for post in posts]
+            more += 1
+            assert any(all(truth.catches([*plan, *extra])) for plan in truth.plans()), seed
+        if ticks := sooner_ticks(Ground.of(game), 3, FOREVER):
+            earlier = ([held and (held[0], held[1] - ticks) for held in plan] for plan in truth.plans())
+            sooner += 1
+            assert any(all(truth.catches(plan)) for plan in earlier), seed
+    assert min(more, sooner) >= 5
+
+
+def test_a_time_limit_that_has_passed_still_gives_the_first_cut():
+    assert solve(*two_sectors(), time_limit=1e-9, advise=False).lower == pytest.approx(1 / 3)
+
+
+def test_of_two_equal_lotteries_the_one_that_survives_late_units_is_taken():
+    roads = [
+        road
+        for side in ("east", "west")
+        for road in (
+            ("crime", f"near {side}", 10, "attacker"),
+            (f"near {side}", side, 100, "attacker"),
+            ("base", f"near {side}", 9, "police"),
+            ("base", side, 90, "police"),
+        )
+    ]
+    solution = solve(
+        network_of(roads), Scenario(attacker=Attacker("crime"), units=[Unit("base")], exits=("east", "west"))
+    )
+    assert (solution.lower, solution.advice.fragility.late, solution.advice.fragility.free_lateness_s) == (0.5, 0.5, 20)
