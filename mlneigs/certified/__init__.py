@@ -1,6 +1,7 @@
 """The certified method: exact replies for both sides, and bounds that hold whenever it stops."""
 
-from mlneigs.certified.replies import best_plan, best_route, free_routes, weak_routes
+from mlneigs.attacker.replies import best_route, free_routes, weak_routes
+from mlneigs.certified.replies import best_plan
 from mlneigs.certified.solver import solve_game
 from mlneigs.certified.warm_up import compile_kernels
 

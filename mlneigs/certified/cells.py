@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena
-from mlneigs.compiled import Ints, helper, kernel, long
+from mlneigs.attacker.arena import Arena
+from mlneigs.base.arrays import Ints
+from mlneigs.base.compiled import helper, kernel, long
 
 
 class Cells(NamedTuple):

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified.bitsets import contains, doubled, gain, include, is_subset, unite
+from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs, Words
+from mlneigs.base.bitsets import contains, doubled, gain, include, is_subset, unite
+from mlneigs.base.compiled import helper, kernel, long, now, ordered
 from mlneigs.certified.cells import Cells, cell_at
 from mlneigs.certified.distances import Distances, ticks_from
-from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, Words, helper, kernel, long, now, ordered
 
 STATE, BEFORE, CHAIN, WEIGHT = range(4)
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena, Fleet
-from mlneigs.compiled import NEVER, Ints, kernel
-from mlneigs.roads import dijkstra
+from mlneigs.attacker.arena import Arena, Fleet
+from mlneigs.base.arrays import NEVER, Ints
+from mlneigs.base.compiled import kernel, long
+from mlneigs.game.roads import Roads, dijkstra
 
 _CACHE_BYTES = 256 * 2**20
 
@@ -47,3 +48,18 @@ def ticks_from(distances: Distances, junction: int) -> Ints:
         for other in range(len(row)):
             row[other] = arrival[other] - opens[junction] if arrival[other] < NEVER else NEVER
     return rows[slot[junction]]  # type: ignore[no-any-return]
+
+
+@kernel
+def drive(distances: Distances, roads_in: Roads, here: int, there: int) -> Ints:
+    """Return the junctions after `here` on a fastest way to `there`, with the ticks since leaving."""
+    away, (first, tail, ticks) = ticks_from(distances, here), roads_in
+    way = np.empty((min(away[there], len(away)), 2), dtype=np.int32)
+    stop = len(way)
+    while there != here:
+        stop, road = stop - 1, first[there]
+        way[stop, 0], way[stop, 1] = there, away[there]
+        while away[tail[road]] + ticks[road] != away[there]:
+            road += 1
+        there = long(tail[road])
+    return way[stop:].copy()

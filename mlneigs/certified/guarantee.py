@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from mlneigs.certified import attacker
-from mlneigs.certified.arena import Arena
-from mlneigs.certified.skeleton import Skeleton
-from mlneigs.certified.timed import Team
-from mlneigs.compiled import Floats
-from mlneigs.deadline import Deadline
+from mlneigs.attacker import search as attacker
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.skeleton import Skeleton
+from mlneigs.attacker.timed import Team
+from mlneigs.base.arrays import Floats
+from mlneigs.base.deadline import Deadline
 
 _CANDIDATES = 8
 _NOISE = 1e-12

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified import attacker
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker import search as attacker
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.timed import Trip
+from mlneigs.base.arrays import Floats, Longs
 from mlneigs.certified.double_oracle import DoubleOracle
 from mlneigs.certified.incumbent import Basis, Incumbent
 from mlneigs.certified.police import Answer
 from mlneigs.certified.restricted import IMPROVEMENT, Restricted
-from mlneigs.certified.timed import Trip
-from mlneigs.compiled import Floats, Longs
-from mlneigs.master import Equilibrium
+from mlneigs.lp.master import Equilibrium
 from mlneigs.method import Settings
 
 _FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE = 12, 6, 200
@@ -60,9 +60,8 @@ class Handful:
         return self._oracle.work + self._own_work
 
     @property
-    def upper(self) -> float:
-        """The best bound that this search has proven."""
-        return self._oracle.upper
+    def progress(self) -> float:
+        return self._oracle.progress
 
     def steps(self) -> Iterator[None]:
         best, kept, stale = 1.0, [], 0
@@ -142,7 +141,7 @@ class Handful:
         return None
 
     def _answer(self, equilibrium: Equilibrium, beam: int) -> _Solved:
-        answer = self._oracle.reply(equilibrium.routes, equilibrium.value + IMPROVEMENT, None, 1, beam)
+        answer = self._oracle.reply(equilibrium.routes, equilibrium.value + IMPROVEMENT, beam)
         self._own_work += _ROUND_WORK
         return _Solved(equilibrium, answer)
 

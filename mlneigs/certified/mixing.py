@@ -1,4 +1,4 @@
-"""An approximate equilibrium between routes and the police, who may be several players: each unit with its own patrols.
+"""An approximate equilibrium between routes and the police, who may be several players: each unit with its own tours.
 
 A simplex solution sits on a corner and is beaten by the next reply. Regret matching spreads its weight, starts from
 its last state, and costs two products a step. Nothing here need be exact: no bound rests on it.
@@ -9,8 +9,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from mlneigs.certified.timed import Trip
-from mlneigs.compiled import Floats, Longs, Singles, long, loose_kernel
+from mlneigs.attacker.timed import Trip
+from mlneigs.base.arrays import Floats, Longs, Singles
+from mlneigs.base.compiled import long, loose_kernel
 
 _REGRET, _WEIGHT, _IDLE = range(3)
 _STEPS = 40

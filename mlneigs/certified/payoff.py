@@ -1,11 +1,12 @@
-"""What each plan or patrol does against each route."""
+"""What each plan or tour does against each route."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs.certified.timed import Trips, stacked
-from mlneigs.compiled import Floats, Ints, kernel
+from mlneigs.attacker.timed import Trips, stacked
+from mlneigs.base.arrays import Floats, Ints
+from mlneigs.base.compiled import kernel
 
 
 def meetings(plans: Sequence[Ints], trips: Trips, junctions: int) -> Floats:

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena
-from mlneigs.certified.bitsets import WHOLE, weights_of
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.timed import Team, Trip, stacked
+from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs, Words
+from mlneigs.base.bitsets import WHOLE, weights_of
+from mlneigs.base.deadline import Deadline
 from mlneigs.certified.cells import Cells, duty
 from mlneigs.certified.chains import WEIGHT, Coloured, calls_of, chain, colour
 from mlneigs.certified.distances import Distances
 from mlneigs.certified.teams import best_teams, maximal
-from mlneigs.certified.timed import Team, Trip, stacked
-from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, Words
-from mlneigs.deadline import Deadline
 
 _MAX_LABEL_BYTES = 300 * 2**20
 _SETS_PER_BEAM = 60
@@ -52,7 +52,7 @@ class Police:
 
     def __init__(self, arena: Arena, seed: int = 0) -> None:
         self._arena, self._rng = arena, np.random.default_rng(seed)
-        self._distances = [Distances.of(arena, fleet) for fleet in arena.fleets]
+        self.distances = [Distances.of(arena, fleet) for fleet in arena.fleets]
 
     def reply(
         self,
@@ -72,7 +72,7 @@ class Police:
         arena, weights, cells = self._arena, weights_of(probabilities), Cells.of(self._arena, step)
         routes, posts = stacked([trip.stops for trip in trips]), arena.contested if posts is None else posts
         by_unit: dict[int, _Options] = {}
-        for fleet, distances in zip(arena.fleets, self._distances, strict=True):
+        for fleet, distances in zip(arena.fleets, self.distances, strict=True):
             states = Coloured(*colour(*routes, posts, cells, distances))
             by_unit |= {unit: self._options(unit, states, distances, weights, beam, deadline) for unit in fleet.units}
         options = [by_unit[unit] for unit in range(len(by_unit))]

@@ -2,20 +2,14 @@
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena
-from mlneigs.compiled import NEVER, Flags, Floats, Ints, Longs, helper, kernel, long, now
-from mlneigs.deadline import Deadline
-from mlneigs.roads import fastest
+from mlneigs.attacker.arena import Arena
+from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs
+from mlneigs.base.compiled import helper, kernel, long, now
+from mlneigs.base.deadline import Deadline
+from mlneigs.game.roads import fastest
 
 _LATE = 64
 """What a junction adds to a cut if the attacker can be there before the police. Any other adds 1."""
-_MOST_PATHS = 1024
-
-
-def chokepoints(arena: Arena, deadline: Deadline) -> Ints:
-    """Return two minimum vertex cuts between the crime and all exits: those nearest to each end."""
-    corridor = _Corridor(arena, arena.game.exits, arena.game.latest)
-    return corridor.cuts(_MOST_PATHS, deadline)[0]
 
 
 def approaches(arena: Arena, exit_: int, widest: int, deadline: Deadline) -> Ints:

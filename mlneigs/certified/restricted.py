@@ -5,17 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from mlneigs.certified import attacker
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker import search as attacker
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.skeleton import Skeleton
+from mlneigs.attacker.timed import Team, Trip, Trips, stays_of, team_key
+from mlneigs.base.arrays import Flags, Floats, Ints
+from mlneigs.base.deadline import Deadline
 from mlneigs.certified.guarantee import best_escape
 from mlneigs.certified.incumbent import Basis, Incumbent
-from mlneigs.certified.patrols import Patrols
 from mlneigs.certified.payoff import catches
-from mlneigs.certified.skeleton import Skeleton
-from mlneigs.certified.timed import Team, Trip, Trips, stays_of, team_key
-from mlneigs.compiled import Flags, Floats, Ints
-from mlneigs.deadline import Deadline
-from mlneigs.master import Equilibrium, Master
+from mlneigs.certified.police import Police
+from mlneigs.certified.tours import Tours
+from mlneigs.lp.master import Equilibrium, Master
 
 IMPROVEMENT = 2e-7
 """How much better than the restricted game's value a strategy must be to enter it."""
@@ -32,8 +33,8 @@ class Restricted:
     master would count on it and the attacker come a tick later.
     """
 
-    def __init__(self, arena: Arena, incumbent: Incumbent) -> None:
-        self._arena, self._incumbent, self._patrols = arena, incumbent, Patrols(arena)
+    def __init__(self, arena: Arena, incumbent: Incumbent, police: Police) -> None:
+        self._arena, self._incumbent, self._tours = arena, incumbent, Tours(arena, police.distances)
         self._searching = self._proving = 0
         self.skeleton: Skeleton | None = None
         self._begin(incumbent.basis)
@@ -84,13 +85,17 @@ class Restricted:
             self.master.add_routes(catches(self._stays, Trips.of(new), len(self._arena.game.ids)))
         return bool(new)
 
+    def basis(self, equilibrium: Equilibrium) -> Basis:
+        plans, routes = np.flatnonzero(equilibrium.plans), np.flatnonzero(equilibrium.routes)
+        return Basis([self.teams[plan] for plan in plans], [self.trips[route] for route in routes])
+
     def challenge(self, equilibrium: Equilibrium, deadline: Deadline) -> bool:
         """Add routes that beat the police's lottery, and say if there were any. Offer it if it is the best yet.
 
         A narrow search comes first. The exact one follows if that found nothing, or at times if `lower` may rise.
         """
         arena, played = self._arena, np.flatnonzero(equilibrium.plans)
-        teams, probabilities = [self.teams[plan] for plan in played], equilibrium.plans[played]
+        probabilities = equilibrium.plans[played]
         spells = attacker.spells_during(arena, [self._stays[plan] for plan in played])
         search = partial(attacker.reply, arena, spells, probabilities, deadline, skeleton=self.skeleton)
         reply = search(below=equilibrium.value + IMPROVEMENT, wanted=_ESCAPES, beam=_BEAM)
@@ -103,14 +108,13 @@ class Restricted:
                 self._proving += reply.work
                 escapes = reply.escapes + escapes
             if reply.exact and reply.escapes and reply.escapes[0].caught > self._incumbent.lower + 1e-10:
-                basis = Basis(teams, [self.trips[route] for route in np.flatnonzero(equilibrium.routes)])
-                self._offer(basis, probabilities, reply.escapes[0], deadline)
+                self._offer(self.basis(equilibrium), probabilities, reply.escapes[0], deadline)
         better = [escape for escape in escapes if escape.caught < equilibrium.value - IMPROVEMENT]
         return self.add_trips(escape.trip(lateness) for escape in better for lateness in (0, 1))
 
     def _offer(self, basis: Basis, probabilities: Floats, escape: attacker.Escape, deadline: Deadline) -> None:
         """Offer whole plans. They catch no less than their duties, so an escape that costs no more is still best."""
-        teams = [self._patrols.complete(team) for team in basis.teams]
+        teams = [self._tours.complete(team) for team in basis.teams]
         trips = [escape.trip(late) for late in (0, 0.5, 1)]
         caught = probabilities @ catches([stays_of(team) for team in teams], Trips.of(trips), len(self._arena.game.ids))
         lower, best = caught.min(), trips[caught.argmin()]

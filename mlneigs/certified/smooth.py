@@ -1,4 +1,4 @@
-"""Finding plans and routes for a large game at posts, without the linear program.
+"""Finding plans and routes for the game at posts, without the linear program.
 
 The program's lotteries jump from corner to corner, so a reply to one is of little use against the next, and each
 solve takes long. Here both sides reply to slowly moving averages. Nothing is proven: the strategies go to the master.
@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified import attacker
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker import search as attacker
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.skeleton import Skeleton
+from mlneigs.attacker.timed import Team, Trips, stays_of, team_key
+from mlneigs.base.arrays import Flags, Floats, Ints, Longs
 from mlneigs.certified.incumbent import Basis
 from mlneigs.certified.mixing import Table
 from mlneigs.certified.payoff import catches
 from mlneigs.certified.police import Police
-from mlneigs.certified.skeleton import Skeleton
-from mlneigs.certified.timed import Team, Trips, stays_of, team_key
-from mlneigs.compiled import Flags, Floats, Ints, Longs
 from mlneigs.method import Settings
 
 _ROUTES = (48, 64, 128, 256)
@@ -35,12 +35,10 @@ class _Entry(NamedTuple):
 class SmoothPlay:
     """A table of duties and routes that both oracles keep adding to, and that forgets what is not played."""
 
-    def __init__(self, arena: Arena, police: Police, basis: Basis, settings: Settings) -> None:
+    def __init__(self, arena: Arena, police: Police, settings: Settings) -> None:
         self._arena, self._police, self._deadline = arena, police, settings.deadline
         self._rng = np.random.default_rng(settings.seed)
         self._table: Table[_Entry] = Table(1, margin=0, memory=20)
-        self._table.start(basis.trips, np.ones(len(basis.trips)))
-        self._add_teams(basis.teams)
         self._rounds = self.work = 0
         self.guarantee = 0.0
         """An estimate of what the police's average lottery catches."""
@@ -55,6 +53,11 @@ class SmoothPlay:
         table = self._table
         plans, routes = (np.flatnonzero(weights > 10 * _UNPLAYED) for weights in (table.police_weights, table.lottery))
         return Basis([table.police[plan].team for plan in plans], [table.trips[route] for route in routes])
+
+    def adopt(self, basis: Basis) -> None:
+        if not self._table.trips:
+            self._table.start(basis.trips, np.ones(len(basis.trips)))
+        self._add_teams(basis.teams)
 
     def play(self, posts: Flags, step: int, skeleton: Skeleton | None, beam: int) -> None:
         """Let the police reply, move both lotteries, and let the attacker reply."""

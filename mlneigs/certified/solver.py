@@ -1,25 +1,30 @@
-"""The certified method: four searches that share the best bounds."""
+"""The certified method: five searches that share the best bounds."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.replies import reply_to_one
+from mlneigs.attacker.timed import Trip
+from mlneigs.base.arrays import NEVER, Ints
+from mlneigs.base.turns import Turn, take_turns
 from mlneigs.certified.deployment import Deployment
+from mlneigs.certified.double_oracle import DoubleOracle
 from mlneigs.certified.handful import Handful
 from mlneigs.certified.incumbent import Incumbent
-from mlneigs.certified.proof import Proof
+from mlneigs.certified.pace import paced
 from mlneigs.certified.replies import single_plan
-from mlneigs.certified.schedule import Turn, take_turns
 from mlneigs.certified.spread.search import SpreadSearch
-from mlneigs.certified.timed import Trip
-from mlneigs.compiled import NEVER
+from mlneigs.certified.start import Start, useful_plan
 from mlneigs.game import Game
 from mlneigs.method import Outcome, Settings
 from mlneigs.strategies import standing_plan
 
-_MAJOR, _MINOR = 2.0, 0.2
-_TRIAL_WORK = 30_000_000
-"""What the exact proof gets before spread routes are tried; about a quarter of a second."""
-_NEAR = 0.25
+_START, _DEPLOYMENT = (12, 1), (4, 6)
+"""The share and the trials of the two searches for a lottery. Each search for `upper` has one of each."""
+_SPREAD_WAITS = 10_000_000
+"""The other searches' head start, in which they close a small game. Unlike spread routes, they round no bound up."""
 
 
 def solve_game(game: Game, settings: Settings) -> Outcome:
@@ -34,45 +39,29 @@ def solve_game(game: Game, settings: Settings) -> Outcome:
         return incumbent.closed or settings.deadline.expired
 
     if not finished():
-        take_turns(_turns(arena, incumbent, settings), settings.threads, finished)
-    return incumbent.outcome()
+        turns = _turns(arena, incumbent, settings)
+        turns[0].step()  # One cut, before any other search begins.
+        take_turns(turns, settings.threads, finished)
+    outcome = incumbent.outcome()
+    if outcome.lower == 0 < outcome.upper:
+        route, lower = reply_to_one(game, plan := useful_plan(game))
+        return replace(outcome, plans=(plan,), best_route=route, lower=lower)
+    return outcome
 
 
 def _turns(arena: Arena, incumbent: Incumbent, settings: Settings) -> list[Turn]:
-    """The lottery comes first. Of the three ways to `upper`, those that keep up with the best get most of the rest."""
-    spread, proof = SpreadSearch(arena, incumbent, settings), Proof(arena, incumbent, settings)
-    handful = Handful(arena, incumbent, settings)
-    deployment = Deployment(arena, incumbent, settings, lambda: spread.favourite_posts)
+    """The lottery comes first. Each core that is left over repeats a random search with another seed."""
+    start, spread = Start(arena, incumbent, settings), SpreadSearch(arena, incumbent, settings)
 
-    def gap_is_under(width: float) -> bool:
-        return incumbent.upper < min(1, incumbent.lower + width)
+    def posts() -> Ints:
+        return np.concatenate((start.posts, spread.posts))
 
-    def spread_is_due() -> bool:
-        return proof.work >= _TRIAL_WORK * (8 if gap_is_under(_NEAR) else 1) or deployment.work >= 8 * _TRIAL_WORK
-
-    def deployment_share() -> float:
-        if deployment.fruitless >= 3:
-            return 0.5
-        return 1 if gap_is_under(_NEAR) or proof.work < _TRIAL_WORK / 2 else 2 * _MAJOR
-
-    def proof_share() -> float:
-        if not deployment.stages:
-            return 0
-        if gap_is_under(_NEAR / 2):
-            return _MAJOR
-        return 1 if proof.upper < min(1, incumbent.upper + _NEAR / 2) or proof.work < 4 * _TRIAL_WORK else _MINOR
-
-    def handful_share() -> float:
-        if proof.work < _TRIAL_WORK / 2:
-            return 0
-        return 1 if handful.upper < min(1, incumbent.upper + _NEAR / 4) or handful.work < 4 * _TRIAL_WORK else _MINOR
-
-    def spread_share() -> float:
-        return 0 if not spread_is_due() else _MAJOR if spread.leads else _MINOR
-
-    return [
-        Turn(deployment, deployment_share),
-        Turn(proof, proof_share),
-        Turn(handful, handful_share),
-        Turn(spread, spread_share),
-    ]
+    turns = [paced(start, *_START), paced(DoubleOracle(arena, incumbent, settings)), paced(spread)]
+    turns[-1].spent = _SPREAD_WAITS
+    for copy in range(max(2, settings.threads - len(turns))):
+        own = replace(settings, seed=settings.seed + copy // 2)
+        if copy % 2:
+            turns.append(paced(Handful(arena, incumbent, own)))
+        else:
+            turns.append(paced(Deployment(arena, incumbent, own, posts), *_DEPLOYMENT))
+    return turns

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.certified.bitsets import WHOLE, gain, is_subset, unite
-from mlneigs.compiled import Floats, Longs, Words, kernel, now, ordered
-from mlneigs.deadline import Deadline
+from mlneigs.base.arrays import Floats, Longs, Words
+from mlneigs.base.bitsets import WHOLE, gain, is_subset, unite
+from mlneigs.base.compiled import kernel, now, ordered
+from mlneigs.base.deadline import Deadline
 
 _STARTS = 12
 _MARGIN = WHOLE // 10**6

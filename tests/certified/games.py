@@ -1,6 +1,6 @@
 """Games for the tests of the certified method."""
 
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker.arena import Arena
 from mlneigs.certified.replies import single_plan
 from mlneigs.game import Game
 from mlneigs.method import Settings

@@ -2,20 +2,12 @@
 
 from itertools import pairwise
 
-from mlneigs.certified.arena import Arena
-from mlneigs.certified.posts import approaches, chokepoints
-from mlneigs.deadline import FOREVER
+from mlneigs.attacker.arena import Arena
+from mlneigs.base.deadline import FOREVER
+from mlneigs.certified.posts import approaches
 from mlneigs.game import Game
 from mlneigs.scenario import Attacker, Scenario, Unit
-from tests import brute_force
-from tests.certified.games import contested
 from tests.tiny_games import network_of
-
-
-def test_every_route_passes_a_chokepoint():
-    for seed, network, scenario, game in contested(range(120)):
-        posts = {game.ids[junction] for junction in chokepoints(Arena.of(game), FOREVER)}
-        assert all(posts & {stop[0] for stop in route} for route in brute_force.all_routes(network, scenario)), seed
 
 
 def test_approaches_widen_towards_the_crime_up_to_the_width_asked():

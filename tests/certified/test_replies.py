@@ -3,15 +3,16 @@
 import numpy as np
 import pytest
 
-from mlneigs.certified import attacker, best_plan, best_route, distances, free_routes, weak_routes
-from mlneigs.certified.arena import Arena
-from mlneigs.certified.bitsets import include
-from mlneigs.certified.patrols import Patrols
+from mlneigs.attacker import search as attacker
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.timed import Trip, plan_of, team_of
+from mlneigs.base.arrays import NEVER
+from mlneigs.base.bitsets import include
+from mlneigs.base.deadline import FOREVER
+from mlneigs.certified import best_plan, best_route, distances, free_routes, weak_routes
 from mlneigs.certified.police import Police
 from mlneigs.certified.teams import best_teams
-from mlneigs.certified.timed import Trip, plan_of, team_of
-from mlneigs.compiled import NEVER
-from mlneigs.deadline import FOREVER
+from mlneigs.certified.tours import Tours
 from mlneigs.strategies import Route, Stop
 from tests import brute_force
 from tests.certified.games import contested, playable
@@ -86,7 +87,7 @@ def test_duties_in_cells_are_legal_and_catch_what_the_reply_claims(step):
     for seed, network, scenario, game in contested(range(90)):
         routes = exactly_timed(network, scenario, seed)
         answer = reply_to(Police(Arena.of(game)), game, routes, step=step, beam=1)
-        plans = [plan_of(game, Patrols(Arena.of(game)).complete(team)) for team in answer.teams]
+        plans = [plan_of(game, Tours(Arena.of(game)).complete(team)) for team in answer.teams]
         brute_force.assert_legal(network, scenario, plans=plans)
         assert sum(route.probability * plans[0].catches(route) for route in routes) >= answer.caught - 1e-9
         if step == 1:

@@ -1,18 +1,18 @@
 """The certified method as a whole, and each of its searches alone, against brute force."""
 
-import math
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 
-from mlneigs.certified import deployment, handful, solve_game
+from mlneigs.base.deadline import Deadline
+from mlneigs.certified import deployment, handful, solve_game, solver
 from mlneigs.certified.deployment import Deployment
+from mlneigs.certified.double_oracle import DoubleOracle
 from mlneigs.certified.handful import Handful
-from mlneigs.certified.proof import Proof
+from mlneigs.certified.pace import paced
 from mlneigs.certified.smooth import sample
-from mlneigs.deadline import Deadline
 from mlneigs.game import Game
 from mlneigs.generate import grid_game
 from mlneigs.method import Settings
@@ -32,11 +32,10 @@ def test_both_bounds_equal_brute_force_under_every_rule(threads):
         brute_force.assert_proven(network, scenario, outcome)
 
 
-@pytest.mark.parametrize("hasty_work", [0, math.inf])
-def test_the_proof_search_solves_a_game_alone(hasty_work):
+def test_the_double_oracle_solves_a_game_alone():
     for seed, network, scenario, game in contested(range(90)):
         arena, incumbent, settings = begin(game)
-        list(Proof(arena, incumbent, settings, hasty_work).steps())
+        list(DoubleOracle(arena, incumbent, settings).steps())
         assert incumbent.closed, seed
         brute_force.assert_proven(network, scenario, incumbent.outcome())
 
@@ -45,15 +44,15 @@ def test_the_deployment_search_states_an_exact_guarantee_after_every_step():
     fractional = 0
     for _, network, scenario, game in contested(range(45)):
         arena, incumbent, settings = begin(game)
-        for _ in islice(Deployment(arena, incumbent, settings, lambda: np.zeros(0, dtype=np.int32)).steps(), 8):
+        for _ in islice(Deployment(arena, incumbent, settings, lambda: np.zeros(0, dtype=np.int32)).steps(), 0, 24, 3):
             brute_force.assert_proven(network, scenario, incumbent.outcome())
         fractional += 0 < incumbent.lower < 1
     assert fractional >= 10
 
 
 def test_smooth_play_proves_what_it_states_and_comes_near_the_value(monkeypatch):
-    monkeypatch.setattr(deployment, "_MASTER_WORK", -1)
-    monkeypatch.setattr(deployment, "_WIDE", ((7, 400),))
+    monkeypatch.setattr(deployment, "_STAGES", 1)
+    monkeypatch.setattr(deployment, "_FIRST", 400)
     shortfalls = []
     for _, network, scenario, game in contested(range(60)):
         arena, incumbent, settings = begin(game)
@@ -64,14 +63,24 @@ def test_smooth_play_proves_what_it_states_and_comes_near_the_value(monkeypatch)
     assert max(shortfalls) < 0.02
 
 
-@pytest.mark.parametrize("waits", WAITS)
-def test_a_grid_is_solved_alike_by_smooth_play(monkeypatch, waits):
-    network, scenario = grid_game(6, units=2, exits=6, seed=1, waits=waits)
-    value = solve_game(Game.build(network, scenario), Settings()).lower
-    monkeypatch.setattr(deployment, "_MASTER_WORK", -1)
-    solution = solve(network, scenario, advise=False)
-    assert (solution.lower, solution.upper) == pytest.approx((value, value), abs=1e-6)
-    assert verify(network, scenario, solution).problems == []
+def test_a_search_rests_when_it_stops_gaining_and_resumes_when_it_gains_again():
+    class Stairs:
+        work = progress = 0
+
+        def steps(self):
+            for self.progress in (0.1, *[0.1] * 5, 0.2):
+                self.work += 60_000_000
+                yield
+
+    turn = paced(Stairs(), 4)
+    assert [turn.step() and turn.share() == 4 for _ in range(7)] == [True] * 3 + [False] * 3 + [True]
+
+
+def test_every_core_gets_a_search_and_the_value_is_the_same():
+    game = Game.build(*grid_game(6, units=2, exits=6, seed=1))
+    assert len(solver._turns(*begin(game)[:2], Settings(threads=9))) == 9
+    one, many = (solve_game(game, Settings(threads=threads)) for threads in (1, 9))
+    assert (many.lower, many.upper) == pytest.approx((one.lower, one.upper), abs=1e-6)
 
 
 def test_a_sample_of_routes_is_small_keeps_the_heavy_ones_and_is_right_on_average():

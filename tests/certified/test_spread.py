@@ -6,11 +6,11 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.timed import Trip, Trips
+from mlneigs.base.deadline import FOREVER
 from mlneigs.certified.spread import search
 from mlneigs.certified.spread.meetings import Meetings
-from mlneigs.certified.timed import Trip, Trips
-from mlneigs.deadline import FOREVER
 from mlneigs.game import Game
 from mlneigs.generate import grid_network, random_scenario
 from mlneigs.network import Source

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena
-from mlneigs.certified.timed import Trip, stacked
-from mlneigs.compiled import NEVER, Floats, Ints, Longs, Singles, heap_pop, heap_push, kernel, long, now
-from mlneigs.deadline import Deadline
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.timed import Trip, stacked
+from mlneigs.base.arrays import NEVER, Floats, Ints, Longs, Singles
+from mlneigs.base.compiled import heap_pop, heap_push, kernel, long, now
+from mlneigs.base.deadline import Deadline
 
 _COST_UNITS = 2**26
 _UNREACHED = 2**31 - 1
 
 
 class Presence:
-    """The expected number of units at each state, summed over time, at the junctions that some patrol visits."""
+    """The expected number of units at each state, summed over time, at the junctions that some tour visits."""
 
-    def __init__(self, arena: Arena, patrols: Sequence[Ints], weights: Floats) -> None:
-        first, stays = stacked([np.zeros((0, 3), dtype=np.int32), *patrols])
+    def __init__(self, arena: Arena, tours: Sequence[Ints], weights: Floats) -> None:
+        first, stays = stacked([np.zeros((0, 3), dtype=np.int32), *tours])
         visited = np.zeros(len(arena.game.ids), dtype=bool)
         visited[stays[:, 0]] = True
         self.row: Ints = (np.cumsum(visited) * visited).astype(np.int32)
@@ -51,10 +52,10 @@ def detours(
 def _accumulate(first: Ints, stays: Ints, weights: Floats, row_of: Ints, rows: int, last_tick: int) -> Singles:
     """Return by junction row and tick the presence before that tick. Row 0 stands for all other junctions."""
     before = np.zeros((rows, last_tick + 3), dtype=np.float32)
-    for patrol in range(len(weights)):
-        for stay in range(first[patrol], first[patrol + 1]):
-            before[row_of[stays[stay, 0]], stays[stay, 1] + 1] += weights[patrol]
-            before[row_of[stays[stay, 0]], stays[stay, 2] + 2] -= weights[patrol]
+    for tour in range(len(weights)):
+        for stay in range(first[tour], first[tour + 1]):
+            before[row_of[stays[stay, 0]], stays[stay, 1] + 1] += weights[tour]
+            before[row_of[stays[stay, 0]], stays[stay, 2] + 2] -= weights[tour]
     for row in range(rows):
         present = total = 0.0
         for tick in range(last_tick + 3):

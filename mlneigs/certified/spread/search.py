@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mlneigs.certified.arena import Arena
+from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.timed import Tour, Trip, Trips
+from mlneigs.base.arrays import Flags, Floats
 from mlneigs.certified.incumbent import Incumbent
 from mlneigs.certified.mixing import Table
 from mlneigs.certified.payoff import meetings
 from mlneigs.certified.spread.detours import Presence, detours
 from mlneigs.certified.spread.meetings import Meetings
-from mlneigs.certified.timed import Patrol, Trip, Trips
-from mlneigs.compiled import Flags, Floats
 from mlneigs.method import Settings
 
 _MAX_STATES = 60_000_000
@@ -20,7 +20,7 @@ _MAX_STATES = 60_000_000
 _AMPLE_STATES = 8_000_000
 """Beyond this the routes take in new junctions more slowly."""
 _SEEDS = 10
-_PATROLS = 8
+_TOURS = 8
 _LEVELS = 8
 _CROWDING = 0.5
 _NEGLIGIBLE = 5e-5
@@ -38,17 +38,12 @@ class SpreadSearch:
         self._arena, self._incumbent, self._deadline = arena, incumbent, settings.deadline
         self._rng = np.random.default_rng(settings.seed)
         self._junctions = len(arena.game.ids)
-        self._table: Table[Patrol] = Table(len(arena.game.units), margin=0.02, memory=5)
+        self._table: Table[Tour] = Table(len(arena.game.units), margin=0.02, memory=5)
         self._cuts = 0
         self._possible = arena.game.waits == "roads"
-        self.favourite_posts = np.zeros(0, dtype=np.int32)
-        """Where the patrols that hold the bound up meet the most attackers."""
-        self.work = 0
-
-    @property
-    def leads(self) -> bool:
-        """Whether this search holds the upper bound or looks set to take it."""
-        return self._possible and self._table.value < self._incumbent.upper + 0.002
+        self.posts = np.zeros(0, dtype=np.int32)
+        """Where the tours that hold the bound up meet the most attackers."""
+        self.work, self.progress = 0, -math.inf
 
     def steps(self) -> Iterator[None]:
         if self._possible:
@@ -107,34 +102,34 @@ class SpreadSearch:
             self._price(arena.game.earliest <= arena.game.latest)
 
     def _cut(self, passes: list[Meetings]) -> bool:
-        """Bound the present lottery, add the patrols that do best against it, and mix again. False if time ran out."""
+        """Bound the present lottery, add the tours that do best against it, and mix again. False if time ran out."""
         table, trips = self._table, Trips.of(self._table.trips)
         lottery = np.where(table.lottery >= min(_NEGLIGIBLE, table.lottery.max()), table.lottery, 0)
         lottery /= lottery.sum()
         bound = sum(one.most(trips, lottery, self._deadline) for one in passes)
         if self._deadline.expired:
             return False
+        if table.value < self._incumbent.upper + 0.01:
+            self.progress = 1 - bound  # Only a search that looks set to take `upper` gets anywhere.
         self._incumbent.offer_routes(bound, table.trips, lottery, "meetings")
-        found = {(unit, p.tobytes()): p for one in passes for unit, p in one.patrols(_PATROLS, self._rng)}
-        patrols = list(found.values())
-        table.add_police(patrols, [unit for unit, _ in found], meetings(patrols, trips, self._junctions))
+        found = {(unit, p.tobytes()): p for one in passes for unit, p in one.tours(_TOURS, self._rng)}
+        tours = list(found.values())
+        table.add_police(tours, [unit for unit, _ in found], meetings(tours, trips, self._junctions))
         self.work += table.mix() + sum(one.work for one in passes) + 40 * len(trips.stops) + 500_000
         self._cuts += 1
         return True
 
     def _price(self, within: Flags) -> None:
-        """Add routes at the junctions `within` that meet the patrols less often than the lottery does.
+        """Add routes at the junctions `within` that meet the tours less often than the lottery does.
 
-        A toll on crowded junctions foresees the patrols that would go there next. Narrow spreads fit the known patrols
+        A toll on crowded junctions foresees the tours that would go there next. Narrow spreads fit the known tours
         too well, so they are let in as those grow in number.
         """
         arena, table, rng = self._arena, self._table, self._rng
         likely, load = np.flatnonzero(table.police_weights > 1e-4), self._load(table.lottery)
-        presence = Presence(arena, [table.police[patrol] for patrol in likely], table.police_weights[likely])
+        presence = Presence(arena, [table.police[tour] for tour in likely], table.police_weights[likely])
         met = presence.before[presence.row, -1] * load
-        self.favourite_posts = np.argsort(-met, kind="stable")[: _POSTS_PER_UNIT * len(arena.game.units)].astype(
-            np.int32
-        )
+        self.posts = np.argsort(-met, kind="stable")[: _POSTS_PER_UNIT * len(arena.game.units)].astype(np.int32)
         toll = np.where(within | ~arena.contested, (_CROWDING * load**2 + 1e-5) * rng.random(self._junctions), math.inf)
         narrowest = max(0.03, 1 / (4 + self._cuts / 20))
         width = 1 + int(0.95 * rng.choice(arena.slack[arena.slack >= 0]) * narrowest ** rng.random())

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from mlneigs.certified.arena import Fleet
-from mlneigs.compiled import NEVER, Floats, Ints, kernel, long, now
-from mlneigs.deadline import Deadline
-from mlneigs.roads import Roads
+from mlneigs.attacker.arena import Fleet
+from mlneigs.base.arrays import NEVER, Floats, Ints
+from mlneigs.base.compiled import kernel, long, now
+from mlneigs.base.deadline import Deadline
+from mlneigs.game.roads import Roads
 
 
 def shortcuts(fleet: Fleet, junctions: Ints, deadline: Deadline) -> tuple[Roads, int]:
     """Return the drives between `junctions`, numbered as given, that no way through a third of them matches.
 
-    A patrol can always take such drives instead of its own, and is then at each chosen junction at least whenever it
+    A tour can always take such drives instead of its own, and is then at each chosen junction at least whenever it
     was before. The result is incomplete once the deadline has passed.
     """
     number = np.full(fleet.roads.junctions, -1, dtype=np.int32)
