@@ -79,10 +79,13 @@ def chain(seconds, **clock):
 
 
 def test_rounding_that_distorts_the_fastest_escape_is_pointed_out_with_a_tick_that_mends_it():
-    (warning,) = solve(*chain(1.4, horizon=30)).warnings
+    def rounding_warnings(seconds, **clock):
+        return [line for line in solve(*chain(seconds, **clock)).warnings if not line.startswith("The guarantee")]
+
+    (warning,) = rounding_warnings(1.4, horizon=30)
     assert "take 10 s, where it really takes 14.0 s. Try tick = 0.2." in warning
-    assert solve(*chain(1.4, horizon=30, tick=0.2)).warnings == ()
-    assert solve(*chain(10.4, horizon=200)).warnings == ()
+    assert rounding_warnings(1.4, horizon=30, tick=0.2) == []
+    assert rounding_warnings(10.4, horizon=200) == []
 
 
 def test_rounding_that_removes_the_escape_is_pointed_out():

@@ -1,89 +1,111 @@
 """What follows a method: its lottery is made fit for use, and advice is added."""
 
 from dataclasses import replace
+from functools import cached_property
 
-from mlneigs.certified import weak_routes
-from mlneigs.deadline import Deadline
+import numpy as np
+
+from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
-from mlneigs.method import Method, Outcome, Settings
-from mlneigs.observer import Bounds, Observer
-from mlneigs.planning.advice import Advice, Fallback, WeakRoute
+from mlneigs.method import Method, Outcome, Search, Settings
+from mlneigs.planning import cordon, patrols
+from mlneigs.planning.fragility import fragility
+from mlneigs.planning.likely import Escapes
 from mlneigs.planning.open_exits import open_exits
 from mlneigs.planning.practice import simple_practice
-from mlneigs.planning.short_lottery import shortened
-from mlneigs.planning.spare_units import spare_units
-from mlneigs.planning.tidy import tidied
-from mlneigs.strategies import Plan, drive
+from mlneigs.planning.replies import best_route, weak_routes
+from mlneigs.planning.variation.planner import Planner
+from mlneigs.result.advice import Advice
+from mlneigs.roadblocks.filling import filled
+from mlneigs.roadblocks.ground import ROUNDING, Ground, Lottery
 
-_ROUNDING = 1e-9
-_SHARE = 0.6
-"""Of the time that is left, the part that one step may take."""
-
-
-def improved(
-    game: Game, outcome: Outcome, method: Method, search: Settings, deadline: Deadline, max_plans: int | None
-) -> tuple[Outcome, Advice]:
-    """Return the lottery to hand to a commander. If an exit cannot be guarded, `method` plans for the others."""
-    unguarded = open_exits(game) if outcome.lower <= _ROUNDING else ()
-    rest = game.without_exits([game.numbers[open_exit.exit] for open_exit in unguarded]) if unguarded else game
-    if not unguarded:
-        return _polished(game, outcome, deadline, max_plans)
-    outcome = replace(outcome, lower=0.0, best_route=unguarded[0].route)
-    if not rest.has_escape_route or search.deadline.expired:
-        practice = simple_practice(game, deadline)
-        plans = (practice.plan,) if practice else (replace(outcome.plans[0], probability=1.0),)
-        return replace(outcome, plans=plans), Advice(open_exits=unguarded)
-    other = method(rest, replace(search, observer=_ForOtherExits(search.observer)))
-    other, advice = _polished(rest, other, deadline, max_plans)
-    fallback = Fallback(other.lower, other.upper)
-    return replace(outcome, plans=other.plans), Advice(
-        open_exits=unguarded, fallback=fallback, full_lower=advice.full_lower
-    )
+_GRACE_SECONDS = 0.5
+"""How long after the time limit an answer may still be assessed, if the search has left too little."""
 
 
-def cut(game: Game, outcome: Outcome, deadline: Deadline, max_plans: int | None) -> tuple[Outcome, Advice]:
-    """Return the outcome with at most `max_plans` plans, however little time is left."""
-    if max_plans is None or len(outcome.plans) <= max_plans:
-        return outcome, Advice()
-    return shortened(game, outcome, max_plans, _share_of(deadline)), Advice(full_lower=outcome.lower)
+class Finisher:
+    """Finishes the outcomes of one game. `whole` says that its network is not just the neighbourhood."""
 
+    def __init__(self, game: Game, options: Search, deadline: Deadline, *, whole: bool) -> None:
+        self._game, self._options, self._deadline, self._whole = game, options, deadline, whole
+        self._grace = replace(deadline, limit=deadline.limit + _GRACE_SECONDS * (deadline.limit > 0))
+        self._planning_rng, self._testing_rng = np.random.default_rng(options.seed).spawn(2)
 
-def compared(game: Game, outcome: Outcome, advice: Advice, deadline: Deadline) -> Advice:
-    """Add the simple practice and the weakest routes to the advice."""
-    if deadline.expired:
-        return advice
-    practice = simple_practice(game, deadline)
-    weakest = tuple(WeakRoute(*reply) for reply in weak_routes(game, outcome.plans, deadline))
-    return replace(advice, practice=practice, weak_routes=weakest)
+    def improved(self, outcome: Outcome, method: Method, search: Settings) -> tuple[Outcome, Advice]:
+        """Return the lottery to hand to a commander."""
+        if self._options.objective == "likely" and outcome.lower < 1 - ROUNDING:
+            return self._for_likely(outcome, Advice())
+        if self._game.scenario.is_roadblocks:
+            outcome, advice = self._roadblocks(outcome, search)
+        else:
+            outcome, advice = patrols.improved(
+                self._game, outcome, method, search, self._deadline, self._options.max_plans
+            )
+        return self._for_likely(outcome, advice) if outcome.lower <= ROUNDING else (outcome, advice)
 
+    def cut(self, outcome: Outcome) -> tuple[Outcome, Advice]:
+        """Return the outcome with no more plans than are allowed, however little time is left."""
+        most = self._options.max_plans
+        if not self._game.scenario.is_roadblocks or most is None or len(outcome.plans) <= most:
+            return patrols.cut(self._game, outcome, self._deadline, most)
+        return cordon.cut_short(self._game, outcome, most, self._part(0.6)), Advice(full_lower=outcome.lower)
 
-def _polished(game: Game, outcome: Outcome, deadline: Deadline, max_plans: int | None) -> tuple[Outcome, Advice]:
-    outcome = tidied(game, outcome, _share_of(deadline))
-    if outcome.lower >= 1 - _ROUNDING and len(outcome.plans) == 1:
-        return _with_fewer_units(game, outcome, _share_of(deadline))
-    outcome, advice = cut(game, outcome, deadline, max_plans)
-    return (outcome if advice.full_lower is None else tidied(game, outcome, _share_of(deadline))), advice
+    def for_variation(self, outcome: Outcome, advice: Advice) -> tuple[Outcome, Advice]:
+        """Return the lottery with the best mean guarantee that is found for the scenario's variation."""
+        if self._deadline.expired:
+            return outcome, advice
+        planner = Planner(self._game, self._options.settings(), self._options.max_plans)
+        planned, simulation = planner.planned(outcome, self._part(0.95))
+        if planned is not outcome:
+            advice = Advice(full_lower=outcome.lower if outcome.lower > planned.lower + ROUNDING else None)
+        return planned, replace(advice, simulation=simulation)
 
+    def assessed(self, outcome: Outcome, advice: Advice, *, shortfall: bool = True) -> Advice:
+        """Add what there is time for, the most important first."""
+        game, deadline = self._game, self._deadline
+        if self._grace.expired:
+            return advice
+        advice = replace(advice, likely=self._fresh.likely(game, outcome.plans))
+        if practice := simple_practice(game, self._grace):
+            advice = replace(advice, practice=practice._replace(likely=self._fresh.likely(game, [practice.plan])))
+        if outcome.lower > ROUNDING:
+            found = fragility(game, outcome.plans, outcome.lower, self._grace, whole=self._whole)
+            advice = replace(advice, fragility=found)
+        if shortfall and game.scenario.is_roadblocks and outcome.lower < 1 - ROUNDING and not deadline.expired:
+            advice = replace(advice, shortfall=cordon.shortfall(game, outcome, self._part(0.7)))
+        return advice if deadline.expired else replace(advice, weak_routes=weak_routes(game, outcome.plans, deadline))
 
-def _with_fewer_units(game: Game, outcome: Outcome, deadline: Deadline) -> tuple[Outcome, Advice]:
-    spare, plan = spare_units(game, outcome.plans[0], outcome.routes, deadline)
-    if not spare:
-        return outcome, Advice()
-    outcome = tidied(game, replace(outcome, plans=(replace(plan, probability=1.0),)), deadline)
-    units = (stays or drive(game, unit, ()) for unit, stays in enumerate(outcome.plans[0].units))
-    return replace(outcome, plans=(Plan(tuple(units)),)), Advice(spare_units=spare)
+    def _roadblocks(self, outcome: Outcome, search: Settings) -> tuple[Outcome, Advice]:
+        game = self._game
+        if outcome.lower >= 1 - ROUNDING:
+            return cordon.best_seal(game, outcome, self._options.prefer, search)
+        outcome, advice = self.cut(outcome)
+        if outcome.lower > ROUNDING:
+            same = self._options.max_plans is not None
+            outcome = cordon.strengthened(game, outcome, search.seed, self._grace, self._part(0.4), same_plans=same)
+        return outcome, advice
 
+    def _for_likely(self, outcome: Outcome, advice: Advice) -> tuple[Outcome, Advice]:
+        """Take the plan with the highest likely share, unless the lottery for the other exits is about as good."""
+        game, rng = self._game, self._planning_rng
+        if self._grace.expired:
+            return outcome, advice
+        escapes = Escapes.drawn(game, rng)
+        plans = filled(Ground.of(game), Lottery.certain(escapes.best_posts(game, rng)), rng, self._grace).plans(game)
+        has_fallback = advice.fallback and advice.fallback.lower > ROUNDING
+        if has_fallback and escapes.likely(game, outcome.plans).high >= escapes.likely(game, plans).low:
+            return outcome, advice
+        if (reply := best_route(game, plans)) is None:
+            return outcome, advice
+        unguarded = advice.open_exits or (open_exits(game) if outcome.upper <= ROUNDING else ())
+        full_lower = outcome.lower if outcome.lower > reply[1] + ROUNDING else advice.full_lower
+        outcome = replace(outcome, plans=plans, best_route=reply[0], lower=min(reply[1], outcome.upper))
+        return outcome, Advice(open_exits=unguarded, for_likely=True, full_lower=full_lower)
 
-def _share_of(deadline: Deadline) -> Deadline:
-    return deadline.within(_SHARE * deadline.remaining)
+    @cached_property
+    def _fresh(self) -> Escapes:
+        """Escapes that no plan was chosen for."""
+        return Escapes.drawn(self._game, self._testing_rng)
 
-
-class _ForOtherExits(Observer):
-    """Passes on the bounds of the game without its open exits as steps, since they are not the run's bounds."""
-
-    def __init__(self, observer: Observer) -> None:
-        self._observer = observer
-
-    def bounds(self, bounds: Bounds) -> None:
-        closed = round(100 * (1 - bounds.upper + bounds.lower))
-        self._observer.step("Planning for the exits that can be guarded", closed, 100)
+    def _part(self, share: float) -> Deadline:
+        return self._deadline.within(share * self._deadline.remaining)

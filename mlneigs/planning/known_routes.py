@@ -29,4 +29,4 @@ class KnownRoutes:
         }
 
     def caught_by(self, plan: Plan) -> set[int]:
-        return set().union(*map(self.met_by, plan.units))
+        return set().union(*map(self.met_by, plan.guarding))

@@ -1,15 +1,16 @@
 """The user's own plans: a file of posts, or a result file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mlneigs import fields
-from mlneigs.decoding import parse_json, parse_toml, read_text
-from mlneigs.errors import InputError
-from mlneigs.result_file import result_from_dict
+from mlneigs.base import fields
+from mlneigs.base.decoding import parse_json, parse_toml, read_text
+from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.base.wording import counted
+from mlneigs.result.file import result_from_dict
 from mlneigs.scenario import Place, Scenario, checked_place
-from mlneigs.scenario_file import place_from
+from mlneigs.scenario.document import place_from
 from mlneigs.strategies import Plan
 
 _TYPED_ROUNDING = 0.0101
@@ -17,10 +18,44 @@ _TYPED_ROUNDING = 0.0101
 
 
 class Posts(NamedTuple):
-    """A place for each unit, which drives there by the fastest roads and stays. No probability means an equal share."""
+    """A place for each unit, which drives there by the fastest roads and stays, or "" for a unit that gets no order.
 
-    places: Sequence[Place]
+    `places` follows the order of the units, or gives a place by the name of each unit that gets one. No probability
+    means an equal share.
+    """
+
+    places: Sequence[Place] | Mapping[str, Place]
     probability: float | None = None
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Posts":
+        return cls([stays[-1].junction if stays else "" for stays in plan.units], plan.probability)
+
+    def by_unit(self, scenario: Scenario, what: str) -> Sequence[Place]:
+        """Return the places in the order of the scenario's units. Messages call the plan `what`."""
+        names = [scenario.unit_name(unit) for unit in range(len(scenario.units))]
+        if isinstance(self.places, Mapping):
+            for name in self.places:
+                if names.count(name) != 1:
+                    hint = " Several have that name." if name in names else did_you_mean(str(name), names)
+                    fields.refuse(name, f"a unit of {what}", f"Give the name of one of the scenario's units.{hint}")
+            return [self.places.get(name, "") for name in names]
+        if len(self.places) != len(names):
+            raise InputError(
+                f"{what} has {counted(len(self.places), 'post')}, but the scenario has "
+                f"{counted(len(names), 'unit')}. Give one place for each unit, in their order."
+            )
+        return self.places
+
+
+def solved_ring(path: Path, scenario: Scenario) -> float | None:
+    """Return the radius of the ring that a result file was solved for. A plans file has none."""
+    text = read_text(path, on_guess=lambda _: None)
+    if not text.lstrip().startswith("{"):
+        return None
+    document = parse_json(text, str(path))
+    with fields.inside(path):
+        return result_from_dict(document, scenario).ring_m
 
 
 def read_plans(
@@ -32,9 +67,11 @@ def read_plans(
     with fields.inside(path):
         if is_result:
             result = result_from_dict(document, scenario)
-            if (tick := result.scenario.tick) != scenario.tick:
-                raise InputError(f"its tick is {tick:g}, but the scenario's is {scenario.tick:g}. Make them equal.")
-            return result.plans
+            if (tick := result.scenario.tick) == scenario.tick:
+                return result.plans
+            if result.scenario.is_roadblocks:
+                return [Posts.of(plan) for plan in result.plans]
+            raise InputError(f"its tick is {tick:g}, but the scenario's is {scenario.tick:g}. Make them equal.")
         if not isinstance(tables := fields.table(document, "the file", ("plans",)).get("plans"), list):
             fields.refuse(tables, "plans", "Write each plan as a [[plans]] table with its posts.")
         return [_posts(table, f"plan {number}") for number, table in enumerate(tables, 1)]
@@ -57,8 +94,12 @@ def shares(probabilities: Sequence[float | None]) -> list[float]:
 
 def _posts(value: object, what: str) -> Posts:
     plan = fields.table(value, what, ("probability", "posts"))
-    places = []
-    for number, place in enumerate(fields.items(plan.get("posts"), f"posts of {what}"), 1):
-        post = f"post {number} of {what}"
-        places.append(checked_place(place_from(place, post), post))
-    return Posts(places, plan.get("probability"))
+    if isinstance(posts := plan.get("posts"), dict):
+        named = {name: _place(place, f"the post of {fields.shown(name)} in {what}") for name, place in posts.items()}
+        return Posts(named, plan.get("probability"))
+    listed = enumerate(fields.items(posts, f"posts of {what}"), 1)
+    return Posts([_place(place, f"post {number} of {what}") for number, place in listed], plan.get("probability"))
+
+
+def _place(value: object, what: str) -> Place:
+    return "" if value == "" else checked_place(place_from(value, what), what)

@@ -1,23 +1,22 @@
 """A simple practice to set beside a solution: the nearest units go to the nearest exits."""
 
-from mlneigs.certified import best_route
-from mlneigs.deadline import Deadline
+from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
-from mlneigs.planning.advice import Practice
-from mlneigs.strategies import Plan, drive
+from mlneigs.planning.replies import best_route
+from mlneigs.result.advice import Practice
+from mlneigs.strategies import ordered_posts, posted_plan
 
 
 def simple_practice(game: Game, deadline: Deadline) -> Practice | None:
     """Give each exit, in the order that the attacker can reach them, the free unit that can be there first."""
-    free = {unit: tree.arrival for unit, tree in enumerate(game.unit_trees)}
-    calls: dict[int, list[tuple[int, int]]] = {}
+    posts = ordered_posts(game)
     for exit_ in sorted(game.exits.tolist(), key=lambda junction: game.earliest[junction]):
+        free = [unit for unit, post in enumerate(posts) if post < 0]
         if not free or game.earliest[exit_] > game.last_tick:
             break
-        arrival, unit = min((free[unit][exit_], unit) for unit in free)
-        if arrival <= game.last_tick:
-            calls[unit] = [(exit_, game.last_tick)]
-            del free[unit]
-    plan = Plan(tuple(drive(game, unit, calls.get(unit, ())) for unit in range(len(game.units))))
+        arrival, unit = min((game.post_ticks[exit_, unit], unit) for unit in free)
+        if arrival <= game.last_tick and exit_ not in posts:
+            posts[unit] = exit_
+    plan = posted_plan(game, posts)
     reply = best_route(game, [plan], deadline)
     return reply and Practice(plan, reply[1], reply[0])

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import pulp
 
-from mlneigs.certified import best_plan, best_route
-from mlneigs.deadline import Deadline
-from mlneigs.errors import InputError
+from mlneigs.base.deadline import Deadline
+from mlneigs.base.errors import InputError
 from mlneigs.game import Game
+from mlneigs.lp.pulp_compat import minimise
 from mlneigs.method import Outcome
 from mlneigs.planning.known_routes import KnownRoutes
+from mlneigs.planning.replies import best_route, good_plan
 from mlneigs.planning.tidy import most_likely_first
-from mlneigs.pulp_compat import minimise
 from mlneigs.strategies import Plan, caught
 
 _ROUNDS = 60
@@ -99,7 +99,7 @@ def _replacements(
         weights = [math.exp(-_FOCUS * len(chosen) * caught(others, route)) for route in known.routes]
         total = sum(weights)
         routes = [replace(route, probability=w / total) for route, w in zip(known.routes, weights, strict=True)]
-        reply, _ = best_plan(game, routes, deadline, quick=True)
+        reply = good_plan(game, routes, deadline)
         if (catches := frozenset(known.caught_by(reply))) not in seen:
             seen.add(catches)
             fresh.append(reply)

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from mlneigs.certified import best_plan, best_route
-from mlneigs.deadline import Deadline
+from mlneigs.attacker.replies import best_route
+from mlneigs.base.deadline import Deadline
+from mlneigs.certified import best_plan
 from mlneigs.game import Game
 from mlneigs.strategies import Plan, Route
 

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from mlneigs.certified import best_route
-from mlneigs.deadline import Deadline
+from mlneigs.attacker.replies import best_route
+from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
 from mlneigs.method import Outcome
 from mlneigs.planning.known_routes import KnownRoutes
-from mlneigs.planning.posts import posts_of
+from mlneigs.result.posts import posts_of
 from mlneigs.strategies import Plan, Route, Stay, caught, drive
 
 _ROUNDING = 1e-10
@@ -38,10 +38,12 @@ def tidied(game: Game, outcome: Outcome, deadline: Deadline) -> Outcome:
 
 def most_likely_first(plans: Sequence[Plan]) -> list[Plan]:
     """Sort plans by probability, adding up those that are the same."""
-    shares: dict[tuple[tuple[Stay, ...], ...], float] = {}
+    shares: dict[Plan, float] = {}
     for plan in plans:
-        shares[plan.units] = shares.get(plan.units, 0.0) + plan.probability
-    return sorted((Plan(*item) for item in shares.items()), key=lambda plan: -round(plan.probability, 9))
+        same = replace(plan, probability=1.0)
+        shares[same] = shares.get(same, 0.0) + plan.probability
+    added = (replace(plan, probability=share) for plan, share in shares.items())
+    return sorted(added, key=lambda plan: -round(plan.probability, 9))
 
 
 class _Lottery:

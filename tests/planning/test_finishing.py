@@ -24,7 +24,7 @@ def test_at_value_0_the_open_exit_is_named_and_the_others_are_guarded():
     assert (open_exit.exit, *open_exit[1:]) == ("far", 0, "far", 7)
     assert solution.advice.fallback == pytest.approx((0.5, 0.5))
     assert brute_force.guarantee(network, replace(scenario, exits=("a", "b")), solution.plans) == pytest.approx(0.5)
-    assert "against the other exits only" in solution.summary()
+    assert "If he kept to the other exits" in solution.summary()
     assert "Car would have to be 7 s sooner at junction far" in solution.summary()
 
 

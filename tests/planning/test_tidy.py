@@ -1,8 +1,8 @@
 import pytest
 
 from mlneigs import Attacker, Scenario, Unit, solve, verify
+from mlneigs.base.deadline import Deadline
 from mlneigs.certified import best_route
-from mlneigs.deadline import Deadline
 from mlneigs.generate import grid_game
 from mlneigs.method import Outcome
 from mlneigs.planning.tidy import tidied

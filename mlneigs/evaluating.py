@@ -1,0 +1,152 @@
+"""What the user's own plans guarantee."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from mlneigs.base import fields
+from mlneigs.base.deadline import Deadline, run_until
+from mlneigs.base.errors import InputError
+from mlneigs.base.limits import MAX_TICKS
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.game import Game
+from mlneigs.game.prepared import Prepared
+from mlneigs.method import Outcome, Search, Settings, status_of
+from mlneigs.network import Network
+from mlneigs.planning.finishing import Finisher
+from mlneigs.planning.fragility import made_late, ticks_late
+from mlneigs.planning.own_plans import Posts, read_plans, shares, solved_ring
+from mlneigs.planning.replies import best_route
+from mlneigs.result.advice import Advice
+from mlneigs.result.finding import Finding, no_escape, result_of
+from mlneigs.roadblocks.warm_up import compile_kernels
+from mlneigs.scenario import Ring, Scenario, checked_place
+from mlneigs.scenario.places import find_junction
+from mlneigs.scenario.posts import allowed_posts
+from mlneigs.solution import Solution
+from mlneigs.strategies import Plan, Stay, drive
+from mlneigs.verification import plan_problems
+
+
+def evaluate(
+    network: Network,
+    scenario: Scenario,
+    plans: str | Path | Sequence[Plan | Posts],
+    *,
+    late: float = 0,
+    observer: Observer = SILENT,
+) -> Solution:
+    """Return the exact guarantee of a lottery, and the route that does best against it, as a solution with upper 1.
+
+    `plans` is a plans file, a result file, the plans of a solution, or a list of `Posts`. With `late`, every stay is
+    that many seconds later, rounded up to ticks, and the solution's scenario has so much more margin.
+    """
+    if scenario.exits == Ring("auto"):
+        if not isinstance(plans, str | Path) or (radius_m := solved_ring(Path(plans), scenario)) is None:
+            raise InputError('A ring of "auto" is chosen by a solve. To evaluate your own plans, give its radius.')
+        scenario = replace(scenario, exits=Ring(radius_m))
+    ticks = ticks_late(fields.duration(late, "late"), scenario.tick)
+    prepared, name = Prepared(network, scenario), None
+    if isinstance(plans, str | Path):
+        name, plans = plans, read_plans(Path(plans), scenario, observer.note)
+    driver = _Driver(prepared)
+    with fields.inside(name):
+        lottery = driver.lottery(plans)
+    if ticks:
+        lottery = tuple(made_late(plan, ticks, scenario.last_tick) for plan in lottery)
+        prepared = Prepared(network, replace(scenario, margin=scenario.margin + ticks * scenario.tick))
+        if prepared.game.units[0].roads.varies:  # Units that set off later meet other traffic.
+            lottery = _Driver(prepared).lottery([Posts.of(plan) for plan in lottery])
+        driver.notes.append(f"Every unit is taken to be {ticks * scenario.tick:,g} s later than planned.")
+    compile_kernels(observer)
+    game, warnings = prepared.game, (*prepared.warnings(), *driver.warnings)
+
+    def work(deadline: Deadline) -> Finding:
+        if not game.has_escape_route:
+            return Finding(replace(no_escape(game), plans=lottery), "no_escape_route", Advice(), warnings, 0.0)
+        if (reply := best_route(game, lottery, deadline)) is None:
+            if deadline.interrupted:
+                raise KeyboardInterrupt
+            raise InputError("The attacker has too many ways past these plans to check. Use a longer tick.")
+        route = replace(reply[0], probability=1.0)
+        outcome = Outcome(lower=reply[1], upper=1.0, plans=lottery, routes=(route,), best_route=route)
+        finisher = Finisher(game, Search(), deadline, whole=prepared.is_whole)
+        advice = finisher.assessed(outcome, Advice(), shortfall=False)
+        return Finding(outcome, status_of(outcome, Settings()), advice, warnings, deadline.elapsed)
+
+    solution = Solution.of(result_of(prepared, "evaluate", run_until(math.inf, work)))
+    return replace(solution, notes=(*solution.notes, *driver.notes))
+
+
+class _Driver:
+    """Turns posts into plans, and keeps what should be said about them."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._prepared, self._scenario = prepared, prepared.scenario
+
+    def lottery(self, plans: Sequence[Plan | Posts]) -> tuple[Plan, ...]:
+        """Roadblocks that were timed for another scenario keep their posts, and get new times."""
+        scenario, timed = self._scenario, [plan for plan in plans if isinstance(plan, Plan)]
+        lottery = []
+        for number, (plan, share) in enumerate(zip(plans, shares([p.probability for p in plans]), strict=True), 1):
+            units = plan.units if isinstance(plan, Plan) else self._units(plan, f"plan {number}")
+            lottery.append(Plan(units, share, scenario.is_roadblocks))
+        if not timed or not (problems := plan_problems(self._prepared.network, scenario, lottery)):
+            return tuple(plan for plan in lottery if plan.probability > 0)
+        are_posts = scenario.is_roadblocks or all(plan.roadblocks for plan in timed)
+        if not are_posts or any(len(plan.units) != len(scenario.units) for plan in timed):
+            raise InputError(f"{problems[0]}. Give plans that were made for this scenario.")
+        self.notes.append("The plans were timed for another scenario, so each unit drives to its last post anew.")
+        return self.lottery([Posts.of(plan) for plan in lottery])
+
+    def _units(self, posts: Posts, what: str) -> tuple[tuple[Stay, ...], ...]:
+        units = []
+        for unit, place in enumerate(posts.by_unit(self._scenario, what)):
+            post = f"post {unit + 1} of {what}"
+            place = self._scenario.units[unit].post or "" if place in ("", None) else place
+            if place == "":
+                units.append(() if self._scenario.is_roadblocks else drive(self._prepared.game, unit, ()))
+                continue
+            junction, note = find_junction(self._prepared.network, checked_place(place, post), role="post", what=post)
+            self.notes += [note] if note else []
+            self._check_allowed(unit, junction, post)
+            units.append(self._stays(unit, junction, post))
+        return tuple(units)
+
+    def _check_allowed(self, unit: int, junction: str, post: str) -> None:
+        network, ordered = self._prepared.changed, self._scenario.units[unit].post
+        if ordered not in (None, junction):
+            name = self._scenario.unit_name(unit)
+            raise InputError(f'{post} is junction "{junction}", but {name} is ordered to "{ordered}". Make them agree.')
+        if (
+            ordered is None
+            and not allowed_posts(network, self._scenario.posts)[network.junctions.index.get_loc(junction)]
+        ):
+            raise InputError(f'{post} is junction "{junction}", where the scenario allows no post. Choose another.')
+
+    def _stays(self, unit: int, junction: str, post: str) -> tuple[Stay, ...]:
+        """A unit that cannot arrive within the horizon drives as far as it gets, or under roadblocks has no post."""
+        game, name = self._prepared.game, self._scenario.unit_name(unit)
+        if game.units[unit].first_tick > game.last_tick:
+            return ()
+        if (stays := _drive_to(game, unit, junction)) is not None:
+            return stays
+        if (stays := _drive_to(self._endless, unit, junction)) is None:
+            raise InputError(f'{post} is junction "{junction}", which {name} has no road to. Choose another post.')
+        self.warnings.append(f'{name} cannot reach {post}, junction "{junction}", within the horizon.')
+        return () if self._scenario.is_roadblocks else tuple(stay for stay in stays if stay.t_in <= game.last_tick)
+
+    @cached_property
+    def _endless(self) -> Game:
+        return Game.build(self._prepared.changed, replace(self._scenario, horizon=MAX_TICKS * self._scenario.tick))
+
+
+def _drive_to(game: Game, unit: int, junction: str) -> tuple[Stay, ...] | None:
+    post = game.numbers.get(junction)
+    if post is None or game.unit_trees[unit].arrival[post] > game.last_tick:
+        return None
+    return drive(game, unit, [(post, game.last_tick)])
