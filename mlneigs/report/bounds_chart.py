@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from mlneigs.observer import Bounds
-from mlneigs.solution import Solution
+from mlneigs.base.observer import Bounds
+from mlneigs.result.model import Result
 
 WIDTH, HEIGHT = 340, 120
 
@@ -20,7 +20,7 @@ class Chart(NamedTuple):
     height: int = HEIGHT
 
 
-def bounds_chart(solution: Solution) -> Chart:
+def bounds_chart(solution: Result) -> Chart:
     """Draw each bound as steps, from the 0 and 1 that hold before any work to the solution's own."""
     end = max(solution.seconds, *(bounds.seconds for bounds in solution.history), 1e-3)
     history = [Bounds(0, 0, 1), *solution.history, Bounds(end, solution.lower, solution.upper)]

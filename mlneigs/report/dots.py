@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from mlneigs.compiled import Longs
+from mlneigs.base.arrays import Longs
+from mlneigs.base.wording import NEGLIGIBLE
 from mlneigs.report.geometry import Lines
 from mlneigs.report.layout import Points
-from mlneigs.wording import NEGLIGIBLE
 
 _GRADE_STARTS = (-np.inf, NEGLIGIBLE, 0.25 - NEGLIGIBLE, 0.5 - NEGLIGIBLE, 0.75 - NEGLIGIBLE, 1 - NEGLIGIBLE)
 _SPACING_SAMPLE = 500

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from mlneigs.planning.advice import WeakRoute
-from mlneigs.planning.posts import post_shares
+from mlneigs.result.advice import WeakRoute
+from mlneigs.result.model import Result
+from mlneigs.result.posts import post_shares
 from mlneigs.scenario import Scenario
-from mlneigs.solution import Solution
 from mlneigs.strategies import caught
 
 _MOST_PINS = 12
@@ -22,7 +22,7 @@ class Exit(NamedTuple):
     is_open: bool
 
 
-def weakest_routes(solution: Solution) -> list[WeakRoute]:
+def weakest_routes(solution: Result) -> list[WeakRoute]:
     """Return the attacker's best known route to each exit: weakest first, and of equally weak ones the soonest."""
     best, advice = solution.best_route, solution.advice
     known = [
@@ -36,11 +36,13 @@ def weakest_routes(solution: Solution) -> list[WeakRoute]:
     return list(by_exit.values())
 
 
-def run_exits(solution: Solution) -> list[Exit]:
-    """Of many exits, the weakest and those that are posts stand out."""
-    weakest = [weak.route.stops[-1].junction for weak in weakest_routes(solution)]
+def run_exits(solution: Result) -> list[Exit]:
+    """Of many exits, the weakest stand out, unless there is a seal. Under patrols, so do those that are posts."""
+    notable = [weak.route.stops[-1].junction for weak in weakest_routes(solution)[:_WEAKEST_PINNED]]
+    if not solution.scenario.is_roadblocks:
+        notable += post_shares(solution.plans)
     unguarded = {open_exit.exit for open_exit in solution.advice.open_exits}
-    return listed_exits(solution.scenario, [*weakest[:_WEAKEST_PINNED], *post_shares(solution.plans)], unguarded)
+    return listed_exits(solution.scenario, [] if solution.advice.seal else notable, unguarded)
 
 
 def listed_exits(scenario: Scenario, notable: Iterable[str] = (), unguarded: Collection[str] = ()) -> list[Exit]:

@@ -15,11 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
-from mlneigs.compiled import Flags, Floats
-from mlneigs.figure_file import save_figure
-from mlneigs.palette import COLOURS
+from mlneigs.base.arrays import Flags, Floats
+from mlneigs.report.figure_file import save_figure
 from mlneigs.report.geometry import Lines
 from mlneigs.report.layout import Points
+from mlneigs.report.palette import COLOURS
 from mlneigs.report.road_map import RoadMap
 
 WIDTH = 9.0

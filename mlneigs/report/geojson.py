@@ -6,23 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from mlneigs.errors import InputError
-from mlneigs.graphs import is_geographic
-from mlneigs.network import Network
+from mlneigs.base.errors import InputError
+from mlneigs.game import Game
+from mlneigs.network.geo import distance_m
+from mlneigs.network.graphs import is_geographic
+from mlneigs.report.cordon import Outlines
 from mlneigs.report.exits import weakest_routes
 from mlneigs.report.geometry import Lines, given_points
 from mlneigs.report.layout import Points
-from mlneigs.report.marks import marks_of
-from mlneigs.solution import Solution
+from mlneigs.report.marks import call_signs, marks_of
+from mlneigs.result.model import Result
+from mlneigs.result.summary import guarantee
 from mlneigs.strategies import Route
-from mlneigs.summary import guarantee
 
 Feature = dict[str, Any]
 
 _PROPERTIES = ("kind", "name", "junction", "probability", "caught", "plan", "unit", "from_s", "until_s", "spread_s")
 
 
-def geojson(solution: Solution, network: Network) -> str:
+def geojson(solution: Result, game: Game) -> str:
+    network = game.network
     if not is_geographic(network):
         raise InputError(
             f'Network "{network.name}" has no latitudes and longitudes, which GeoJSON needs. '
@@ -35,19 +38,34 @@ def geojson(solution: Solution, network: Network) -> str:
         "upper": solution.upper,
         "attribution": network.source.credit,
     }
-    features = [*_routes(solution, lines), *_drives(solution, lines), *_marks(solution, lines)]
-    document = {"type": "FeatureCollection", "description": guarantee(solution), **about, "features": features}
+    features = [*_outlines(solution, game, lines), *_routes(solution, lines), *_drives(solution, lines)]
+    features += _marks(solution, lines)
+    description = " ".join((guarantee(solution), *solution.source.warnings))
+    document = {"type": "FeatureCollection", "description": description, **about, "features": features}
     return json.dumps(document, allow_nan=False) + "\n"
 
 
-def _marks(solution: Solution, lines: Lines) -> Iterator[Feature]:
+def _outlines(solution: Result, game: Game, lines: Lines) -> Iterator[Feature]:
+    north = float(distance_m(0.0, 0.0, 1.0, 0.0))
+    east = north * np.cos(np.radians(lines.points[game.rows[game.start]].imag))
+    outlines = Outlines.of(solution, game, lines.points.real * east + 1j * north * lines.points.imag)
+    for kind, name, line in (
+        ("cordon", outlines.cordon_words, outlines.cordon),
+        ("ring", "Ring of exits", outlines.ring),
+    ):
+        if len(line):
+            yield _feature(line.real / east + 1j * line.imag / north, kind=kind, name=name)
+
+
+def _marks(solution: Result, lines: Lines) -> Iterator[Feature]:
     marks = marks_of(solution)
+    signs = call_signs(solution, solution.plans[0]) if len(solution.plans) == 1 else {}
     for mark, row in zip(marks, lines.rows([mark.junction for mark in marks]), strict=True):
-        point = lines.points[[row]]
-        yield _feature(point, kind=mark.kind, name=mark.title, junction=mark.junction, probability=mark.probability)
+        post = {"probability": mark.probability, "unit": signs.get(mark.junction)} if mark.kind == "post" else {}
+        yield _feature(lines.points[[row]], kind=mark.kind, name=mark.title, junction=mark.junction, **post)
 
 
-def _drives(solution: Solution, lines: Lines) -> Iterator[Feature]:
+def _drives(solution: Result, lines: Lines) -> Iterator[Feature]:
     scenario = solution.scenario
     for number, plan in enumerate(solution.plans, 1):
         for unit, stays in enumerate(plan.units):
@@ -65,7 +83,7 @@ def _drives(solution: Solution, lines: Lines) -> Iterator[Feature]:
                 )
 
 
-def _routes(solution: Solution, lines: Lines) -> Iterator[Feature]:
+def _routes(solution: Result, lines: Lines) -> Iterator[Feature]:
     def feature(route: Route, **properties: Any) -> Feature:
         last, tick = route.stops[-1]
         return _feature(
@@ -82,7 +100,7 @@ def _routes(solution: Solution, lines: Lines) -> Iterator[Feature]:
     yield from (feature(route, kind="weak-route", caught=caught) for route, caught in weakest_routes(solution))
 
 
-def _seconds(solution: Solution, ticks: int) -> float:
+def _seconds(solution: Result, ticks: int) -> float:
     return round(float(ticks * solution.scenario.tick), 6)
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mlneigs.compiled import Ints, Longs
-from mlneigs.errors import InputError
-from mlneigs.graphs import positions
+from mlneigs.base.arrays import Ints, Longs
+from mlneigs.base.errors import InputError
 from mlneigs.network import Network, Side
+from mlneigs.network.graphs import positions
 from mlneigs.report.layout import Points
 
 

@@ -10,7 +10,7 @@ from scipy import fft, sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import splu
 
-from mlneigs.compiled import Floats, Ints
+from mlneigs.base.arrays import Floats, Ints
 
 Points = NDArray[np.complex128]
 

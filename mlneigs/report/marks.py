@@ -4,25 +4,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from mlneigs.base.wording import clock, percent
 from mlneigs.network import Network
-from mlneigs.planning.posts import post_shares
+from mlneigs.network.streets import junction_labels
 from mlneigs.report.exits import Exit, run_exits, weakest_routes
+from mlneigs.result.model import Result
+from mlneigs.result.posts import post_shares, posts_of
 from mlneigs.scenario import Scenario
-from mlneigs.solution import Solution
-from mlneigs.strategies import junctions_of
-from mlneigs.streets import junction_labels
-from mlneigs.wording import clock, percent
+from mlneigs.strategies import Plan, junctions_of
 
-Kind = Literal["post", "start", "exit", "open-exit", "miss", "crime"]
+Kind = Literal["post", "held", "start", "exit", "open-exit", "miss", "crime", "sighting"]
 
 _LEGEND: dict[Kind, str] = {
     "crime": "Crime",
+    "sighting": "Sighting",
     "exit": "Exit",
     "open-exit": "Exit that cannot be guarded",
     "miss": "Nearest miss of a free route",
     "start": "Unit's start",
     "post": "Post, sized by probability",
+    "held": "Post, with its unit",
 }
+_MOST_NAMED = 12
 
 
 class Mark(NamedTuple):
@@ -35,11 +38,11 @@ class Mark(NamedTuple):
 
     @property
     def is_minor(self) -> bool:
-        """One of many exits, which is drawn small and may be out of the first view."""
-        return self.kind.endswith("exit") and not self.text
+        """One of many exits, or an idle one of many units. It is drawn small, and may be out of the first view."""
+        return self.kind in ("exit", "open-exit", "start") and not self.text
 
 
-def with_labels(solution: Solution, network: Network) -> Solution:
+def with_labels(solution: Result, network: Network) -> Result:
     """Return the solution with street names for every junction that it touches."""
     junctions = {mark.junction for mark in marks_of(solution)}
     junctions.update(junctions_of(solution.plans))
@@ -47,7 +50,7 @@ def with_labels(solution: Solution, network: Network) -> Solution:
     return replace(solution, labels={**junction_labels(network, junctions), **solution.labels})
 
 
-def marks_of(solution: Solution) -> list[Mark]:
+def marks_of(solution: Result) -> list[Mark]:
     """Return the marks of a run in the order of drawing, with the likeliest posts first."""
     name, crime = solution.place_name, str(solution.scenario.attacker.start)
     posts = [
@@ -56,7 +59,21 @@ def marks_of(solution: Solution) -> list[Mark]:
         if share > 0
     ]
     fixed = scenario_marks(solution.scenario, run_exits(solution), name)
-    return [*posts, *_misses(solution), *fixed, Mark("crime", crime, "", f"Crime: {name(crime)}")]
+    if len(solution.scenario.units) > _MOST_NAMED:
+        for index in range(len(solution.scenario.units)):
+            if not any(plan.units[index] for plan in solution.plans):
+                fixed[index] = fixed[index]._replace(text="")
+    origin: Kind = "sighting" if "replan" in solution.details else "crime"
+    return [*posts, *_misses(solution), *fixed, Mark(origin, crime, "", f"{_LEGEND[origin]}: {name(crime)}")]
+
+
+def call_signs(solution: Result, plan: Plan) -> dict[str, str]:
+    """Return who waits at each post of a plan."""
+    names: dict[str, list[str]] = {}
+    for unit, stays in enumerate(plan.units):
+        for junction in dict.fromkeys(stay.junction for stay in posts_of(stays)):
+            names.setdefault(junction, []).append(solution.scenario.unit_name(unit))
+    return {junction: ", ".join(units) for junction, units in names.items()}
 
 
 def scenario_marks(scenario: Scenario, exits: Sequence[Exit], name: Callable[[str], str]) -> list[Mark]:
@@ -64,7 +81,8 @@ def scenario_marks(scenario: Scenario, exits: Sequence[Exit], name: Callable[[st
     marks = []
     for index, unit in enumerate(scenario.units):
         start, delay = str(unit.start), f" after {clock(unit.delay)}" if unit.delay else ""
-        marks.append(Mark("start", start, str(index + 1), f"{scenario.unit_name(index)} starts{delay}: {name(start)}"))
+        sign = scenario.unit_name(index)
+        marks.append(Mark("start", start, sign, f"{sign} starts{delay}: {name(start)}"))
     for junction, letter, is_pinned, is_open in reversed(exits):
         title = f"Exit {letter}{' cannot be guarded' if is_open else ''}: {name(junction)}"
         marks.append(Mark("open-exit" if is_open else "exit", junction, letter if is_pinned else "", title))
@@ -76,7 +94,7 @@ def legend_of(marks: Sequence[Mark]) -> dict[Kind, str]:
     return {kind: words for kind, words in _LEGEND.items() if kind in kinds}
 
 
-def _misses(solution: Solution) -> list[Mark]:
+def _misses(solution: Result) -> list[Mark]:
     """Mark where a unit comes closest to meeting each free route."""
     marks = []
     for _, unit, junction, sooner_s in solution.advice.open_exits:

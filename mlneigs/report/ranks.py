@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from mlneigs.compiled import Ints
+from mlneigs.base.arrays import Ints
 from mlneigs.network import Network
 
 MINOR, MAIN, TRUNK = range(3)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mlneigs.compiled import Flags, Ints
-from mlneigs.geo import distance_m
-from mlneigs.graphs import is_geographic
+from mlneigs.base.arrays import Flags, Ints, Longs
 from mlneigs.network import Network
+from mlneigs.network.geo import distance_m
+from mlneigs.network.graphs import is_geographic
 from mlneigs.report.geometry import Lines, given_points
 from mlneigs.report.layout import Points, computed_layout, filled_in
 from mlneigs.report.ranks import road_ranks
@@ -21,6 +21,8 @@ class RoadMap:
     in_metres: bool
     caption: str
     """The credit for the roads, and a word if their layout is computed."""
+    to_scale: bool = True
+    """False if the layout is computed."""
 
     @classmethod
     def of(cls, network: Network) -> "RoadMap":
@@ -28,7 +30,7 @@ class RoadMap:
         credit, given = network.source.credit, given_points(network)
         if not _mostly_known(given):
             lines = Lines.build(network, computed_layout(len(given), *roads), shaped=False)
-            return cls(lines, False, ". ".join(filter(None, (_NO_COORDINATES, credit))))
+            return cls(lines, False, ". ".join(filter(None, (_NO_COORDINATES, credit))), to_scale=False)
         lines = Lines.build(network, filled_in(given, *roads), shaped=True)
         if not is_geographic(network):
             return cls(lines, False, credit)
@@ -44,9 +46,12 @@ class RoadMap:
     @property
     def closed(self) -> Flags:
         """The lines that are closed in some direction."""
-        closed = np.zeros(len(self.lines.roads), dtype=bool)
-        closed[np.abs(self.lines.road_steps[self.lines.network.roads["closed"].to_numpy()]) - 1] = True
-        return closed
+        return np.isin(np.arange(len(self.lines.roads)), self.closed_in(self.lines.network))
+
+    def closed_in(self, driven: Network) -> Longs:
+        """Return the lines that are closed in these roads as a scenario has changed them."""
+        steps = self.lines.road_steps
+        return np.unique(np.abs(steps[driven.roads["closed"].to_numpy()[: len(steps)]]) - 1)
 
     @property
     def typical_length(self) -> float:

@@ -7,15 +7,16 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from mlneigs.network import Network
-from mlneigs.palette import GRADES
 from mlneigs.report.dots import Dots, grades_of
 from mlneigs.report.exits import listed_exits
 from mlneigs.report.figure import map_figure
 from mlneigs.report.figure_marks import draw_marks
 from mlneigs.report.marks import scenario_marks
+from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
-from mlneigs.sweep.record import Sweep, solved_cases
-from mlneigs.sweep.summary import caveats, findings
+from mlneigs.result.sweep.cases import solved_cases
+from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep.summary import caveats, findings
 
 
 def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
@@ -25,7 +26,7 @@ def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
     marks = scenario_marks(scenario, listed_exits(scenario), str)
     focus = np.concatenate((dots.points, lines.points[lines.rows([mark.junction for mark in marks])]))
     title = f"The guarantee for a crime at each place, with {variation}"
-    subtitle = " ".join([*(findings(solved) if len(solved) else []), *caveats(cases)])
+    subtitle = " ".join([*(findings(solved) if len(solved) else []), *caveats(cases), *sweep.source.warnings])
     with map_figure(path, road_map, focus, title, subtitle) as axes:
         points_per_unit = axes.bbox.width * 72 / axes.figure.dpi / np.ptp(axes.get_xlim())
         diameter = np.clip(1.2 * dots.spacing * points_per_unit, 2, 10)

@@ -2,30 +2,54 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mlneigs.changes import apply_changes
+from mlneigs.base.wording import floored, percent
 from mlneigs.network import Network
-from mlneigs.palette import GRADES
+from mlneigs.network.streets import junction_labels, place_name
 from mlneigs.report.dots import Dots, grades_of
 from mlneigs.report.exits import listed_exits
-from mlneigs.report.marks import legend_of, scenario_marks
-from mlneigs.report.page import Grid, render_page
+from mlneigs.report.grid import Grid
+from mlneigs.report.marks import Mark, legend_of, scenario_marks
+from mlneigs.report.page import render_page
+from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
-from mlneigs.streets import junction_labels, place_name
-from mlneigs.sweep.record import FAILED, Sweep, solved_cases
-from mlneigs.sweep.summary import caveats, findings, weakest
-from mlneigs.wording import floored, percent
+from mlneigs.result.sweep.cases import FAILED, solved_cases
+from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep.summary import caveats, findings, weakest
+from mlneigs.scenario.driven import driven_network
 
 _WEAKEST_LISTED = 15
 
 
+class SweepScene(NamedTuple):
+    data: dict[str, Any]
+    """What the map is given."""
+    marks: list[Mark]
+    sections: list[dict[str, Any]]
+    """What is said of each variation."""
+
+
 def sweep_page(sweep: Sweep, network: Network) -> str:
-    road_map = RoadMap.of(apply_changes(network, sweep.scenario.changes))
-    lines, grid, variations = road_map.lines, Grid(road_map), sweep.variations()
+    grid = Grid(RoadMap.of(driven_network(network, sweep.scenario)))
+    data, marks, sections = sweep_scene(sweep, network, grid)
+    return render_page(
+        "sweep",
+        {**data, "lines": grid.lines()},
+        sweep=sweep,
+        roads_changed=network.has_changed_since(sweep.source),
+        road_map=grid.road_map,
+        legend=legend_of(marks),
+        grades={words: colour for grade, (words, colour) in enumerate(GRADES.items()) if grade or _has_failed(sweep)},
+        variations=sections,
+    )
+
+
+def sweep_scene(sweep: Sweep, network: Network, grid: Grid) -> SweepScene:
+    lines, variations = grid.road_map.lines, sweep.variations()
     crimes = pd.Index(sweep.cases["crime"].unique()).intersection(network.junctions.index)
     exits = listed_exits(sweep.scenario)
     marked = [mark.junction for mark in scenario_marks(sweep.scenario, exits, str)]
@@ -34,7 +58,6 @@ def sweep_page(sweep: Sweep, network: Network) -> str:
     marks = scenario_marks(sweep.scenario, exits, name)
     dots = [Dots.of(cases, lines) for _, cases in variations]
     data = {
-        "lines": grid.lines(),
         "home": grid.box(lines.points[lines.rows([*names, *marked])]),
         "marks": grid.marks(marks),
         "places": {**grid.place(lines.points[lines.rows(list(names))]), "names": list(names.values())},
@@ -45,16 +68,8 @@ def sweep_page(sweep: Sweep, network: Network) -> str:
             for number, part in enumerate(dots)
         },
     }
-    return render_page(
-        "sweep",
-        data,
-        sweep=sweep,
-        roads_changed=network.has_changed_since(sweep.source),
-        road_map=road_map,
-        legend=legend_of(marks),
-        grades={words: colour for grade, (words, colour) in enumerate(GRADES.items()) if grade or _has_failed(sweep)},
-        variations=[_section(str(variation), cases, crimes, names) for variation, cases in variations],
-    )
+    sections = [_section(sweep, str(variation), cases, crimes, names) for variation, cases in variations]
+    return SweepScene(data, marks, sections)
 
 
 def _has_failed(sweep: Sweep) -> bool:
@@ -63,12 +78,12 @@ def _has_failed(sweep: Sweep) -> bool:
 
 def _dot_data(cases: pd.DataFrame, crimes: "pd.Index[str]") -> dict[str, Any]:
     """List the dots, each with its place, its grade and one of the few texts that they have between them."""
-    text, bounds = pd.MultiIndex.from_frame(cases[["lower", "upper"]].fillna(-1).round(7)).factorize()
+    bounds, text = np.unique(cases[["lower", "upper"]].fillna(-1).round(7).to_numpy(float), axis=0, return_inverse=True)
     return {
         "place": crimes.get_indexer(pd.Index(cases["crime"])),
         "grade": grades_of(cases),
-        "text": text,
-        "texts": [_bounds_text(lower, upper) for lower, upper in bounds],
+        "text": text.ravel(),
+        "texts": [_bounds_text(lower, upper) for lower, upper in bounds.tolist()],
     }
 
 
@@ -79,13 +94,15 @@ def _bounds_text(lower: float, upper: float) -> str:
     return f"Guarantee {floored(lower)}{open_gap}"
 
 
-def _section(name: str, cases: pd.DataFrame, crimes: "pd.Index[str]", names: dict[str, str]) -> dict[str, Any]:
+def _section(
+    sweep: Sweep, name: str, cases: pd.DataFrame, crimes: "pd.Index[str]", names: dict[str, str]
+) -> dict[str, Any]:
     solved = solved_cases(cases)
     listed = weakest(solved[solved["crime"].isin(crimes)]).head(_WEAKEST_LISTED)
     return {
         "name": name,
         "findings": findings(solved) if len(solved) else ["No case could be solved."],
-        "caveats": caveats(cases),
+        "caveats": [*caveats(cases), *sweep.source.warnings],
         "counts": dict(zip(GRADES, np.bincount(grades_of(cases), minlength=len(GRADES)).tolist(), strict=True)),
         "weakest": [
             (crimes.get_loc(crime), names[crime], floored(lower))

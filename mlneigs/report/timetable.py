@@ -3,16 +3,17 @@
 import csv
 import io
 
+from mlneigs.base.output import spreadsheet_text
 from mlneigs.network import Network
-from mlneigs.output import spreadsheet_text
-from mlneigs.planning.posts import posts_of
-from mlneigs.solution import Solution
+from mlneigs.result.model import Result
+from mlneigs.result.posts import posts_of
+from mlneigs.scenario.model import ENDLESS
 from mlneigs.strategies import junctions_of
 
 _HEADER = "\ufeffplan,probability,unit,seq,junction,place,action,arrive_s,leave_s,t_in,t_out,lat,lon"
 
 
-def timetable(solution: Solution, network: Network) -> str:
+def timetable(solution: Result, network: Network) -> str:
     """Return the text of the file. It starts with the mark by which spreadsheets know UTF-8."""
     scenario = solution.scenario
     visited = junctions_of(solution.plans)
@@ -25,10 +26,10 @@ def timetable(solution: Solution, network: Network) -> str:
         for unit, stays in enumerate(plan.units):
             name, posts = spreadsheet_text(scenario.unit_name(unit)), set(posts_of(stays))
             for seq, stay in enumerate(stays):
-                junction, *ticks = stay
+                junction, ticks = stay.junction, (stay.t_in, None if stay.t_out == ENDLESS else stay.t_out)
                 place = map(spreadsheet_text, (junction, solution.labels.get(junction, "")))
                 action = "hold" if stay in posts else "pass" if seq else "start"
-                seconds = (f"{tick * scenario.tick:.10g}" for tick in ticks)
+                seconds = (None if tick is None else f"{tick * scenario.tick:.10g}" for tick in ticks)
                 where = coordinates.get(junction, ("", ""))
                 table.writerow((number, plan.probability, name, seq, *place, action, *seconds, *ticks, *where))
     return text.getvalue()

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.compiled import Ints, Longs
+from mlneigs.base.arrays import Ints, Longs
 from mlneigs.network import Side
+from mlneigs.report.cordon import Outlines
+from mlneigs.report.exits import weakest_routes
 from mlneigs.report.geometry import Lines
 from mlneigs.report.layout import Points
 from mlneigs.report.marks import Mark
-from mlneigs.strategies import Plan, Route, Stay
+from mlneigs.result.model import Result
+from mlneigs.strategies import Plan, Route, Stay, junctions_of
 
 
 class Tracks(NamedTuple):
@@ -33,11 +36,13 @@ def route_tracks(lines: Lines, routes: Sequence[Route]) -> Tracks:
     return _tracks(lines, "attacker", [[Stay(junction, t, t) for junction, t in route.stops] for route in routes])
 
 
-def focus_of(lines: Lines, marks: Sequence[Mark], plans: Tracks, routes: Sequence[Route]) -> Points:
-    """Return what the first view of a run must hold: the main marks, the plans, and the routes to those marks."""
+def focus_of(solution: Result, lines: Lines, marks: Sequence[Mark], outlines: Outlines) -> Points:
+    """Return what the first view of a run must hold: the main marks, the ways to them, and the outlines."""
     main = {mark.junction for mark in marks if not mark.is_minor}
+    routes = (weak.route for weak in weakest_routes(solution))
     passed = {stop.junction for route in routes if route.stops[-1].junction in main for stop in route.stops}
-    return lines.points[np.concatenate((lines.rows(sorted(main | passed)), plans.rows))]
+    points = lines.points[lines.rows(sorted(main | passed | set(junctions_of(solution.plans))))]
+    return np.concatenate((points, outlines.cordon, outlines.ring))
 
 
 def _tracks(lines: Lines, side: Side, paths: Sequence[Sequence[Stay]]) -> Tracks:

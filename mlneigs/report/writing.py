@@ -2,20 +2,21 @@
 
 from pathlib import Path
 
-from mlneigs.changes import apply_changes
-from mlneigs.errors import InputError
-from mlneigs.extras import require_extra
-from mlneigs.figure_file import FIGURE_SUFFIXES
+from mlneigs.base.errors import InputError
+from mlneigs.base.extras import require_extra
+from mlneigs.base.output import check_writable, write_text
 from mlneigs.network import Network
-from mlneigs.output import check_writable, write_text
+from mlneigs.report.figure_file import FIGURE_SUFFIXES
 from mlneigs.report.geojson import geojson
 from mlneigs.report.marks import with_labels
 from mlneigs.report.page import render
 from mlneigs.report.run_page import run_page
+from mlneigs.report.scene import game_of
 from mlneigs.report.timetable import timetable
-from mlneigs.solution import Solution
-from mlneigs.summary import guarantee
-from mlneigs.sweep.record import Sweep
+from mlneigs.result.model import Result
+from mlneigs.result.summary import guarantee, summarise
+from mlneigs.result.sweep.record import Sweep
+from mlneigs.scenario.driven import driven_network
 
 _SUFFIXES = (".html", *FIGURE_SUFFIXES, ".geojson", ".csv")
 
@@ -30,7 +31,7 @@ def check_report_path(path: str | Path) -> None:
     check_writable(path)
 
 
-def write_report(solution: Solution, path: str | Path, *, network: Network | None = None) -> None:
+def write_report(solution: Result, path: str | Path, *, network: Network | None = None) -> None:
     """Write a report of a run.
 
     Parameters
@@ -51,11 +52,11 @@ def write_report(solution: Solution, path: str | Path, *, network: Network | Non
     elif suffix == ".csv":
         write_text(path, timetable(solution, network))
     elif suffix == ".geojson":
-        write_text(path, geojson(solution, apply_changes(network, solution.scenario.changes)))
+        write_text(path, geojson(solution, game_of(solution, network)))
     else:
         from mlneigs.report.run_figure import write_run_figure
 
-        write_run_figure(solution, apply_changes(network, solution.scenario.changes), path)
+        write_run_figure(solution, game_of(solution, network), path)
 
 
 def write_sweep_report(sweep: Sweep, path: str | Path, *, network: Network) -> None:
@@ -71,7 +72,7 @@ def write_sweep_report(sweep: Sweep, path: str | Path, *, network: Network) -> N
     elif path.suffix.lower() in FIGURE_SUFFIXES:
         from mlneigs.report.sweep_figure import write_sweep_figure
 
-        write_sweep_figure(sweep, apply_changes(network, sweep.scenario.changes), path)
+        write_sweep_figure(sweep, driven_network(network, sweep.scenario), path)
     else:
         raise InputError(
             f"Cannot write {path}: the report of a sweep is .html, .png, .svg or .pdf. "
@@ -79,8 +80,8 @@ def write_sweep_report(sweep: Sweep, path: str | Path, *, network: Network) -> N
         )
 
 
-def notebook_html(solution: Solution) -> str:
+def notebook_html(solution: Result) -> str:
     """Return the page in a sandboxed frame, with the summary for viewers that show no frames."""
     network = solution.network
     page = run_page(with_labels(solution, network), network) if network else None
-    return render("notebook.html", guarantee=guarantee(solution), page=page, summary=solution.summary())
+    return render("notebook.html", guarantee=guarantee(solution), page=page, summary=summarise(solution))

@@ -5,17 +5,17 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from mlneigs.palette import COLOURS, GRADES
-from mlneigs.planning.advice import Advice, OpenExit
 from mlneigs.report import write_report, write_sweep_report
+from mlneigs.report.palette import COLOURS, GRADES
 from mlneigs.report.writing import notebook_html
+from mlneigs.result.advice import Advice, OpenExit
+from mlneigs.result.summary import guarantee
 from mlneigs.scenario import RoadChange
-from mlneigs.summary import guarantee
 from tests.report import town
 from tests.report.screen import PHONE, colour_at, exit_positions, expected_position, position
 from tests.report.town import BEND, HOSTILE, PLACES
 
-UNIT, OFFENDER, CRIME = "#drivers .unit", "#drivers .offender", "#pins .crime"
+UNIT, OFFENDER, CRIME = "#drivers .unit", "#drivers .offender", "#origin .crime"
 
 
 @pytest.fixture
@@ -47,10 +47,33 @@ def test_the_page_has_the_guarantee_the_lottery_the_weakest_routes_and_the_bound
     expect(page.locator(".choice.route:visible .head")).to_have_text(["Exit A 25%", "Exit B 75%"])
     expect(page.locator(".chart .lower")).to_be_visible()
     expect(page.locator(".credit")).to_have_text(town.CREDIT)
+    page.select_option("#plan", "")
     radii = [float(post.get_attribute("r")) for post in page.locator("#posts circle").all()]
     assert [(radius / radii[0]) ** 2 for radius in radii] == pytest.approx([1, 1, 1 / 3])
     assert is_at(page, CRIME, PLACES["crime"])
     assert colour_at(page, "roads", *BEND)
+
+
+def test_a_chosen_plan_shows_its_own_posts_alone_under_their_call_signs(page):
+    page.select_option("#plan", "1")
+    expect(page.locator("#labels .tag")).to_have_text(["Car 1"])
+    assert is_at(page, "#held .held", PLACES["west"])
+    expect(page.locator("#posts .post")).to_have_count(0)
+    expect(page.locator("#labels")).not_to_contain_text("%")
+    expect(page.locator(OFFENDER)).to_be_hidden()
+
+
+def test_a_seal_shows_its_cordon_and_ring_and_keeps_him_inside(show):
+    page = show(town.seal())
+    expect(page.locator("#outlines .cordon:not(.partial)")).to_be_visible()
+    expect(page.locator(".legend")).to_contain_text("Cordon, sealed")
+    ring, metres = page.locator("#outlines .exit-ring").evaluate("e => e.getBoundingClientRect().width"), 667
+    assert ring / width_of_town(page) == pytest.approx(2 * town.RING_M / metres, rel=0.02)
+    assert sorted(page.locator("#labels .tag").all_text_contents()) == ["Car 1", "Car 2"]
+    page.press("#time", "End")
+    assert int(page.input_value("#time")) < 30
+    assert colour_at(page, "reach", *PLACES["depot"]) == COLOURS["reach"]
+    assert colour_at(page, "reach", 60.002, 24.01) is None
 
 
 def test_the_slider_moves_a_unit_to_where_the_result_says_it_is(page):

@@ -5,7 +5,7 @@ import html
 import pytest
 
 from mlneigs import Solution
-from mlneigs.summary import guarantee
+from mlneigs.result.summary import guarantee
 from tests.report import town
 
 

@@ -13,13 +13,13 @@ import pyogrio.raw
 import pytest
 import shapely
 
-from mlneigs.errors import InputError, OutputError
+from mlneigs.base.errors import InputError, OutputError
 from mlneigs.network import Network
-from mlneigs.palette import COLOURS, GRADES
 from mlneigs.report import write_report, write_sweep_report
+from mlneigs.report.palette import COLOURS, GRADES
 from mlneigs.report.writing import notebook_html
+from mlneigs.result.summary import guarantee
 from mlneigs.strategies import Plan, Stay
-from mlneigs.summary import guarantee
 from tests.report import town
 from tests.report.town import BEND, HOSTILE, PLACES
 
@@ -157,7 +157,7 @@ def test_a_solution_that_was_read_back_needs_its_network_for_a_map(tmp_path):
 def test_a_network_that_lacks_a_junction_of_the_run_is_refused(tmp_path):
     network = town.town()
     other = Network.from_frames(network.roads[~network.roads["name"].isin(["Far Road"])])
-    with pytest.raises(InputError, match='"far" is not in network'):
+    with pytest.raises(InputError, match='"far", which is not in network'):
         write_report(town.solution(), tmp_path / "run.png", network=other)
 
 

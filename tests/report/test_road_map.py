@@ -6,8 +6,8 @@ import pytest
 from scipy.spatial import procrustes
 
 from mlneigs.generate import grid_network
-from mlneigs.geo import distance_m
 from mlneigs.network import Network
+from mlneigs.network.geo import distance_m
 from mlneigs.report.ranks import MINOR, TRUNK
 from mlneigs.report.road_map import RoadMap
 from tests.report import town

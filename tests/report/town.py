@@ -10,13 +10,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mlneigs.base.observer import Bounds
 from mlneigs.network import Network, Source
-from mlneigs.observer import Bounds
-from mlneigs.planning.advice import Advice, WeakRoute
+from mlneigs.result.advice import Advice, WeakRoute
+from mlneigs.result.sweep.cases import COLUMNS, case_frame
+from mlneigs.result.sweep.record import Sweep
 from mlneigs.scenario import Attacker, Scenario, Unit
 from mlneigs.solution import Solution
+from mlneigs.solving import solve
 from mlneigs.strategies import Plan, Route, Spread, Stay, Stop
-from mlneigs.sweep.record import COLUMNS, Sweep, case_frame
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
 HOSTILE = "=1+1</script><img src=x onerror=alert(1)>\"'&amp; {{7*7}} $\\x$ <!--"
@@ -31,6 +33,7 @@ PLACES = {
 BEND = (60.003, 24.006)
 TICK = 0.5
 LAST_TICK = 40
+RING_M = 200
 
 _STREETS = [
     ("crime", "west", 8, "West Road", None),
@@ -81,6 +84,12 @@ def solution(network=None, *, unit_name="Car 1", **changes):
         network=network,
     )
     return replace(solved, **changes)
+
+
+def seal():
+    """Two units hold the ways out, with no horizon. The ring is only there to be drawn."""
+    units = (Unit("west", name="Car 1", post="west"), Unit("corner", name="Car 2", post="east"))
+    return replace(solve(town(), replace(scenario(), units=units, horizon=None), time_limit=5), ring_m=RING_M)
 
 
 def hostile_solution():

@@ -1,6 +1,5 @@
 // What moves on the map of a run: the units of one plan, and the offender on one route.
 import { addShape, byId, place } from "./dom.js";
-import { Track } from "./tracks.js";
 
 export class Chase {
   units = [];
@@ -9,47 +8,42 @@ export class Chase {
   capture = null;
   tick = 0;
 
-  constructor(view, lines, data) {
-    Object.assign(this, { view, lines, data });
-    view.watch(() => {
-      const [x, y] = view.toScreen(0, 0);
-      byId("paths").setAttribute("transform", `translate(${x} ${y}) scale(${view.scale})`);
-      this.show(this.tick);
-    });
+  constructor(view) {
+    this.view = view;
+    view.watch(() => this.show(this.tick));
   }
 
-  /** Follow a plan, and a route unless that is null. */
-  choose(plan, route) {
-    const { lines, data } = this;
+  /** Follow units, each with a name and a track, and the offender's track unless that is null. */
+  choose(units, route) {
     byId("paths").replaceChildren();
     byId("drivers").replaceChildren();
-    this.offender = route === null ? null : this.#addDriver("offender", new Track(lines, data.routes, route), "");
-    this.units = data.unitNames
-      .map((name, unit) => ({ name, unit, track: new Track(lines, data.plans, plan * data.unitNames.length + unit) }))
-      .filter(({ track }) => track.stays.length)
-      .map(({ name, unit, track }) => ({ name, ...this.#addDriver("unit", track, unit + 1) }));
+    this.offender = route && this.#addDriver("offender", route);
+    this.units = units.map(({ name, track }) => ({ name, ...this.#addDriver("unit", track, name) }));
     this.capture = this.#firstMeeting();
     this.show(this.tick);
   }
 
+  /** A driver is hidden where a mark says the same: at its start and on its posts. */
   show(tick) {
     this.tick = tick;
     for (const { track, element } of this.units) {
       place(element, this.view, track.pointAt(tick));
-      element.classList.toggle("absent", tick < track.stays[0].tickIn);
+      const isWaiting = track.posts.some((stay) => stay.tickIn <= tick && tick <= stay.tickOut);
+      element.classList.toggle("absent", tick <= track.stays[0].tickOut || isWaiting);
     }
     if (!this.offender) return;
     const end = this.capture?.tick ?? Infinity;
     place(this.offender.element, this.view, this.offender.track.pointAt(Math.min(tick, end)));
+    this.offender.element.classList.toggle("absent", tick === 0 && end > 0);
     this.offender.element.classList.toggle("caught", tick >= end);
   }
 
-  #addDriver(kind, track, label) {
+  #addDriver(kind, track, name = "") {
     for (const part of ["casing", kind]) addShape(byId("paths"), "path", { class: part, d: track.outline });
     const element = addShape(byId("drivers"), "g", { class: kind });
     if (kind === "offender") addShape(element, "circle", { class: "ring", r: 19 });
     addShape(element, "use", { href: `#${kind}-symbol` });
-    addShape(element, "text", {}, label);
+    addShape(element, "text", { y: -15 }, name);
     return { track, element };
   }
 

@@ -4,7 +4,7 @@ export async function loadData() {
   return unpackAll(JSON.parse(document.getElementById("data").textContent));
 }
 
-async function unpackAll(value) {
+export async function unpackAll(value) {
   if (value === null || typeof value !== "object" || Array.isArray(value)) return value;
   if ("packed" in value) return unpack(value.packed);
   for (const key of Object.keys(value)) value[key] = await unpackAll(value[key]);

@@ -19,6 +19,9 @@ export function paintDots(context, sheet, { places, colours, spacing }, dots) {
   });
 }
 
+/** The marks of a sweep, which begin with its units, without those that a variation leaves out. */
+export const marksOfVariation = ({ marks }, dots) => marks.filter((mark, i) => mark.kind !== "start" || i < dots.units);
+
 /** Name the dot nearest to a point of the screen, if one is near. */
 export function describeDot(view, { places }, dots, x, y) {
   let [nearest, least] = [-1, POINTER_REACH ** 2];

@@ -6,15 +6,21 @@ import { paintRoads } from "./roads.js";
 import { addSheet } from "./sheet.js";
 import { View } from "./view.js";
 
-export function openMap(data) {
+/** `grab` is as in `steer`. */
+export function openMap(data, grab) {
   const lines = new Lines(data.lines);
   const view = new View(byId("map"), lines, data.home);
-  steer(view);
+  steer(view, grab);
   addSheet(view, byId("roads"), (context, sheet) => {
-    paintRoads(context, sheet, lines);
+    paintRoads(context, sheet, view.lines);
     document.body.classList.add("ready");
   });
-  if (lines.metres) view.watch(() => showScale(lines.metres / view.scale));
+  view.watch(() => {
+    const [x, y] = view.toScreen(0, 0);
+    byId("plane").setAttribute("transform", `translate(${x} ${y}) scale(${view.scale})`);
+    if (view.lines.metres) showScale(view.lines.metres / view.scale);
+    else byId("scale").replaceChildren();
+  });
   return { view, lines };
 }
 

@@ -5,30 +5,45 @@ import { addSheet } from "./sheet.js";
 
 const CELLS_PER_PIXEL = 0.6;
 
-/** Returns a function that shows a tick. */
-export function addReach(view, lines, roads) {
-  const [open, late] = ["reach", "late"].map((name) => pixelOf(colour(name)));
-  let draw = () => {};
-  let now = 0;
-  const paint = (context, sheet) => {
+export class Reach {
+  #roads = null;
+  #now = 0;
+  #draw = () => {};
+  #repaint;
+
+  constructor(view) {
+    this.#repaint = addSheet(view, byId("reach"), (...onto) => this.#paint(view.lines, ...onto), () => CELLS_PER_PIXEL);
+  }
+
+  /** Shade these roads, or none. */
+  set(roads) {
+    this.#roads = roads;
+    this.#repaint();
+  }
+
+  show(tick) {
+    this.#now = tick;
+    this.#draw();
+  }
+
+  #paint(lines, context, sheet) {
+    const roads = this.#roads;
+    this.#draw = () => {};
+    if (!roads) return;
+    const [open, late] = ["reach", "late"].map((name) => pixelOf(colour(name)));
     const cells = new Cells(sheet, clamp(Math.sqrt(lines.typical * sheet.scale) / 1.4, 1.4, 4.5));
     for (let road = 0; road < roads.step.length; road++) stampRoad(cells, sheet, lines, roads, road);
     const image = context.createImageData(sheet.width, sheet.height);
     const pixels = new Uint32Array(image.data.buffer);
-    draw = () => {
-      const { from, until, opacity } = cells;
+    this.#draw = () => {
+      const [{ from, until, opacity }, now] = [cells, this.#now];
       for (const cell of cells.used) {
         pixels[cell] = now < from[cell] ? 0 : (now < until[cell] ? open : late) | (opacity[cell] << 24);
       }
       context.putImageData(image, 0, 0);
     };
-    draw();
-  };
-  addSheet(view, byId("reach"), paint, () => CELLS_PER_PIXEL);
-  return (tick) => {
-    now = tick;
-    draw();
-  };
+    this.#draw();
+  }
 }
 
 /** "#rrggbb" as the low three bytes of a pixel. */

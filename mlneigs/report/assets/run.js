@@ -3,25 +3,32 @@ import { Chase } from "./chase.js";
 import { loadData } from "./data.js";
 import { byId } from "./dom.js";
 import { addTip, openMap } from "./map.js";
-import { addMarks } from "./marks.js";
+import { Marks } from "./marks.js";
 import { addPlayer, clockText } from "./player.js";
-import { addReach } from "./reach.js";
+import { Reach } from "./reach.js";
+import { drawOutlines, marksOfPlan, unitsOf } from "./scene.js";
+import { Track } from "./tracks.js";
 
 async function openRun() {
   const data = await loadData();
   const { view, lines } = openMap(data);
-  addTip(view, addMarks(view, data.marks));
-  const showReach = addReach(view, lines, data.reach);
-  const chase = new Chase(view, lines, data);
+  const [marks, reach, chase] = [new Marks(view), new Reach(view), new Chase(view)];
+  addTip(view, (x, y) => marks.describe(x, y));
+  drawOutlines(data);
+  reach.set(data.reach);
   const choose = () => {
-    chase.choose(Number(byId("plan").value), byId("route").value === "" ? null : Number(byId("route").value));
-    byId("outcome").textContent = outcomeOf(chase, data.secondsPerTick);
+    const [plan, route] = ["plan", "route"].map((name) => (byId(name).value === "" ? null : Number(byId(name).value)));
+    const units = plan === null ? [] : unitsOf(lines, data, plan);
+    marks.set(plan === null ? data.marks : marksOfPlan(data, units));
+    chase.choose(units, route === null ? null : new Track(lines, data.routes, route));
+    document.body.classList.toggle("all-plans", plan === null);
+    byId("outcome").textContent = plan === null ? "" : outcomeOf(chase, data.secondsPerTick);
   };
   for (const name of ["plan", "route"]) linkChoices(name, choose);
   choose();
   addPlayer(data.secondsPerTick, (tick) => {
     chase.show(tick);
-    showReach(tick);
+    reach.show(tick);
   });
 }
 

@@ -1,9 +1,9 @@
 // The page of a sweep.
 import { loadData } from "./data.js";
 import { addShape, byId, place } from "./dom.js";
-import { describeDot, paintDots } from "./dots.js";
+import { describeDot, marksOfVariation, paintDots } from "./dots.js";
 import { addTip, openMap } from "./map.js";
-import { addMarks } from "./marks.js";
+import { Marks } from "./marks.js";
 import { addSheet } from "./sheet.js";
 
 async function openSweep() {
@@ -11,20 +11,20 @@ async function openSweep() {
   const { view } = openMap(data);
   const menu = byId("variation");
   const dots = () => data.variations[menu.value];
-  const describeMarks = addMarks(view, data.marks);
-  addTip(view, (x, y) => [describeDot(view, data, dots(), x, y), describeMarks(x, y)].join("\n").trim());
+  const marks = new Marks(view);
+  addTip(view, (x, y) => [describeDot(view, data, dots(), x, y), marks.describe(x, y)].join("\n").trim());
   const repaint = addSheet(view, byId("dots"), (context, sheet) => paintDots(context, sheet, data, dots()));
-  showVariation(menu.value, dots().units);
+  showVariation(menu.value, marks, marksOfVariation(data, dots()));
   menu.addEventListener("change", () => {
-    showVariation(menu.value, dots().units);
+    showVariation(menu.value, marks, marksOfVariation(data, dots()));
     repaint();
   });
   linkPlaces(view, data.places);
 }
 
-function showVariation(number, units) {
+function showVariation(number, marks, shown) {
   for (const part of document.querySelectorAll("[data-variation]")) part.hidden = part.dataset.variation !== number;
-  [...byId("starts").children].forEach((start, unit) => start.setAttribute("display", unit < units ? "inline" : "none"));
+  marks.set(shown);
 }
 
 /** A place in the list leads to its dot. */

@@ -23,6 +23,11 @@ export class Track {
     }
   }
 
+  /** The stays at which a unit waits, and its last. */
+  get posts() {
+    return this.stays.filter((stay, i) => stay.tickOut > stay.tickIn || i === this.stays.length - 1);
+  }
+
   get outline() {
     return this.moments.map(({ point }, i) => `${i ? "L" : "M"}${point}`).join("");
   }

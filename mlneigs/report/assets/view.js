@@ -1,8 +1,8 @@
 // Which part of the map is on the screen.
 import { clamp } from "./dom.js";
 
-const PADDING = 36;
-const HEADROOM = 44; // For the pins of exits and, on a phone, the zoom buttons.
+const PADDING = 24;
+const HEADROOM = 36; // For the pins of exits and, on a phone, the zoom buttons.
 const LONGEST_TYPICAL_ROAD = 600;
 
 export class View {
@@ -33,17 +33,29 @@ export class View {
     return [(x - this.x) * this.scale + this.width / 2, (y - this.y) * this.scale + this.height / 2];
   }
 
+  toMap(x, y) {
+    return [(x - this.width / 2) / this.scale + this.x, (y - this.height / 2) / this.scale + this.y];
+  }
+
   /** The position of a pointer event on the screen. */
   pointer(event) {
     const { left, top } = this.element.getBoundingClientRect();
     return [event.clientX - left, event.clientY - top];
   }
 
-  goHome() {
+  goHome(home = this.home) {
+    this.home = home;
     const [left, top, right, bottom] = this.home;
     const scale = this.#scaleFitting(this.home);
     this.#show((left + right) / 2, (top + bottom - HEADROOM / scale) / 2, scale);
     this.#isAtHome = true;
+  }
+
+  /** Measure and go home at once, as printing needs: it waits for no frame. */
+  refit() {
+    this.#measure();
+    this.goHome();
+    for (const listener of this.#listeners) listener();
   }
 
   centreOn(x, y) {
