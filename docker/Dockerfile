@@ -11,7 +11,7 @@ RUN pip install --no-cache-dir "/tmp/mlneigs[all]" && rm -rf /tmp/mlneigs
 ENV HOME=/home/mlneigs NUMBA_CACHE_DIR=/home/mlneigs/kernels
 RUN useradd --create-home --uid 1000 mlneigs && install -d -o mlneigs /data
 USER mlneigs
-RUN python -c "from mlneigs.certified import compile_kernels; from mlneigs.observer import SILENT; compile_kernels(SILENT)" \
+RUN python -c "from mlneigs import generate, solving; solving.compile_kernels(generate.grid_game(2, units=1, exits=1)[1])" \
     && chmod -R a+rwX /home/mlneigs
 
 WORKDIR /data

@@ -5,11 +5,15 @@ import secrets
 import time
 from contextlib import closing, contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
-from mlneigs.server import LocalServer, Login
+from mlneigs.server import LocalServer, Login, settings
 from mlneigs.server.jars import NEO4J_VERSION
 from mlneigs.server.local import is_alive
 from mlneigs.server.settings import LOOPBACK
+
+_PLAN_ONCE = {"dbms.cypher.min_replan_interval": "24h", "internal.cypher.use_parameter_size": "false"}
+"""Every test has a graph of another size, and planning each statement anew for it would cost more than running it."""
 
 
 def docker_runs():
@@ -35,6 +39,8 @@ def container_server():
     testcontainers_config.ryuk_disabled = True  # That container would listen on every interface.
     container = Neo4jContainer(f"neo4j:{NEO4J_VERSION}-community", username="neo4j", password=secrets.token_hex(16))
     container.with_env("NEO4J_dbms_usage__report_enabled", "false").with_env("NEO4J_client_allow__telemetry", "false")
+    for name, value in _PLAN_ONCE.items():
+        container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
     container.ports = {str(container.port): (LOOPBACK, None)}
     with container:
         uri = f"bolt://{LOOPBACK}:{container.get_exposed_port(container.port)}"
@@ -45,8 +51,11 @@ def container_server():
 def local_server(home):
     """Yield the login of a local Neo4j in `home`, and a function that reads its log."""
     server = LocalServer(home)
+    added = "".join(f"{name}={value}\n" for name, value in _PLAN_ONCE.items())
     try:
-        yield server.start(), server.log.read_bytes
+        with patch.object(settings, "_SETTINGS", settings._SETTINGS + added):
+            login = server.start()
+        yield login, server.log.read_bytes
     finally:
         server.stop()
 
@@ -75,9 +84,9 @@ def run_cypher(login, statement, **parameters):
     """Run one statement without going through the store, and return its rows as dicts."""
     import neo4j
 
-    settings = {"telemetry_disabled": True, "notifications_min_severity": "OFF"}
+    quiet = {"telemetry_disabled": True, "notifications_min_severity": "OFF"}
     with (
-        neo4j.GraphDatabase.driver(login.uri, auth=(login.username, login.password), **settings) as driver,
+        neo4j.GraphDatabase.driver(login.uri, auth=(login.username, login.password), **quiet) as driver,
         driver.session(database=login.database) as session,
     ):
         return session.run(statement, parameters).data()

@@ -2,5 +2,6 @@
 MATCH (network:Network) WHERE network.mlneigs IS NOT NULL
 RETURN network.mlneigs AS key, network.name AS name, network.junctions AS junctions, network.roads AS roads,
        COUNT { (network)<-[:ON]-(:Run) } AS runs, network.loaded AS loaded, network.replaced AS replaced,
-       network.fingerprint AS fingerprint, network.file AS file, network.credit AS credit
+       network.fingerprint AS fingerprint, network.file AS file, network.credit AS credit,
+       network.warnings AS warnings
 ORDER BY name

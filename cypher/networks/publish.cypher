@@ -1,7 +1,8 @@
 // Makes the districts that have been written a network, and counts the junctions that are still there.
 CYPHER replan=skip
 CREATE (:Network {mlneigs: $network, name: $facts.name, junctions: $facts.junctions, roads: $facts.roads,
-                  fingerprint: $facts.fingerprint, file: $facts.file, credit: $facts.credit, loaded: datetime()})
+                  fingerprint: $facts.fingerprint, file: $facts.file, credit: $facts.credit,
+                  warnings: $facts.warnings, loaded: datetime()})
 WITH 1 AS once
 MATCH (district:MlneigsDistrict {mlneigs: $network})
 WITH district, district.nodes AS nodes

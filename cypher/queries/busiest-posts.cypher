@@ -9,7 +9,7 @@ WHERE case.lower > 0 AND case.weight > 0 AND case.status <> 'no_escape_route' AN
 WITH collect(case) AS cases, sum(case.weight) AS total
 UNWIND cases AS case
 MATCH (case)-[:HAS_RUN]->(run:Run)-[:HAS_PLAN]->(plan:Plan)-[stay:STAYS]->(junction:Junction)
-WHERE stay.t_out > stay.t_in OR stay.t_out = run.last_tick
+WHERE stay.t_out IS NULL OR stay.t_out > stay.t_in OR stay.t_out = run.last_tick
 WITH DISTINCT junction, case, plan, total
 WITH junction, sum(case.weight * plan.probability / total) AS probability, count(DISTINCT case.crime) AS crimes
 ORDER BY round(probability, 9) DESC, junction.id LIMIT $limit

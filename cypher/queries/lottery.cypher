@@ -1,8 +1,13 @@
-// The lottery: each plan, its probability, and the junction at which each unit ends up.
+// The lottery: each plan, its probability, and for each unit where it ends up, the streets there, and when it arrives.
 // $run (run): the run
 MATCH (run:Run {mlneigs: $run})-[:HAS_PLAN]->(plan:Plan)
-RETURN plan.number AS plan, plan.probability AS probability,
-       [unit IN range(0, size(run.units) - 1) | head(COLLECT {
-          MATCH (plan)-[stay:STAYS {unit: unit}]->(junction) RETURN junction.id ORDER BY stay.seq DESC
-       })] AS posts
+WITH run, plan, [unit IN range(0, size(run.units) - 1) | head(COLLECT {
+  MATCH (plan)-[stay:STAYS {unit: unit}]->(junction)
+  WITH stay, junction ORDER BY stay.seq DESC LIMIT 1
+  RETURN {id: junction.id, t_in: stay.t_in,
+          streets: COLLECT { MATCH (junction)-[road:ROAD]-() WHERE road.name IS NOT NULL
+                             RETURN DISTINCT road.name AS street ORDER BY street }}
+})] AS ends
+RETURN plan.number AS plan, plan.probability AS probability, [post IN ends | post.id] AS posts,
+       [post IN ends | post.streets] AS streets, [post IN ends | post.t_in * run.tick] AS arrival_s
 ORDER BY plan

@@ -4,5 +4,8 @@
 MATCH (run:Run {mlneigs: $run})-[:HAS_PLAN]->(plan:Plan)-[stay:STAYS]->(junction:Junction)
 WHERE CASE WHEN $unit IN run.units THEN run.units[stay.unit] = $unit ELSE stay.unit + 1 = toInteger($unit) END
 RETURN plan.number AS plan, plan.probability AS probability, run.units[stay.unit] AS unit, stay.seq AS seq,
-       junction.id AS junction, stay.t_in AS t_in, stay.t_out AS t_out
+       junction.id AS junction, stay.t_in AS t_in, stay.t_out AS t_out,
+       COLLECT { MATCH (junction)-[road:ROAD]-() WHERE road.name IS NOT NULL
+                 RETURN DISTINCT road.name AS street ORDER BY street } AS streets,
+       stay.t_in * run.tick AS in_s, stay.t_out * run.tick AS out_s
 ORDER BY plan, stay.unit, seq

@@ -1,4 +1,5 @@
 // A sweep's weakest crime places: the lowest guarantee first, and of equals the heaviest.
+// `likely` is the estimated share of plausible escapes that is caught, where the sweep has worked it out.
 // $limit (integer, default 10): how many to list
 // $units (integer, default all): only the cases with this many units
 // $sweep (text, default latest): the sweep's id, or its beginning
@@ -11,4 +12,4 @@ RETURN case.crime AS crime, case.lower AS lower, case.upper AS upper, case.weigh
        case.delay AS delay, case.speed AS speed,
        COLLECT { MATCH (:Junction {network: network.name, id: case.crime})-[road:ROAD]-() WHERE road.name IS NOT NULL
                  RETURN DISTINCT road.name AS street ORDER BY street } AS streets,
-       case.run AS run
+       case.run AS run, case.ring_m AS ring_m, case.likely AS likely, case.hour AS hour

@@ -1,7 +1,7 @@
 // The routes least likely to be caught. The one without a colour is the attacker's best reply, if not among the others.
 // $limit (integer, default 5): how many to list
 // $run (run): the run
-MATCH (run:Run {mlneigs: $run})
+MATCH (run:Run {mlneigs: $run})-[:ON]->(network:Network)
 CALL (run) {
   MATCH (run)-[:HAS_ROUTE]->(route:Route)
   RETURN route.color AS color, route.caught AS caught, route.junctions AS junctions, route.ticks AS ticks
@@ -11,6 +11,14 @@ CALL (run) {
   }
   RETURN null AS color, run.lower AS caught, run.best_junctions AS junctions, run.best_ticks AS ticks
 }
-RETURN color, caught, last(junctions) AS exit, last(ticks) AS arrival, junctions
+WITH * ORDER BY round(caught, 9), color LIMIT $limit
+// The street of each step is that of the fastest road that he may take.
+WITH *, [name IN [i IN range(1, size(junctions) - 1) | head(COLLECT {
+  MATCH (:Junction {network: network.name, id: junctions[i - 1]})-[road:ROAD]->(head:Junction)
+  WHERE head.id = junctions[i] AND coalesce(road.open_to, 'both') <> 'police'
+  RETURN road.name ORDER BY road.seconds
+})] WHERE name IS NOT NULL] AS names
+RETURN color, caught, last(junctions) AS exit, last(ticks) AS arrival, junctions,
+       [i IN range(0, size(names) - 1) WHERE i = 0 OR names[i] <> names[i - 1] | names[i]] AS streets,
+       last(ticks) * run.tick AS arrival_s
 ORDER BY round(caught, 9), color
-LIMIT $limit

@@ -1,9 +1,13 @@
-// Who is at a junction at a tick: the plans and their units.
+// Who guards a junction at a tick: the plans and their units. Under roadblocks, one that drives through does not.
 // $junction (text): the junction's id
 // $t (integer): the tick
 // $run (run): the run
-MATCH (run:Run {mlneigs: $run})-[:HAS_PLAN]->(plan:Plan)-[stay:STAYS]->(:Junction {id: $junction})
-WHERE stay.t_in <= $t <= stay.t_out
+MATCH (run:Run {mlneigs: $run})-[:HAS_PLAN]->(plan:Plan)-[stay:STAYS]->(junction:Junction {id: $junction})
+WHERE stay.t_in <= $t <= coalesce(stay.t_out, $t)
+  AND (coalesce(run.tactic, 'patrols') = 'patrols' OR stay.t_out IS NULL OR stay.t_out = run.last_tick)
 RETURN plan.number AS plan, plan.probability AS probability, run.units[stay.unit] AS unit,
-       stay.t_in AS t_in, stay.t_out AS t_out
+       stay.t_in AS t_in, stay.t_out AS t_out,
+       COLLECT { MATCH (junction)-[road:ROAD]-() WHERE road.name IS NOT NULL
+                 RETURN DISTINCT road.name AS street ORDER BY street } AS streets,
+       stay.t_in * run.tick AS in_s, stay.t_out * run.tick AS out_s
 ORDER BY plan, stay.unit

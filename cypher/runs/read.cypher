@@ -1,5 +1,7 @@
 // A run's result file, which is null if its layers were stored without solving, and where its roads are.
 MATCH (run:Run {mlneigs: $run})-[:ON]->(network:Network)
 OPTIONAL MATCH (run)-[:HAS_RESULT]->(result:Result)
-RETURN result.json AS result, network.name AS network, run.created AS created, run.layers AS layers,
+OPTIONAL MATCH (run)-[:USED]->(used:UsedTraffic)
+RETURN result.json AS result, used.json AS traffic,
+       network.name AS network, run.created AS created, run.layers AS layers,
        run.states AS states

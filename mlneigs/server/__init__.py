@@ -1,6 +1,6 @@
 """Finding a Neo4j to use: the user's own, or a local one that mlneigs installs and runs."""
 
-from mlneigs.observer import SILENT, Observer
+from mlneigs.base.observer import SILENT, Observer
 from mlneigs.server.local import LocalServer
 from mlneigs.server.login import Login
 

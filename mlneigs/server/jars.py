@@ -1,19 +1,21 @@
 """Neo4j's jars: pinned, fetched at first use and checked before every start."""
 
 import hashlib
-import logging
 import os
 import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import platformdirs
 
-from mlneigs.errors import InstallError
-from mlneigs.observer import SILENT, Observer
+from mlneigs.base.errors import InstallError
+from mlneigs.base.observer import SILENT, Observer
 from mlneigs.server.locks import exclusive
+
+if TYPE_CHECKING:
+    from mlneigs.server.download import Downloader
 
 NEO4J_VERSION = "5.26.30"
 PINS = Path(__file__).with_name("jars.txt")
@@ -33,6 +35,12 @@ class Jar(NamedTuple):
     @property
     def file(self) -> str:
         return "-".join(filter(None, self[1:])) + ".jar"
+
+    @property
+    def address(self) -> str:
+        """Its path in a Maven repository."""
+        file = "-".join(filter(None, self[2:]))
+        return f"{self.group.replace('.', '/')}/{self.name}/{self.version}/{file}.jar"
 
 
 def pinned_jars() -> list[Jar]:
@@ -69,39 +77,39 @@ def _wanted(jars: Sequence[Jar], folder: Path) -> list[Jar]:
 
 
 def _fetch_all(jars: Sequence[Jar], folder: Path, observer: Observer) -> None:
-    logging.getLogger("jgo").setLevel(logging.ERROR)  # It warns of bad checksums, which are dealt with here.
+    from jgo.constants import MAVEN_CENTRAL_URL
+
+    from mlneigs.server.download import Downloader
+
+    repository = (os.environ.get("MLNEIGS_MAVEN_MIRROR") or MAVEN_CENTRAL_URL).rstrip("/")
     scratch = folder / "partial"
-    shutil.rmtree(scratch, ignore_errors=True)
-    pool = ThreadPoolExecutor(_THREADS)
+    scratch.mkdir(exist_ok=True)
+    pool, downloader = ThreadPoolExecutor(_THREADS), Downloader(observer)
     try:
-        for done, fetched in enumerate(as_completed([pool.submit(_fetch, jar, scratch) for jar in jars]), 1):
+        fetches = [pool.submit(_fetch, downloader, repository, jar, scratch) for jar in jars]
+        for done, fetched in enumerate(as_completed(fetches), 1):
             fetched.result()
             observer.step(f"Fetching Neo4j Community {NEO4J_VERSION}, once", done, len(jars))
     finally:
+        downloader.cancelled.set()
         pool.shutdown(cancel_futures=True)
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _fetch(jar: Jar, scratch: Path) -> None:
+def _fetch(downloader: "Downloader", repository: str, jar: Jar, scratch: Path) -> None:
     """Download into `scratch`, and move the jar up to its folder only when its checksum is right."""
-    from jgo.maven import MavenContext
+    from mlneigs.server.download import DownloadError
 
-    mirror = os.environ.get("MLNEIGS_MAVEN_MIRROR", "").rstrip("/")
-    context = MavenContext(
-        repo_cache=scratch, local_repos=[], remote_repos={"mirror": mirror} if mirror else None, timeout=20
-    )
-    artifact = context.project(jar.group, jar.name).at_version(jar.version).artifact(classifier=jar.classifier)
     for _ in range(_ATTEMPTS):
-        artifact.cached_path.unlink(missing_ok=True)
         try:
-            if sha256(downloaded := artifact.resolve()) == jar.sha256:
-                downloaded.replace(scratch.parent / jar.file)
-                return
-            fault = "its checksum is not the pinned one"
-        except RuntimeError:
-            fault = "the Maven repository does not serve it"
-        except OSError as error:
-            if error.errno:  # A fault of the disk. Those of the connection have no number.
-                raise
-            fault = f"the download failed ({type(error).__name__})"  # Its text could show a mirror's password.
+            downloader.download(f"{repository}/{jar.address}", downloaded := scratch / jar.file)
+        except DownloadError as error:
+            fault = str(error)
+            if error.is_final:
+                break
+            continue
+        if sha256(downloaded) == jar.sha256:
+            downloaded.replace(scratch.parent / jar.file)
+            return
+        fault = "its checksum is not the pinned one"
     raise InstallError(f"Cannot fetch {jar.name} {jar.version} for the local Neo4j: {fault}. {_WAY_OUT}")

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import platformdirs
 import psutil
 
-from mlneigs.errors import DatabaseError
-from mlneigs.observer import SILENT, Observer
-from mlneigs.output import replacing, write_text
+from mlneigs.base.errors import DatabaseError
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.base.output import replacing, write_text
 from mlneigs.server.jars import install, jar_folder, pinned_jars
 from mlneigs.server.java import Java, last_fault, server_arguments
 from mlneigs.server.locks import exclusive
@@ -76,12 +76,15 @@ class LocalServer:
         with self.turn(observer):
             return self.stop_in_turn(observer)
 
+    def login(self) -> Login | None:
+        """Return the server's login if it is running, and start nothing."""
+        return (running := self.running()) and self._login(running)
+
     def running(self) -> Running | None:
         """Return the server's process. A recorded pid that now belongs to another program does not count."""
         pid, ports = self._recorded()
-        arguments = server_arguments(self.neo4j_home)
         with suppress(psutil.Error, ValueError, OverflowError):
-            process = psutil.Process(pid)
+            process, arguments = psutil.Process(pid), server_arguments(self.neo4j_home)
             if process.cmdline()[-len(arguments) :] == arguments:
                 return Running(process, ports)
         return None

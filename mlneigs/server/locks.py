@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from mlneigs.observer import Observer
+from mlneigs.base.observer import Observer
 
 _PATIENCE_SECONDS = 1.0
 

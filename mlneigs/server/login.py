@@ -1,13 +1,17 @@
 """How to reach a Neo4j server."""
 
+import logging
 import os
 from dataclasses import dataclass, field
 from typing import Any
 
-from mlneigs.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError
 
 QUIET_DRIVER: dict[str, Any] = {"notifications_min_severity": "OFF", "telemetry_disabled": True}
 """What every Neo4j driver is made with, so that it prints and reports nothing."""
+
+# Without a handler, Python prints the driver's log lines. A program that sets up logging still gets them.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from typing import Any
 import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
+from mlneigs.base.statements import statement
 from mlneigs.server.login import QUIET_DRIVER, Login
-from mlneigs.statements import statement
 
 _SAMPLES = ("graph/format", "networks/list", "graph/lock", "networks/write_district", "networks/publish")
 """Between them they use most of the compiler."""

@@ -1,20 +1,24 @@
 """The connection to Neo4j, and the one runner of named statements."""
 
+import secrets
 import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
-from urllib.parse import urlsplit
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import partial
+from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import DriverError, Neo4jError, TransientError
+from neo4j.exceptions import ConstraintError
 
-from mlneigs.errors import DatabaseError
-from mlneigs.observer import SILENT, Observer
-from mlneigs.server.login import QUIET_DRIVER, Login
-from mlneigs.statements import statement
-from mlneigs.store.faults import bad_address, explained
+from mlneigs.base.errors import DatabaseError
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.base.statements import statement
+from mlneigs.server.login import Login
+from mlneigs.store import schema
+from mlneigs.store.connecting import first_contact, new_driver
+from mlneigs.store.faults import explained, is_deadlock, may_pass
+from mlneigs.store.holds import Hold
+from mlneigs.store.retries import Retries
 
 FORMAT = 1
 """The version of the graph's layout."""
@@ -23,10 +27,13 @@ BATCH = 10_000
 """The rows that one statement reads or writes."""
 
 Row = dict[str, Any]
+_Result = TypeVar("_Result")
 
-_CONNECT_SECONDS = 7
 _PATIENCE_SECONDS = 5
-_SCHEMA_ATTEMPTS = 5
+
+
+class UnconfirmedError(DatabaseError):
+    """A commit was not answered, and nothing shows whether it took place. It must not be repeated."""
 
 
 class Transaction:
@@ -40,18 +47,25 @@ class Transaction:
         return [dict(record) for record in self._transaction.run(statement(name), parameters)]
 
 
+def running(name: str, /, **parameters: Any) -> Callable[[Transaction], list[Row]]:
+    """Return the work of one statement, for `Database.write`."""
+    return lambda transaction: transaction.run(name, **parameters)
+
+
 class Database:
-    """A server that answers, accepts the login and holds no graph of a newer format."""
+    """A server that answers, accepts the login, is new enough and holds no graph of a newer format."""
 
     def __init__(self, login: Login, observer: Observer = SILENT) -> None:
         self.login = login
         self.observer = observer
         self._has_indexes = False
-        self._driver = _driver(login)
+        self._lost_writes: set[str] = set()
+        self._retries = Retries(login)
+        self._driver = new_driver(login)
         try:
-            formats = self.read("graph/format")
-            for row in formats:
-                _check_format(row["format"])
+            formats = first_contact(self._driver, login)
+            for found in formats:
+                _check_format(found)
         except BaseException:
             self.close()
             raise
@@ -70,7 +84,7 @@ class Database:
             self.observer = observer
 
     @contextmanager
-    def session(self, *, write: bool) -> Iterator[neo4j.Session]:
+    def session(self, *, write: bool, **options: Any) -> Iterator[neo4j.Session]:
         mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
         with (
             explained(self.login),
@@ -78,89 +92,142 @@ class Database:
                 database=self.login.database,
                 default_access_mode=mode,
                 bookmark_manager=self._driver.execute_query_bookmark_manager,
+                **options,
             ) as session,
         ):
             yield session
 
+    def retrying(self, work: Callable[[], _Result]) -> _Result:
+        """Repeat `work` through lost connections and changes of leader. A failed attempt must have changed nothing."""
+        return self._retries.run(work, self.observer)
+
+    def ping(self) -> None:
+        """Make one attempt to reach the server."""
+        self._rows("graph/format", {}, write=False)
+
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
         """Run the statement cypher/`name`.cypher, which writes nothing."""
-        with self.session(write=False) as session:
-            return [dict(record) for record in session.run(statement(name), parameters)]
+        return self.retrying(partial(self._rows, name, parameters, write=False))
+
+    def write(
+        self,
+        work: Callable[[Transaction], _Result],
+        begin: Callable[[], AbstractContextManager[Transaction]] | None = None,
+    ) -> _Result:
+        """Commit `work` exactly once, in a transaction from `begin`. It may be run again, so it alters no state."""
+
+        def attempt() -> _Result:
+            with (begin or self.transaction)() as transaction:
+                return work(transaction)
+
+        return self.retrying(attempt)
 
     @contextmanager
     def transaction(self, *, alone: bool = True) -> Iterator[Transaction]:
-        """Write atomically. Writers take turns, except one that touches only nodes unknown to others: not `alone`."""
+        """Make one attempt to write atomically. Unless it raises `UnconfirmedError`, a failed one has written nothing.
+
+        Writers take turns, except one that touches only nodes unknown to others: not `alone`.
+        """
         if self.is_new:
-            self._change_schema("graph/constraint")
+            self._require(schema.CONSTRAINT)
             self.is_new = False
-        with self.session(write=True) as session, session.begin_transaction() as opened:
-            transaction = Transaction(opened)
-            if alone:
-                self._take_turn(transaction)
-            yield transaction
+        name, turn, is_committing = secrets.token_hex(6), None, False
+        try:
+            with self._begin(name) as transaction:
+                turn = self._take_turn(transaction) if alone else None
+                yield transaction
+                is_committing = True
+        except DatabaseError as error:
+            if isinstance(error.__cause__, ConstraintError):
+                with self.session(write=True) as session:
+                    raise schema.violation(session, error.__cause__) from error
+            if not may_pass(error) or is_deadlock(error):
+                raise
+            self._lost_writes.add(name)
+            if not (is_committing and self._has_committed(turn, error)):
+                raise
 
     @contextmanager
     def hold(self, key: str) -> Iterator[None]:
         """Show other commands that `key` is in use, until the block ends or this process dies."""
-        session = self._driver.session(database=self.login.database)
-        try:
+
+        def take() -> Hold:
             with explained(self.login):
-                session.begin_transaction(metadata={"mlneigs": key}).run(statement("graph/hold")).consume()
+                return Hold(partial(self._driver.session, database=self.login.database), key)
+
+        with self.retrying(take).kept():
             yield
-        finally:
-            with suppress(Neo4jError, DriverError):
-                session.close()
 
     def held(self) -> set[str]:
         """Return the keys that living commands hold. In a cluster, it is the writer that knows."""
-        with self.session(write=True) as session:
-            return set(session.run(statement("graph/held")).value())
+        return {row["key"] for row in self.retrying(partial(self._rows, "graph/held", {}, write=True))}
 
     def create_indexes(self) -> None:
         """Have the server build the indexes that it lacks, in the background. Without them it is merely slower."""
         if not self._has_indexes:
             with suppress(DatabaseError):
-                self._change_schema("graph/indexes")
+                if not self._create(schema.INDEXES):
+                    self.observer.note(f"Queries are slow without the indexes of mlneigs. {schema.ASK_TO_PREPARE}")
             self._has_indexes = True
 
-    def _change_schema(self, name: str) -> None:
-        for attempt in range(1, _SCHEMA_ATTEMPTS + 1):
-            with self.session(write=True) as session:
-                try:
-                    with session.begin_transaction() as transaction:
-                        for command in statement(name).split(";"):
-                            transaction.run(command).consume()
-                    return
-                except Neo4jError as error:  # Another command may be making the same change at this moment.
-                    is_race = isinstance(error, TransientError) or ".Schema." in (error.code or "")
-                    if attempt == _SCHEMA_ATTEMPTS or not is_race:
-                        raise
-            time.sleep(0.2 * attempt)
+    def prepare(self) -> None:
+        """Do all that needs an administrator's rights."""
+        self._require(schema.CONSTRAINT)
+        self._require(schema.INDEXES)
+        self.write(lambda _: None)
 
-    def _take_turn(self, transaction: Transaction) -> None:
+    def _rows(self, name: str, parameters: Row, *, write: bool) -> list[Row]:
+        with self.session(write=write) as session:
+            return [dict(record) for record in session.run(statement(name), parameters)]
+
+    def _create(self, name: str) -> bool:
+        def attempt() -> bool:
+            with self.session(write=True) as session:
+                return schema.create(session, name)
+
+        return self.retrying(attempt)
+
+    def _require(self, name: str) -> None:
+        if not self._create(name):
+            raise DatabaseError(
+                f'"{self.login.username}" may not create constraints and indexes in Neo4j at {self.login.uri}, which '
+                f"the first write needs (CREATE CONSTRAINT and CREATE INDEX, as in the role `architect`). "
+                f"{schema.ASK_TO_PREPARE}"
+            )
+
+    @contextmanager
+    def _begin(self, name: str) -> Iterator[Transaction]:
+        if lost := set(self._lost_writes):
+            try:
+                self._rows("graph/end_lost_writes", {"writes": list(lost)}, write=True)
+            except DatabaseError as error:
+                if may_pass(error):  # If the server refuses, it ends them later by itself.
+                    raise
+            self._lost_writes -= lost
+        with self.session(write=True) as session, session.begin_transaction({"mlneigs_write": name}) as opened:
+            yield Transaction(opened)
+
+    def _has_committed(self, turn: Row | None, error: DatabaseError) -> bool:
+        """Look for the receipt of a turn. The next turn comes only once that one has ended, one way or the other."""
+
+        def next_turn() -> Row:
+            with self._begin(secrets.token_hex(6)) as transaction:
+                return self._take_turn(transaction)
+
+        with suppress(DatabaseError):
+            if turn and 0 <= (now := self.retrying(next_turn))["writes"] - turn["writes"] < len(now["receipts"]):
+                return turn["receipts"][0] in now["receipts"]
+        raise UnconfirmedError(f"{error} The last write was not confirmed: it is stored whole or not at all.")
+
+    def _take_turn(self, transaction: Transaction) -> Row:
         notice = threading.Timer(_PATIENCE_SECONDS, self.observer.step, ("Waiting for another command to write", 0))
         notice.start()
         try:
-            _check_format(transaction.run("graph/lock", format=FORMAT)[0]["format"])
+            turn = transaction.run("graph/lock", format=FORMAT)[0]
         finally:
             notice.cancel()
-
-
-def _driver(login: Login) -> neo4j.Driver:
-    try:
-        address = urlsplit(login.uri)
-        if not address.scheme.startswith(("bolt", "neo4j")) or address.port == 0:  # A port that is no number raises.
-            raise bad_address(login)
-        with explained(login):
-            return neo4j.GraphDatabase.driver(
-                login.uri,
-                auth=(login.username, login.password),
-                connection_timeout=_CONNECT_SECONDS,
-                connection_acquisition_timeout=_CONNECT_SECONDS,
-                **QUIET_DRIVER,
-            )
-    except ValueError:
-        raise bad_address(login) from None
+        _check_format(turn["format"])
+        return turn
 
 
 def _check_format(found: object) -> None:

@@ -9,11 +9,14 @@ import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
-from mlneigs.errors import DatabaseError
-from mlneigs.store.database import BATCH, Database, Row, Transaction
-from mlneigs.store.faults import is_deadlock
+from mlneigs.base.errors import DatabaseError
+from mlneigs.store.database import BATCH, Database, Row, Transaction, UnconfirmedError, running
+
+_Result = TypeVar("_Result")
+_FRESH_STARTS = 2
 
 
 def new_key() -> str:
@@ -29,6 +32,7 @@ class Draft:
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
         """Take the turn to write one batch, unless the draft has been given up."""
+        self.is_finished = False  # An attempt that finished it may have failed to commit.
         with self.database.transaction() as transaction:
             if not transaction.run("debris/touch_draft", draft=self.key):
                 raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
@@ -36,13 +40,8 @@ class Draft:
 
     def write_district(self, **parameters: Any) -> list[Row]:
         """Write part of a network. It needs no turn, for it can be found and cleared even if the draft is gone."""
-        while True:
-            try:
-                with self.database.transaction(alone=False) as transaction:
-                    return transaction.run("networks/write_district", network=self.key, **parameters)
-            except DatabaseError as error:
-                if not is_deadlock(error):  # The loser of a deadlock has been rolled back, and the winner goes on.
-                    raise
+        district = running("networks/write_district", network=self.key, **parameters)
+        return self.database.write(district, partial(self.database.transaction, alone=False))
 
     def finish(self, transaction: Transaction) -> None:
         """Make this batch the last: once it commits, the draft's nodes are there to stay."""
@@ -54,11 +53,14 @@ class Draft:
 def drafting(database: Database, key: str | None = None) -> Iterator[Draft]:
     """Write the nodes of `key`, or of a new key. Unless the block finishes the draft, they are removed."""
     draft = Draft(database, key or new_key())
+
+    def announce(transaction: Transaction) -> None:
+        if key and transaction.run("debris/in_use", key=key):
+            raise DatabaseError(f"Another command is storing or deleting {key}. Try again when it has finished.")
+        _open(database, transaction, draft.key, [draft.key], abandoned=False)
+
     with database.hold(draft.key):
-        with database.transaction() as transaction:
-            if key and transaction.run("debris/in_use", key=key):
-                raise DatabaseError(f"Another command is storing or deleting {key}. Try again when it has finished.")
-            _open(database, transaction, draft.key, [draft.key], abandoned=False)
+        database.write(announce)
         try:
             yield draft
         except Exception:
@@ -69,14 +71,30 @@ def drafting(database: Database, key: str | None = None) -> Iterator[Draft]:
             _purge(database, draft.key)
 
 
+def drafted(database: Database, work: Callable[[Draft], _Result]) -> _Result:
+    """Do `work` on a new draft. A district leaves no receipt, so if one is not confirmed, all begins afresh."""
+    for _ in range(_FRESH_STARTS):
+        with drafting(database) as draft:
+            try:
+                return work(draft)
+            except UnconfirmedError:
+                if draft.is_finished:
+                    raise
+    with drafting(database) as draft:
+        return work(draft)
+
+
 def delete(database: Database, keys: Sequence[str] | Callable[[Transaction], Sequence[str]]) -> None:
     """Delete networks, runs and sweeps. A function chooses their keys in the transaction that withdraws them."""
     draft = new_key()
+
+    def withdraw(transaction: Transaction) -> None:
+        chosen = list(keys(transaction) if callable(keys) else keys)
+        transaction.run("debris/withdraw", keys=chosen)
+        _open(database, transaction, draft, chosen, abandoned=True)
+
     with database.hold(draft):
-        with database.transaction() as transaction:
-            chosen = list(keys(transaction) if callable(keys) else keys)
-            transaction.run("debris/withdraw", keys=chosen)
-            _open(database, transaction, draft, chosen, abandoned=True)
+        database.write(withdraw)
         _purge(database, draft)
 
 
@@ -105,15 +123,19 @@ def _open(database: Database, transaction: Transaction, draft: str, keys: list[s
 
 def _purge(database: Database, draft: str) -> None:
     done = 0
-    while True:
-        with database.transaction() as transaction:
-            found = transaction.run("debris/abandon_draft", draft=draft)
-            if not (rows := transaction.run("debris/purge_district", draft=draft)):
-                if not found:
-                    return
-                rows = transaction.run("debris/purge", keys=found[0]["keys"], batch=BATCH // 2)
-                if rows[0]["deleted"] < BATCH // 2:
-                    transaction.run("debris/close_draft", draft=draft)
-                    return
-        done += rows[0]["deleted"]
+    while (deleted := database.write(partial(_purge_some, draft))) is not None:
+        done += deleted
         database.observer.step("Removing old nodes", done)
+
+
+def _purge_some(draft: str, transaction: Transaction) -> int | None:
+    """Return how many nodes were deleted, or None if they were the last."""
+    found = transaction.run("debris/abandon_draft", draft=draft)
+    if not (rows := transaction.run("debris/purge_district", draft=draft)):
+        if not found:
+            return None
+        rows = transaction.run("debris/purge", keys=found[0]["keys"], batch=BATCH // 2)
+        if rows[0]["deleted"] < BATCH // 2:
+            transaction.run("debris/close_draft", draft=draft)
+            return None
+    return int(rows[0]["deleted"])

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from mlneigs.network import Network
 from mlneigs.store.database import BATCH
@@ -84,6 +82,9 @@ class Districts:
 
 def _neighbours_together(network: Network) -> NDArray[np.intp]:
     """Order the junctions so that most roads join two that are close in the order."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
     size = len(network.junctions)
     links = csr_array((np.ones(len(network.roads), dtype=bool), (network.tails, network.heads)), shape=(size, size))
     return np.asarray(reverse_cuthill_mckee(links), dtype=np.intp)
@@ -102,9 +103,10 @@ def _road_columns(roads: pd.DataFrame) -> Batch:
         "seconds": roads["seconds"].tolist(),
         "open_to": _where(roads["open_to"], roads["open_to"] != "both"),
         "closed": _where(roads["closed"], roads["closed"]),
-        **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class")},
+        **{column: _where(roads[column], roads[column] != "") for column in ("name", "road_class", "source_id")},
         "length_m": _where(roads["length_m"], roads["length_m"].notna()),
         "shape": [_flat(shape) for shape in roads["shape"]] if roads["shape"].notna().any() else None,
+        "osm_nodes": _where(roads["osm_nodes"], roads["osm_nodes"].notna()),
     }
 
 

@@ -3,9 +3,21 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError
+from neo4j.exceptions import (
+    AuthError,
+    ConfigurationError,
+    ConnectionAcquisitionTimeoutError,
+    DriverError,
+    Forbidden,
+    ForbiddenOnReadOnlyDatabase,
+    Neo4jError,
+    NotALeader,
+    ServiceUnavailable,
+    SessionExpired,
+    WriteServiceUnavailable,
+)
 
-from mlneigs.errors import DatabaseError, InputError
+from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.server import Login
 
 _DEADLOCK = "Neo.TransientError.Transaction.DeadlockDetected"
@@ -15,6 +27,7 @@ _CANNOT_WRITE = tuple(
     for fault in ("TransactionLogError", "TransactionCommitFailed", "TransactionStartFailed")
 )
 """A full disk goes by these codes, without its cause. After one failed write, no transaction starts until a restart."""
+_LOST = (ServiceUnavailable, SessionExpired, ConnectionAcquisitionTimeoutError)
 
 
 @contextmanager
@@ -35,6 +48,14 @@ def bad_address(login: Login) -> DatabaseError:
     )
 
 
+def may_pass(error: DatabaseError) -> bool:
+    """Say whether the same request may succeed in a moment."""
+    cause = error.__cause__
+    if isinstance(cause, Neo4jError):
+        return cause.is_retryable() and not any(lack in (cause.code or "") for lack in ("Memory", "StackOverFlow"))
+    return isinstance(cause, _LOST)
+
+
 def is_deadlock(error: DatabaseError) -> bool:
     return isinstance(error.__cause__, Neo4jError) and error.__cause__.code == _DEADLOCK
 
@@ -47,10 +68,26 @@ def _reason(error: Neo4jError | DriverError, login: Login) -> str:
     server = f"Neo4j at {login.uri}"
     if isinstance(error, ConfigurationError):
         return str(bad_address(login))
+    if "credentials you provided were valid" in str(error):  # Its code is that of any missing right.
+        return (
+            f'{server} wants "{login.username}" to change the password first. Log in once with Neo4j Browser or '
+            "cypher-shell, which ask for a new one, and put that in NEO4J_PASSWORD."
+        )
     if isinstance(error, AuthError):
         return f'{server} refused the login of "{login.username}". Check NEO4J_USERNAME and NEO4J_PASSWORD.'
+    if isinstance(error, NotALeader | ForbiddenOnReadOnlyDatabase | WriteServiceUnavailable):
+        return (
+            f"{server} takes no writes: it is read-only, or not its cluster's leader. "
+            "An address that begins with neo4j:// or neo4j+s:// finds the leader, once there is one."
+        )
     if isinstance(error, DriverError):
         return f"Cannot reach {server}. Start it, or check NEO4J_URI; `mlneigs db status` shows the local server."
+    if isinstance(error, Forbidden):
+        right = "NAME MANAGEMENT on the database" if "Creating new" in str(error) else "that right"
+        return (
+            f'{server} does not let "{login.username}" do this: {first_line(error).rstrip(".")}. '
+            f"Ask an administrator for {right}, or for the role `publisher`."
+        )
     if error.code == _NO_DATABASE:
         return f'{server} has no database "{login.database}". Check NEO4J_DATABASE.'
     if error.code in _CANNOT_WRITE or "No space left" in str(error):

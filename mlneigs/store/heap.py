@@ -6,7 +6,7 @@ run out and stop instead of refusing.
 
 from math import ceil
 
-from mlneigs.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError
 from mlneigs.network import Network
 from mlneigs.store.database import Database
 

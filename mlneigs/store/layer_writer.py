@@ -1,6 +1,6 @@
 """Storing the states and moves of a run, and keeping their weights and colours up to date."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mlneigs.compiled import Longs
-from mlneigs.errors import DatabaseError
+from mlneigs.base.arrays import Longs
+from mlneigs.base.errors import DatabaseError
 from mlneigs.layers import Layers, log_weights
 from mlneigs.store.columns import batches
-from mlneigs.store.database import Database, Transaction
+from mlneigs.store.database import Database, Row, Transaction, running
 from mlneigs.strategies import Plan, Route
+
+_NodesOf = Callable[[Iterable[str]], Mapping[str, str]]
 
 
 class LayerWriter:
@@ -41,8 +43,8 @@ class LayerWriter:
         """Return the element ids of states of the layers that were written last."""
         return list(self._nodes[self._rows[list(states)]])
 
-    def write(self, layers: Layers, plans: Sequence[Plan], routes: Sequence[Route], at: Mapping[str, str]) -> None:
-        """`at` has the element id of each junction. Earlier states that `layers` lack are off both lotteries."""
+    def write(self, layers: Layers, plans: Sequence[Plan], routes: Sequence[Route], nodes_of: _NodesOf) -> None:
+        """`nodes_of` finds the element ids of junctions. Earlier states that `layers` lack are off both lotteries."""
         known, old_p, old_colors = len(self), self._p, self._colors
         self._number(layers)
         self._p = np.zeros(len(self._keys))
@@ -52,7 +54,7 @@ class LayerWriter:
         recolored = (row for row in {*old_colors, *self._colors} if old_colors.get(row) != self._colors.get(row))
         stale = {*np.flatnonzero(self._p[:known] != old_p).tolist(), *(row for row in recolored if row < known)}
         self._update_states(sorted(stale))
-        self._create_states(layers, np.flatnonzero(self._rows >= known), at)
+        self._create_states(layers, np.flatnonzero(self._rows >= known), nodes_of)
         self._create_moves(self._rows[layers.tail] << 32 | self._rows[layers.head])
 
     def _number(self, layers: Layers) -> None:
@@ -64,23 +66,24 @@ class LayerWriter:
         self._rows[is_new] = len(self._keys) + np.arange(is_new.sum())
         self._keys = np.append(self._keys, keys[is_new])
 
+    def _commit(self, name: str, /, **parameters: Any) -> list[Row]:
+        return self._database.write(running(name, **parameters), self._transaction)
+
     def _weights(self, rows: list[int]) -> dict[str, Any]:
         p = self._p[rows]
         return {"p": p.tolist(), "weight": log_weights(p).tolist(), "colors": [self._colors.get(r, []) for r in rows]}
 
     def _update_states(self, rows: list[int]) -> None:
         for batch in batches(self._database, "Updating states", {"rows": rows, "node": self._nodes[rows]}):
-            with self._transaction() as transaction:
-                transaction.run("layers/update_states", node=batch["node"], **self._weights(batch["rows"]))
+            self._commit("layers/update_states", node=batch["node"], **self._weights(batch["rows"]))
 
-    def _create_states(self, layers: Layers, states: Longs, at: Mapping[str, str]) -> None:
+    def _create_states(self, layers: Layers, states: Longs, nodes_of: _NodesOf) -> None:
         junctions = np.array(layers.ids, dtype=object)[layers.junction[states]]
         columns = {"rows": self._rows[states], "junction": junctions, "t": layers.tick[states]}
-        created = []
+        at, created = nodes_of(set(junctions)), []
         for batch in batches(self._database, "Storing states", columns):
             batch |= {"at": [at[junction] for junction in batch["junction"]], **self._weights(batch.pop("rows"))}
-            with self._transaction() as transaction:
-                found = transaction.run("layers/write_states", run=self._run, network=self._network, **batch)
+            found = self._commit("layers/write_states", run=self._run, network=self._network, **batch)
             created += found[0]["nodes"]
         if len(created) != len(states):
             raise DatabaseError("A junction was deleted while the run was being stored. Solve again.")
@@ -92,6 +95,5 @@ class LayerWriter:
         for batch in batches(self._database, "Storing moves", {"moves": moves}):
             tail, head = np.divmod(batch["moves"], 1 << 32)
             ends = {"tail": self._nodes[tail].tolist(), "head": self._nodes[head].tolist()}
-            with self._transaction() as transaction:
-                transaction.run("layers/write_moves", weight=log_weights(self._p[head]).tolist(), **ends)
+            self._commit("layers/write_moves", weight=log_weights(self._p[head]).tolist(), **ends)
         self._moves = np.append(self._moves, moves)

@@ -3,19 +3,18 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mlneigs.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.game.prepared import Prepared
 from mlneigs.layers import Layers, build_layers
-from mlneigs.network import Network
-from mlneigs.observer import SILENT, Observer
+from mlneigs.method import Search
 from mlneigs.paper import mln
-from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
-from mlneigs.solving import prepare, solve
+from mlneigs.solving import solve_prepared
 from mlneigs.store.layer_choice import LayerChoice, choose_layers
 from mlneigs.store.run_draft import RunDraft
 from mlneigs.store.store import Store
@@ -27,23 +26,22 @@ _STATES_PER_READ = 100_000
 @contextmanager
 def solve_on_layers(
     store: Store,
-    network: Network,
-    scenario: Scenario,
+    prepared: Prepared,
+    search: Search,
     *,
     trace: bool = False,
     layers: LayerChoice = "auto",
     observer: Observer = SILENT,
-    **options: Any,
 ) -> Iterator[tuple[Solution, Callable[[], Solution]]]:
-    """Yield the solution, and the function that stores it as a run. `options` are those of `solve`.
+    """Yield the solution, and the function that stores it as a run.
 
     The method runs on the stored layers if they are `full` or the `corridor`, else on the corridor in memory. With
     `trace`, every iteration is stored as it ends. If the database fails meanwhile, the solve carries on, and storing
     raises the error.
     """
-    game = prepare(network, scenario)
+    game = prepared.game
     own, kind = mln.corridor(game), choose_layers(game, layers, (), ())
-    with store.new_run(network) as draft:
+    with store.new_run(prepared.network) as draft:
         tracer = Trace(draft, game, kind)
         if kind in ("full", "corridor"):
             layers, own = kind, build_layers(game, kind) if kind == "full" else own
@@ -54,7 +52,7 @@ def solve_on_layers(
         elif layers == "auto":
             observer.note(f"mln keeps its {len(own):,} states in memory. --layers corridor puts them in the database.")
         method = partial(mln.solve_game, layers=own, on_step=tracer.write if trace else None)
-        solution = solve(network, scenario, method=method, observer=observer, **options)
+        solution = solve_prepared(prepared, method, search, observer)
 
         def publish() -> Solution:
             if tracer.failure:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from mlneigs.errors import InputError, did_you_mean
-from mlneigs.statements import names_in, statement
+from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.base.statements import names_in, statement
 
-_PARAMETER = re.compile(r"^// \$(\w+) \((text|integer|number|run)(?:, default ([^)]+))?\): (.+)$", re.MULTILINE)
+_PARAMETER = re.compile(r"^// \$(\w+) \((text|integer|number|run|network)(?:, default ([^)]+))?\): (.+)$", re.MULTILINE)
 _NO_FILTER = "all"
-_READERS: dict[str, Callable[[str], Any]] = {"text": str, "run": str, "integer": int, "number": float}
+_READERS: dict[str, Callable[[str], Any]] = {"integer": int, "number": float}
 
 
 class Parameter(NamedTuple):
@@ -42,7 +42,7 @@ class NamedQuery(NamedTuple):
         if given is None and default == _NO_FILTER:
             return None
         try:
-            return _READERS[kind](str(default if given is None else given))
+            return _READERS.get(kind, str)(str(default if given is None else given))
         except ValueError:
             wanted = "a whole number" if kind == "integer" else "a number"
             raise InputError(f'Query {self.name}: {name} is "{given}". Give {wanted}: {meaning}.') from None

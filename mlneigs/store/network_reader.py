@@ -1,4 +1,4 @@
-"""Reading a stored network, whole or around a scenario. What was edited in Cypher is checked like a file."""
+"""Fetching a stored network. What was edited in Cypher is checked like a file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mlneigs.errors import InputError
-from mlneigs.network import Network, Source
-from mlneigs.scenario import Scenario
+from mlneigs.base.errors import InputError
+from mlneigs.network import Network
+from mlneigs.network.tables import place_table
 from mlneigs.store import networks
 from mlneigs.store.columns import Columns, read_columns
 from mlneigs.store.database import Database, Row
@@ -21,36 +21,20 @@ _LARGEST = {"lat": 90, "lon": 180, "x": np.finfo(float).max, "y": np.finfo(float
 Locate = Callable[[int], str]
 
 
-def read_whole(database: Database, stored: Row) -> Network:
-    """Read every junction and road of a row of networks/list."""
-    ids = _junction_ids(database, stored)
-    return _with_map(database, stored, ids, _read_times(database, stored, ids))
-
-
-def read_neighbourhood(database: Database, stored: Row, scenario: Scenario) -> Network:
-    """Read what either side can reach within the horizon, and the junctions next to that.
-
-    The fingerprint needs the bare times of all roads, so these also tell the reach. A scenario that has to search the
-    map for its places, or that changes roads, gets the whole network.
-    """
-    from mlneigs.game import Game
-
+def fetch(database: Database, stored: Row) -> Network:
+    """Fetch every junction, road and place of a row of networks/list."""
     ids = _junction_ids(database, stored)
     roads = _read_times(database, stored, ids)
-    if scenario.changes or not _names_only_ids(scenario, set(ids)):
-        return _with_map(database, stored, ids, roads)
-    outline = _network(stored, roads, pd.DataFrame(index=pd.Index(ids)))
-    reached = outline.junctions.index.isin(Game.build(outline, scenario).ids)
-    touching = reached[outline.tails] | reached[outline.heads]
-    reached[outline.tails[touching]] = reached[outline.heads[touching]] = True
-    within = reached[outline.tails] & reached[outline.heads]
-    part = _with_map(database, stored, ids[ids.isin(outline.junctions.index[reached])], roads[within])
-    return replace(part, source=replace(part.source, fingerprint=outline.fingerprint))
-
-
-def _names_only_ids(scenario: Scenario, ids: set[str]) -> bool:
-    starts = (scenario.attacker.start, *(unit.start for unit in scenario.units))
-    return isinstance(scenario.exits, tuple) and ids.issuperset((*starts, *scenario.exits))
+    positions = read_columns(database, "Fetching junctions", "networks/read_junctions", ids.index.tolist())
+    streets = read_columns(database, "Fetching streets", "networks/read_streets", ids.index.tolist())
+    places = database.read("networks/read_places", network=stored["key"])[0]
+    _check_still_stored(database, stored)
+    junctions = _position_frame(stored, positions, ids).reindex(ids.index).set_axis(pd.Index(ids))
+    roads = roads.join(_street_frame(stored, streets, roads))
+    network = Network.from_frames(
+        roads, junctions, source=networks.source_of(stored), locate=_road_locator(stored, roads)
+    )
+    return replace(network, places=_place_frame(stored, places))
 
 
 def _junction_ids(database: Database, stored: Row) -> "pd.Series[str]":
@@ -83,17 +67,6 @@ def _read_times(database: Database, stored: Row, ids: "pd.Series[str]") -> pd.Da
     return ends.assign(**columns).iloc[np.lexsort((heads, tails))]
 
 
-def _with_map(database: Database, stored: Row, ids: "pd.Series[str]", roads: pd.DataFrame) -> Network:
-    """Fetch the positions of these junctions and the names and shapes of these roads, and build their network."""
-    positions = read_columns(database, "Fetching junctions", "networks/read_junctions", ids.index.tolist())
-    streets = read_columns(database, "Fetching streets", "networks/read_streets", ids.index.tolist())
-    _check_still_stored(database, stored)
-    junctions = _position_frame(stored, positions, ids).reindex(ids.index).set_axis(pd.Index(ids))
-    roads = roads.join(_street_frame(stored, streets, roads))
-    roads["shape"] = roads["shape"].where(roads["shape"].notna(), None)
-    return _network(stored, roads, junctions)
-
-
 def _check_still_stored(database: Database, stored: Row) -> None:
     """A network's node is deleted before its junctions, so while it is there, what was read is whole."""
     if not database.read("networks/exists", network=stored["key"]):
@@ -114,16 +87,23 @@ def _street_frame(stored: Row, columns: Columns, roads: pd.DataFrame) -> pd.Data
     columns = {name: list(compress(values, wanted)) for name, values in columns.items()}
     numbers = pd.Index(columns.pop("road"), dtype=int)
     locate = _road_locator(stored, roads.loc[numbers])
-    for text in ("name", "road_class"):
+    for text in ("name", "road_class", "source_id"):
         _require(columns, text, (str,), "Give text in quotes.", locate)
     lengths = _numbers(columns, "length_m", 0, np.finfo(float).max, locate)
     shapes = pd.Series(_shapes(columns["shape"], locate), index=numbers, dtype=object)
-    return pd.DataFrame({**columns, "length_m": lengths, "shape": shapes}, index=numbers)
+    _require(columns, "osm_nodes", (list,), "Give a list of node ids, or remove it.", locate)
+    chains = pd.Series([tuple(nodes) or None for nodes in columns["osm_nodes"]], index=numbers, dtype=object)
+    return pd.DataFrame({**columns, "length_m": lengths, "shape": shapes, "osm_nodes": chains}, index=numbers)
 
 
-def _network(stored: Row, roads: pd.DataFrame, junctions: pd.DataFrame) -> Network:
-    source = Source(name=stored["name"], stored=stored["key"], credit=stored["credit"] or "")
-    return Network.from_frames(roads, junctions, source=source, locate=_road_locator(stored, roads))
+def _place_frame(stored: Row, columns: Columns) -> pd.DataFrame:
+    def locate(row: int) -> str:
+        return f"{_title(stored)}: the place {columns['name'][row]!r}"
+
+    for text in ("kind", "name", "detail"):
+        _require(columns, text, (str,), "Give text in quotes.", locate)
+    lat, lon = (_numbers(columns, axis, -_LARGEST[axis], _LARGEST[axis], locate).tolist() for axis in ("lat", "lon"))
+    return place_table(zip(columns["kind"], columns["name"], columns["detail"], lat, lon, strict=True))
 
 
 def _road_locator(stored: Row, roads: pd.DataFrame) -> Locate:

@@ -2,18 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import replace as changed
+from functools import partial
 from itertools import accumulate, chain, count
 
 import numpy as np
 
-from mlneigs.errors import DatabaseError, InputError
+from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.network import Network
-from mlneigs.store import debris, networks
-from mlneigs.store.columns import side_by_side
-from mlneigs.store.database import Database, Row, Transaction
+from mlneigs.store import copies, debris, networks
+from mlneigs.store.columns import batches, side_by_side
+from mlneigs.store.database import Database, Row, Transaction, running
 from mlneigs.store.districts import District, Districts
 from mlneigs.store.heap import check_heap
-from mlneigs.store.network_reader import read_whole
 
 _JUNCTION_GONE = "Junctions were deleted while their network was being stored, so the write was undone. Load it again."
 
@@ -22,17 +22,18 @@ def save(database: Database, network: Network, name: str, *, replace: bool) -> N
     """Store `network` under `name`. A network that it replaces is kept, under another name, while it has runs."""
     if taken := networks.check_name(name, database.read("networks/list"), replace=replace):
         networks.adopt_junctions(database, taken)
-    with debris.drafting(database) as draft:
-        network = _renamed(network, name, draft.key)
-        _write(draft, network)
-        with draft.transaction() as transaction:
-            if taken := networks.check_name(name, transaction.run("networks/list"), replace=replace):
-                transaction.run("networks/retire", network=taken["key"])
-            _publish(draft, transaction, network)
+
+    def store(draft: debris.Draft) -> tuple[Network, Row | None]:
+        named = _renamed(network, name, draft.key)
+        _write(draft, named)
+        return named, database.write(partial(_publish_in_place, draft, named, replace), draft.transaction)
+
+    stored, retired = debris.drafted(database, store)
     database.create_indexes()
-    if taken:
+    if retired:
+        copies.forget(retired["key"])
         debris.clear(database)
-    return network
+    return stored
 
 
 def keep(database: Database, network: Network) -> Network:
@@ -44,25 +45,40 @@ def keep(database: Database, network: Network) -> Network:
         raise DatabaseError(f'Network "{network.name}" is no longer stored. Load it again, then solve again.')
     if twin := _identical(database, network, stored):
         return twin
-    compared = {row["key"] for row in stored}
-    with debris.drafting(database) as draft:
-        written = _renamed(network, _free_name(network.name, stored), draft.key)
-        _write(draft, written)
-        while True:  # Another command may be storing the same file at this moment.
-            with draft.transaction() as transaction:
-                stored = transaction.run("networks/list")
-                if not (newer := [row for row in stored if row["key"] not in compared]):
-                    network = _renamed(network, _free_name(network.name, stored), draft.key)
-                    _publish(draft, transaction, network)
-                    if network.name != written.name:
-                        transaction.run("networks/name_junctions", network=draft.key, name=network.name)
-                    break
-            if twin := _identical(database, network, newer):
-                return twin
-            compared.update(row["key"] for row in newer)
+    return debris.drafted(database, partial(_store_unless_identical, network, stored))
+
+
+def _store_unless_identical(network: Network, compared: list[Row], draft: debris.Draft) -> Network:
+    """Another command may be storing the same file at this moment."""
+    database = draft.database
+    written = _renamed(network, _free_name(network.name, compared), draft.key)
+    _write(draft, written)
+
+    def publish_unless_newer(transaction: Transaction) -> Network | list[Row]:
+        stored, known = transaction.run("networks/list"), {row["key"] for row in compared}
+        if newer := [row for row in stored if row["key"] not in known]:
+            return newer
+        named = _renamed(network, _free_name(network.name, stored), draft.key)
+        _publish(draft, transaction, named)
+        if named.name != written.name:
+            transaction.run("networks/name_junctions", network=draft.key, name=named.name)
+        return named
+
+    while isinstance(outcome := database.write(publish_unless_newer, draft.transaction), list):
+        if twin := _identical(database, network, outcome):
+            return twin
+        compared = compared + outcome
     database.create_indexes()
-    database.observer.note(f'Stored the roads as network "{network.name}".')
-    return network
+    database.observer.note(f'Stored the roads as network "{outcome.name}".')
+    return outcome
+
+
+def _publish_in_place(draft: debris.Draft, network: Network, replace: bool, transaction: Transaction) -> Row | None:
+    """Return the network that had the name."""
+    if taken := networks.check_name(network.name, transaction.run("networks/list"), replace=replace):
+        transaction.run("networks/retire", network=taken["key"])
+    _publish(draft, transaction, network)
+    return taken
 
 
 def _renamed(network: Network, name: str, key: str) -> Network:
@@ -79,7 +95,7 @@ def _identical(database: Database, network: Network, stored: list[Row]) -> Netwo
     candidates = [row for row in stored if row["fingerprint"] == network.fingerprint and not row["replaced"]]
     for row in sorted(candidates, key=lambda row: row["name"] != network.name):
         with suppress(InputError):  # One that has been edited into nonsense is not identical.
-            other = read_whole(database, row)
+            other = copies.read_whole(database, row)
             if other.fingerprint == network.fingerprint and _same_map(other, network):
                 return _renamed(network, row["name"], row["key"])
     return None
@@ -89,7 +105,9 @@ def _same_map(one: Network, other: Network) -> bool:
     def streets(network: Network) -> set[tuple[str, ...]]:
         return set(zip(*(network.roads[key].tolist() for key in ("from", "to", "name", "road_class")), strict=True))
 
-    return one.junctions.equals(other.junctions) and streets(one) == streets(other)
+    is_as_doubtful = one.source.warnings == other.source.warnings
+    has_same_points = one.junctions.equals(other.junctions) and one.places.equals(other.places)
+    return is_as_doubtful and has_same_points and streets(one) == streets(other)
 
 
 def _write(draft: debris.Draft, network: Network) -> None:
@@ -107,6 +125,9 @@ def _write(draft: debris.Draft, network: Network) -> None:
     written = chain(side_by_side(write, districts.regions), map(write, districts.border))
     for done in accumulate(written, initial=0):
         observer.step("Storing roads", done, len(network.roads))
+    places = {str(name): column.tolist() for name, column in network.places.items()}
+    for batch in batches(draft.database, "Storing places", places):
+        draft.database.write(running("networks/write_places", network=draft.key, **batch), draft.transaction)
     observer.step("Publishing the network", 0)
 
 
@@ -118,6 +139,7 @@ def _publish(draft: debris.Draft, transaction: Transaction, network: Network) ->
         "fingerprint": network.fingerprint,
         "file": network.source.file,
         "credit": network.source.credit or None,
+        "warnings": list(network.source.warnings) or None,
     }
     if transaction.run("networks/publish", network=draft.key, facts=facts)[0]["junctions"] != facts["junctions"]:
         raise DatabaseError(_JUNCTION_GONE)

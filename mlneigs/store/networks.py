@@ -1,8 +1,9 @@
 """The stored networks: finding them by name, and deleting them."""
 
-from mlneigs.errors import InputError, did_you_mean
+from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.network import Source
 from mlneigs.store import debris
-from mlneigs.store.database import Database, Row, Transaction
+from mlneigs.store.database import Database, Row, Transaction, running
 
 _LONGEST_NAME = 200
 
@@ -21,6 +22,13 @@ def with_key(database: Database, key: str | None) -> Row | None:
     return next((row for row in database.read("networks/list") if row["key"] == key), None)
 
 
+def source_of(stored: Row) -> Source:
+    """Describe a row of networks/list."""
+    warnings = stored["warnings"] or []
+    told = tuple(map(str, warnings if isinstance(warnings, list) else [warnings]))
+    return Source(name=stored["name"], stored=stored["key"], credit=stored["credit"] or "", warnings=told)
+
+
 def check_name(name: str, stored: list[Row], *, replace: bool) -> Row | None:
     """Refuse a name that a new network cannot have, and return the stored network that it would replace."""
     if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
@@ -37,12 +45,11 @@ def adopt_junctions(database: Database, network: Row) -> None:
     """Count the junctions that were created in Cypher, with the network's name and a road to or from it."""
     named = {"network": network["key"], "name": network["name"]}
     while added := database.read("networks/added_junctions", **named):
-        with database.transaction() as transaction:
-            transaction.run("networks/adopt_junctions", nodes=[row["node"] for row in added], **named)
+        database.write(running("networks/adopt_junctions", nodes=[row["node"] for row in added], **named))
 
 
-def delete(database: Database, name: str, *, with_runs: bool) -> None:
-    """Delete a network. Unless `with_runs`, refuse if runs or sweeps would go with it."""
+def delete(database: Database, name: str, *, with_runs: bool) -> str:
+    """Delete a network and return its key. Unless `with_runs`, refuse if runs or sweeps would go with it."""
     network = find(database, name)
     adopt_junctions(database, network)
 
@@ -53,3 +60,4 @@ def delete(database: Database, name: str, *, with_runs: bool) -> None:
         return [network["key"], *dependents]
 
     debris.delete(database, keys)
+    return str(network["key"])

@@ -3,22 +3,26 @@
 import json
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
+from neo4j import ResultSummary
 from neo4j.exceptions import ClientError
 from neo4j.graph import Node, Path, Relationship
 from neo4j.spatial import Point
 from neo4j.time import Date, DateTime, Duration, Time
 
-from mlneigs.errors import InputError
-from mlneigs.store import runs
+from mlneigs.base.errors import DatabaseError, InputError, did_you_mean
+from mlneigs.store import networks, runs
 from mlneigs.store.database import Database
-from mlneigs.store.faults import first_line
-from mlneigs.store.named_queries import is_name, named_query
+from mlneigs.store.faults import first_line, may_pass
+from mlneigs.store.named_queries import NamedQuery, is_name, named_query
 
 _SERVER_FAULTS = ("Security.Unauthorized", "Security.AuthenticationRateLimit", "Database.", "Transaction.")
 _TEXT_PROPERTIES = "id|junction|network|run|name|mlneigs|exit|crime|fingerprint"
+_UNKNOWN_NAME = ("01N50", "01N51", "01N52")
+"""The statuses of an unknown label, relationship type and property."""
 
 
 class Answer(NamedTuple):
@@ -27,31 +31,42 @@ class Answer(NamedTuple):
     columns: list[str]
     rows: list[list[Any]]
     changes: dict[str, int]
+    warnings: tuple[str, ...] = ()
+    plan: str = ""
+    """The server's drawing of the plan, after EXPLAIN or PROFILE."""
+    has_run: bool = True
+    """False after EXPLAIN."""
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.rows, columns=self.columns)
+        frame = pd.DataFrame(self.rows, columns=self.columns)
+        frame.attrs |= {name: value for name in ("warnings", "plan") if (value := getattr(self, name))}
+        return frame
 
 
 def answer(database: Database, query: str, parameters: Mapping[str, Any], *, write: bool) -> Answer:
-    """Run Cypher, or the query of that name. Unless `write`, the server refuses any change."""
+    """Run Cypher, or the query of that name. Unless `write`, the server refuses any change.
+
+    The observer gets the server's warnings. A named query has none, for it may ask for what no run has yet.
+    """
     if not query.strip():
         raise InputError("The query is empty. Give Cypher, or a name from `mlneigs query --list`.")
+    severity = "OFF" if is_name(query) else "WARNING"
     if is_name(query):
         named = named_query(query)
-        query, parameters = named.cypher, named.bind(parameters)
-        parameters |= {p.name: runs.find(database, parameters[p.name]) for p in named.parameters if p.kind == "run"}
-    with database.session(write=write) as session:
-        try:
-            result = session.run(query, dict(parameters))
-            columns, rows = list(result.keys()), [[plain(value) for value in record] for record in result]
-            counters = vars(result.consume().counters)
-        except ClientError as error:
-            if any(fault in (error.code or "") for fault in _SERVER_FAULTS):
-                raise
-            raise InputError(_refusal(error, write)) from error
-        except (OverflowError, TypeError, ValueError) as error:
-            raise InputError(f"The query or a parameter cannot be sent to Neo4j: {error}.") from error
-    return Answer(columns, rows, {kind: count for kind, count in counters.items() if type(count) is int and count})
+        query, parameters = named.cypher, _with_keys(database, named, named.bind(parameters))
+    attempt = partial(_run, database, query, dict(parameters), write, severity)
+    try:
+        columns, rows, summary = attempt() if write else database.retrying(attempt)
+    except DatabaseError as error:
+        if write and may_pass(error):
+            raise DatabaseError(f"{error} The query was not repeated, for it may have made its changes.") from error
+        raise
+    changes = {kind: count for kind, count in vars(summary.counters).items() if type(count) is int and count}
+    warnings = _warnings(database, summary)
+    for warning in warnings:
+        database.observer.note(f"Warning: {warning}")
+    plan = (summary.profile or summary.plan or {}).get("args", {}).get("string-representation", "")
+    return Answer(columns, rows, changes, warnings, plan.strip(), has_run=not summary.plan or bool(summary.profile))
 
 
 def typed_parameters(query: str, texts: Mapping[str, str]) -> dict[str, Any]:
@@ -73,6 +88,42 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | Point | bytes | bytearray):
         return [plain(item) for item in value]
     return str(value)
+
+
+def _run(
+    database: Database, query: str, parameters: dict[str, Any], write: bool, severity: str
+) -> tuple[list[str], list[list[Any]], ResultSummary]:
+    with database.session(write=write, notifications_min_severity=severity) as session:
+        try:
+            result = session.run(query, parameters)
+            return list(result.keys()), [[plain(value) for value in record] for record in result], result.consume()
+        except ClientError as error:
+            if any(fault in (error.code or "") for fault in _SERVER_FAULTS):
+                raise
+            raise InputError(_refusal(error, write)) from error
+        except (OverflowError, TypeError, ValueError) as error:
+            raise InputError(f"The query or a parameter cannot be sent to Neo4j: {error}.") from error
+
+
+def _warnings(database: Database, summary: ResultSummary) -> tuple[str, ...]:
+    warnings = []
+    for status in summary.gql_status_objects:
+        if status.is_notification:
+            text = re.sub(r"^warn: [^.]+\. ", "", status.status_description)
+            if status.gql_status in _UNKNOWN_NAME and (name := re.search("`(.+?)`", text)):
+                text += did_you_mean(name[1], (row["name"] for row in database.read("graph/names")))
+            warnings.append(text)
+    return tuple(dict.fromkeys(warnings))
+
+
+def _with_keys(database: Database, named: NamedQuery, values: dict[str, Any]) -> dict[str, Any]:
+    """Put the key of each run and network in place of what the user calls it."""
+    for name, kind, *_ in named.parameters:
+        if kind == "run":
+            values[name] = runs.find(database, values[name])
+        elif kind == "network" and values[name] is not None:
+            values[name] = networks.find(database, values[name])["key"]
+    return values
 
 
 def _typed(query: str, name: str, text: str) -> Any:

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from mlneigs.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError
 from mlneigs.game import Game
 from mlneigs.layers import LayerKind, Layers, build_layers
 from mlneigs.network import Network
+from mlneigs.planning.enclosure import enclosure
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
 from mlneigs.store import debris
@@ -17,7 +18,7 @@ from mlneigs.store.database import Database, Transaction
 from mlneigs.store.layer_choice import LayerChoice, choose_layers
 from mlneigs.store.layer_writer import LayerWriter
 from mlneigs.store.runs import UNSOLVED
-from mlneigs.store.strategy_writer import write_strategies
+from mlneigs.store.strategy_writer import write_cordon, write_strategies
 from mlneigs.strategies import Plan, Route
 
 Also = Callable[[Transaction], object]
@@ -43,10 +44,10 @@ class RunDraft:
 
     def write_layers(self, layers: Layers, plans: Sequence[Plan] = (), routes: Sequence[Route] = ()) -> None:
         """Store the states and moves that are missing, and weigh and colour all states by these lotteries."""
-        self._layers.write(layers, plans, routes, self._junction_nodes(layers.ids))
+        self._layers.write(layers, plans, routes, self._junction_nodes)
 
     def publish(self, solution: Solution, *, layers: LayerChoice = "auto", also: Also | None = None) -> Solution:
-        """Store `solution` as this run. `also` writes more in the same transaction."""
+        """Store `solution` as this run. `also` writes more in the same transaction, which may be tried again."""
         source = replace(solution.source, name=self.network.name, stored=self.network.source.stored)
         solution = replace(solution, run=self.id, source=source)
         plans, routes, game = solution.plans, solution.routes, solution.game
@@ -57,21 +58,28 @@ class RunDraft:
             states = [self._layers.nodes(built.states_of(route.stops)) for route in routes]
         posts = self._junction_nodes({stay.junction for plan in plans for stays in plan.units for stay in stays})
         result = result_json(solution)
-        with self.transaction() as transaction:
+        enclosed = enclosure(game, plans) if game and game.scenario.is_roadblocks else None
+
+        def write(transaction: Transaction) -> None:
             self._write_run(transaction, run_properties(solution), kind, result)
             write_strategies(self.database, transaction, solution, posts, states)
+            if enclosed:
+                write_cordon(transaction, self.id, enclosed, posts)
             if also:
                 also(transaction)
+
+        self.database.write(write, self.transaction)
         if kind or layers == "auto":
-            self.database.observer.note(f"Stored run {self.id} with {describe_layers(kind, len(self._layers))}.")
+            why = " They would have taken long to store; --layers played insists." if game and not kind else ""
+            self.database.observer.note(f"Stored run {self.id} with {describe_layers(kind, len(self._layers))}.{why}")
         return solution
 
     def publish_layers(self, game: Game, kind: LayerKind) -> None:
         """Store a game's layers as this run, unsolved."""
         self.write_layers(build_layers(game, kind))
         unsolved = {"method": "expand", "status": UNSOLVED, "lower": 0.0, "upper": 1.0}
-        with self.transaction() as transaction:
-            self._write_run(transaction, {**unsolved, **_setting(game.scenario, self.network.fingerprint)}, kind, None)
+        properties = unsolved | _setting(game.scenario, self.network.fingerprint)
+        self.database.write(lambda transaction: self._write_run(transaction, properties, kind, None), self.transaction)
 
     def _write_run(
         self, transaction: Transaction, properties: dict[str, Any], kind: LayerKind | None, result: str | None
@@ -118,6 +126,8 @@ def run_properties(solution: Solution) -> dict[str, Any]:
         "seconds": float(solution.seconds),
         "best_junctions": best and [stop.junction for stop in best.stops],
         "best_ticks": best and [stop.tick for stop in best.stops],
+        "ring_m": solution.ring_m,
+        "likely": solution.advice.likely and float(solution.advice.likely.share),
         **_setting(solution.scenario, solution.source.fingerprint),
     }
 
@@ -127,8 +137,15 @@ def _setting(scenario: Scenario, fingerprint: str | None) -> dict[str, Any]:
         "fingerprint": fingerprint,
         "scenario": scenario.file and scenario.file.name,
         "tick": float(scenario.tick),
-        "horizon": float(scenario.horizon),
-        "last_tick": scenario.last_tick,
+        "tactic": "roadblocks" if scenario.is_roadblocks else "patrols",
+        "horizon": scenario.horizon,
+        "last_tick": None if scenario.horizon is None else scenario.last_tick,
+        "margin": scenario.margin or None,
+        "wrong_way": scenario.attacker.wrong_way,
+        "traffic": scenario.traffic,
+        "traffic_fingerprint": scenario.profile and scenario.profile.fingerprint,
+        "crime_time": scenario.crime_time and scenario.crime_time.isoformat(),
+        "variation": scenario.variation or None,
         "crime": scenario.attacker.start,
         "waits": scenario.attacker.waits,
         "exits": scenario.exits,

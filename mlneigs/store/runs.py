@@ -4,8 +4,8 @@ import json
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from mlneigs.errors import InputError, did_you_mean
-from mlneigs.store.database import Database, Row
+from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.store.database import Database, Row, running
 
 if TYPE_CHECKING:
     from mlneigs.solution import Solution
@@ -50,7 +50,7 @@ def solution_of(row: Row) -> "Solution":
     if row["result"] is None:
         raise InputError(f"Run {run} holds no solution, only layers. Run `mlneigs solve` on its scenario.")
     try:
-        solution = Solution.from_dict(json.loads(row["result"]))
+        solution = Solution.from_dict(json.loads(row["result"]) | json.loads(row["traffic"] or "{}"))
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError(f"Stored run {run} cannot be read: {error}") from error
     return replace(solution, source=replace(solution.source, name=row["network"]))
@@ -58,6 +58,5 @@ def solution_of(row: Row) -> "Solution":
 
 def record_dispatch(database: Database, run: str, plan: int, seed: int | None) -> None:
     run = find(database, run)
-    with database.transaction() as transaction:
-        if not transaction.run("runs/write_dispatch", run=run, plan=plan, seed=None if seed is None else str(seed)):
-            raise InputError(f"Run {run} has no plan {plan}. Plans are numbered from 1.")
+    if not database.write(running("runs/write_dispatch", run=run, plan=plan, seed=None if seed is None else str(seed))):
+        raise InputError(f"Run {run} has no plan {plan}. Plans are numbered from 1.")

@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 
-from mlneigs.errors import DatabaseError, InputError
+from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.observer import SILENT, Observer
 from mlneigs.network import Network
-from mlneigs.observer import SILENT, Observer
-from mlneigs.scenario import Scenario
 from mlneigs.server import Login, find_server
-from mlneigs.store import debris, network_reader, network_writer, networks, queries, runs
+from mlneigs.store import copies, debris, network_writer, networks, profiles, queries, runs
 from mlneigs.store.database import Database, Row
 from mlneigs.store.subgraph import run_subgraph
+from mlneigs.traffic import Traffic
+from mlneigs.traffic.account import Account
 
 if TYPE_CHECKING:
+    from mlneigs.scenario import Scenario
     from mlneigs.solution import Solution
     from mlneigs.store.layer_choice import LayerChoice
     from mlneigs.store.run_draft import Also, RunDraft
@@ -37,6 +39,7 @@ RUN_COLUMNS = (
     "plans",
     "layers",
     "states",
+    "tactic",
 )
 
 
@@ -81,30 +84,50 @@ class Store:
         """Return `network` as a stored one. It is stored, under a free name, unless an identical one is there."""
         return network_writer.keep(self.database, network)
 
-    def network(self, name: str) -> Network:
-        """Read a whole network, with every edit made in Cypher."""
-        return network_reader.read_whole(self.database, networks.find(self.database, name))
+    def network(self, name: str, *, known: Network | None = None) -> Network:
+        """Read a whole network, with every edit made in Cypher. A large one is not fetched again while unchanged.
 
-    def neighbourhood(self, name: str, scenario: Scenario) -> Network:
-        """Read as much of a network as gives the same game as the whole.
+        `known` is what an earlier call returned. If it is large and still current, it is returned itself.
+        """
+        return copies.read_whole(self.database, networks.find(self.database, name), known)
+
+    def neighbourhood(self, name: str, scenario: "Scenario") -> Network:
+        """Return as much of a network as gives the same game as the whole.
 
         Until this store is closed, the network outlives a replacement, so that a run can still be saved on it.
         """
+        from mlneigs.store.neighbourhood import neighbourhood
+
         stored = networks.find(self.database, name)
         if stored["key"] not in self._held:
             self._holds.enter_context(self.database.hold(stored["key"]))
             self._held.add(stored["key"])
-        return network_reader.read_neighbourhood(self.database, stored, scenario)
+        return neighbourhood(copies.read_whole(self.database, stored), scenario)
 
-    def network_of(self, solution: "Solution") -> Network:
+    def network_of(self, solution: "Solution", *, known: Network | None = None) -> Network:
         """Read the network of a run as it is now. If its fingerprint is not the run's, roads have been edited."""
         if stored := networks.with_key(self.database, solution.source.stored):
-            return network_reader.read_whole(self.database, stored)
+            return copies.read_whole(self.database, stored, known)
         raise InputError(f'The network "{solution.source.name}" of run {solution.run} is not in this database.')
 
     def delete_network(self, name: str, *, with_runs: bool = False) -> None:
         """Delete a network. One that has runs is refused unless `with_runs`."""
-        networks.delete(self.database, name, with_runs=with_runs)
+        copies.forget(networks.delete(self.database, name, with_runs=with_runs))
+
+    def profiles(self) -> pd.DataFrame:
+        """List the traffic profiles."""
+        return _frame(self.database.read("traffic/list", name=None), profiles.COLUMNS)
+
+    def save_traffic(self, traffic: Traffic, name: str, network: Network, *, account: Account | None = None) -> None:
+        """Store what `read_traffic` gave for a network, in place of any profile of that name."""
+        profiles.save(self.database, traffic, name, network.name, account)
+
+    def traffic(self, name: str, *, known: Traffic | None = None) -> Traffic:
+        """Read a profile, for `Scenario.with_traffic`. `known` is returned itself if it has not been loaded again."""
+        return profiles.read(self.database, name, known)
+
+    def delete_traffic(self, name: str) -> None:
+        profiles.delete(self.database, name)
 
     def runs(self) -> pd.DataFrame:
         """List the runs, newest first, without those of sweeps."""
@@ -143,14 +166,16 @@ class Store:
             raise InputError(f'Run {solution.run} was solved on other roads than "{network.name}" has. Solve again.')
         if layers == "full" and network.source.stored and network.source.fingerprint:
             solution = replace(solution, game=prepare(self.network_of(solution), solution.scenario))
-        if layers != "none":
+        if layers != "none" or solution.scenario.is_roadblocks:
             game = solution.game or prepare(network, solution.scenario)
             check_layers(game, layers)
             solution = replace(solution, game=game)
         with self.new_run(network, solution.run) as draft:
             return draft.publish(solution, layers=layers, also=also)
 
-    def expand(self, network: Network, scenario: Scenario, *, layers: Literal["full", "corridor"] = "corridor") -> str:
+    def expand(
+        self, network: Network, scenario: "Scenario", *, layers: Literal["full", "corridor"] = "corridor"
+    ) -> str:
         """Store a scenario's layers without solving it, and return the id of the run that holds them."""
         from mlneigs.solving import prepare
         from mlneigs.store.layer_choice import check_layers

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from mlneigs.planning.enclosure import Enclosure
+from mlneigs.scenario import ENDLESS
 from mlneigs.solution import Solution
 from mlneigs.store.columns import batches
 from mlneigs.store.database import Database, Transaction
@@ -31,10 +33,9 @@ def write_strategies(
     route_nodes = transaction.run("runs/write_routes", run=solution.run, routes=described)[0]["nodes"]
 
     stays = [
-        (node, junctions[junction], unit, seq, t_in, t_out)
+        (node, junctions[junction], *rest)
         for node, plan in zip(plan_nodes, plans, strict=True)
-        for unit, path in enumerate(plan.units)
-        for seq, (junction, t_in, t_out) in enumerate(path)
+        for junction, *rest in stay_rows(plan)
     ]
     visits = [(route_nodes[color], state, seq) for color, path in enumerate(states) for seq, state in enumerate(path)]
     catches = [
@@ -43,6 +44,22 @@ def write_strategies(
     link("stays", ("plan", "junction", "unit", "seq", "t_in", "t_out"), stays)
     link("visits", ("route", "state", "seq"), visits)
     link("catches", ("plan", "route", "share"), catches)
+
+
+def write_cordon(transaction: Transaction, run: str, enclosed: Enclosure, junctions: Mapping[str, str]) -> None:
+    """Add to a run what its roadblocks enclose. `junctions` has the element id of each post."""
+    within = {"junctions": list(enclosed.within), "ticks": list(enclosed.within.values())}
+    front = {"front": [junctions[post] for post in enclosed.front], "t": list(enclosed.front.values())}
+    transaction.run("runs/write_cordon", run=run, **within, **front)
+
+
+def stay_rows(plan: Plan) -> list[tuple[str, int, int, int, int | None]]:
+    """List the junction, unit, seq, t_in and t_out of each stay. A post that is held for good has no t_out."""
+    return [
+        (junction, unit, seq, t_in, None if t_out == ENDLESS else t_out)
+        for unit, stays in enumerate(plan.units)
+        for seq, (junction, t_in, t_out) in enumerate(stays)
+    ]
 
 
 def catch_shares(plans: Sequence[Plan], routes: Sequence[Route]) -> list[dict[int, float]]:

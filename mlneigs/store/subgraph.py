@@ -3,10 +3,10 @@
 import warnings
 from typing import Any
 
-from mlneigs.errors import DatabaseError
-from mlneigs.extras import require_extra
+from mlneigs.base.errors import DatabaseError
+from mlneigs.base.extras import require_extra
+from mlneigs.base.statements import statement
 from mlneigs.server import Login
-from mlneigs.statements import statement
 
 
 def run_subgraph(login: Login, run: str) -> Any:

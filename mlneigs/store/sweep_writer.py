@@ -1,23 +1,26 @@
 """Storing a sweep as its answers arrive. A case and its run appear together, or not at all."""
 
+import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 
-from mlneigs import fields
-from mlneigs.errors import DatabaseError
+from mlneigs.base import fields
+from mlneigs.base.errors import DatabaseError
 from mlneigs.network import Network
+from mlneigs.result.sweep.cases import case_of
+from mlneigs.result.traffic_used import traffic_used
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
-from mlneigs.store.database import BATCH, Row, Transaction
+from mlneigs.store.database import BATCH, Row, Transaction, running
 from mlneigs.store.debris import new_key
 from mlneigs.store.layer_choice import LayerChoice
 from mlneigs.store.run_draft import result_json, run_properties
 from mlneigs.store.store import Store
-from mlneigs.store.strategy_writer import catch_shares, route_properties
-from mlneigs.sweep.record import case_of
+from mlneigs.store.strategy_writer import catch_shares, route_properties, stay_rows
+from mlneigs.traffic.record import record_of
 
 
 class SweepWriter:
@@ -34,13 +37,17 @@ class SweepWriter:
         self.network = store.keep_network(network)
         self._store, self._database, self._layers = store, store.database, layers
         key = self.network.source.stored
-        with self._database.transaction() as transaction:
+
+        def open_sweep(transaction: Transaction) -> str:
             is_elsewhere = any(
                 row["sweep"] == sweep and row["network_key"] != key for row in transaction.run("sweeps/list")
             )
-            self.id = new_key() if is_elsewhere else sweep
+            chosen = new_key() if is_elsewhere else sweep
             described = {"scenario": scenario.file and scenario.file.name, "json": json.dumps(scenario.to_dict())}
-            transaction.run("sweeps/open", sweep=self.id, network=key, fingerprint=network.fingerprint, **described)
+            transaction.run("sweeps/open", sweep=chosen, network=key, fingerprint=network.fingerprint, **described)
+            return chosen
+
+        self.id = self._database.write(open_sweep)
         earlier = self._database.read("sweeps/read_cases", sweep=self.id, crime=None)
         self.runs = {case_of(row): row["run"] for row in earlier}
         self._case_nodes = {case_of(row): row["node"] for row in earlier}
@@ -54,8 +61,7 @@ class SweepWriter:
 
     def reweigh(self, weights: Mapping[str, float]) -> None:
         if self.runs:
-            with self._database.transaction() as transaction:
-                transaction.run("sweeps/reweigh", sweep=self.id, weights=dict(weights))
+            self._database.write(running("sweeps/reweigh", sweep=self.id, weights=dict(weights)))
 
     def write(self, cases: Sequence[Row], packed: Sequence[Any]) -> None:
         """Store cases, each with what `pack` made of its solution, or with None if it failed."""
@@ -76,23 +82,33 @@ class SweepWriter:
 
     def _write_together(self, cases: list[Row], runs: list[Row]) -> None:
         at = {junction: self._junction_nodes.get(junction) for run in runs for junction in run["junctions"]}
-        with self._database.transaction() as transaction:
-            transaction.run("sweeps/write_runs", sweep=self.id, runs=runs, at=at)
-            self._write_cases(cases, transaction)
+        replaced = self._replaced_by(cases)
+
+        def write(transaction: Transaction) -> None:
+            transaction.run("sweeps/write_runs", sweep=self.id, runs=[run | {"traffic": None} for run in runs], at=at)
+            for text in {run["traffic"] for run in runs} - {None}:
+                users, digest = [run["run"] for run in runs if run["traffic"] == text], hashlib.sha256(text.encode())
+                transaction.run("sweeps/write_traffic", sweep=self.id, digest=digest.hexdigest(), json=text, runs=users)
+            self._write_cases(cases, replaced, transaction)
+
+        self._database.write(write)
 
     def _write_with_layers(self, case: Row, solution: Solution) -> None:
         with self._database.silenced():
-            also = partial(self._write_cases, [case])
+            also = partial(self._write_cases, [case], self._replaced_by([case]))
             self._store.save(solution, layers=self._layers, network=self.network, also=also)
 
-    def _write_cases(self, cases: list[Row], transaction: Transaction) -> None:
-        replaced = [node for case in cases if (node := self._case_nodes.pop(case_of(case), None))]
+    def _replaced_by(self, cases: list[Row]) -> list[str]:
+        return [node for case in cases if (node := self._case_nodes.pop(case_of(case), None))]
+
+    def _write_cases(self, cases: list[Row], replaced: list[str], transaction: Transaction) -> None:
         if not transaction.run("sweeps/write_cases", sweep=self.id, cases=cases, replaced=replaced):
             raise DatabaseError(f"Sweep {self.id} or its network has just been deleted. Run the command again.")
 
 
 def _without_roads(solution: Solution) -> Solution:
-    return replace(solution, network=None, game=None)
+    scenario = replace(solution.scenario, profile=traffic_used(solution))
+    return replace(solution, scenario=scenario, network=None, game=None)
 
 
 def _parameters(solution: Solution) -> Row:
@@ -102,20 +118,17 @@ def _parameters(solution: Solution) -> Row:
         {
             "number": index + 1,
             "probability": float(plan.probability),
-            "stays": [
-                (junction, unit, seq, t_in, t_out)
-                for unit, stays in enumerate(plan.units)
-                for seq, (junction, t_in, t_out) in enumerate(stays)
-            ],
+            "stays": stay_rows(plan),
             "catches": [(color, met[index]) for color, met in enumerate(shares) if index in met],
         }
         for index, plan in enumerate(solution.plans)
     ]
-    routes = route_properties(solution, shares)
+    routes, used = route_properties(solution, shares), traffic_used(solution)
     return {
         "run": solution.run,
         "properties": {**run_properties(solution), "layers": "none", "states": 0},
-        "result": result_json(solution),
+        "result": result_json(replace(solution, scenario=replace(solution.scenario, profile=None))),
+        "traffic": used and json.dumps({"traffic": record_of(used)}),
         "plans": plans,
         "routes": routes,
         "junctions": list({stay[0] for plan in plans for stay in plan["stays"]}),

@@ -1,14 +1,16 @@
 """The stored sweeps: finding, reading and deleting them."""
 
 import json
+from dataclasses import replace
 
-from mlneigs.errors import InputError, did_you_mean
+from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.network import Network, Source
+from mlneigs.result.sweep.cases import case_frame
+from mlneigs.result.sweep.record import Sweep
 from mlneigs.scenario import Scenario
 from mlneigs.store import debris, networks
+from mlneigs.store.copies import read_whole
 from mlneigs.store.database import Database, Row
-from mlneigs.store.network_reader import read_whole
-from mlneigs.sweep.record import Sweep, case_frame
 
 LATEST = ("latest", "sweep")
 
@@ -35,6 +37,8 @@ def find(database: Database, sweep: str | None) -> Row:
 def read(database: Database, found: Row, crime: str | None = None) -> Sweep:
     """Read the sweep of a row that `find` gave: with all its cases, or with those of one crime."""
     source = Source(name=found["network"], stored=found["network_key"], fingerprint=found["fingerprint"])
+    if stored := networks.with_key(database, source.stored):
+        source = replace(source, warnings=networks.source_of(stored).warnings)
     try:
         scenario = Scenario.from_dict(json.loads(found["json"]))
         cases = case_frame(database.read("sweeps/read_cases", sweep=found["sweep"], crime=crime))
@@ -43,11 +47,11 @@ def read(database: Database, found: Row, crime: str | None = None) -> Sweep:
     return Sweep(found["sweep"], scenario, source, cases)
 
 
-def network_by_key(database: Database, key: str | None, name: str) -> Network:
-    """Read a sweep's network as it is now."""
+def network_by_key(database: Database, key: str | None, name: str, known: Network | None = None) -> Network:
+    """Read the network of a sweep or a run as it is now. `known` is as in `Store.network`."""
     if stored := networks.with_key(database, key):
-        return read_whole(database, stored)
-    raise InputError(f'The network "{name}" of this sweep is not in the database. Load it, and sweep again.')
+        return read_whole(database, stored, known)
+    raise InputError(f'The network "{name}" is no longer in the database. Load it, and solve or sweep again.')
 
 
 def delete(database: Database, sweep: str) -> None:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from mlneigs.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError
 from mlneigs.game import Game
 from mlneigs.layers import LayerKind, build_layers
 from mlneigs.paper.mln import Step
-from mlneigs.store.database import Transaction
+from mlneigs.store.database import Row, Transaction
 from mlneigs.store.run_draft import RunDraft
 from mlneigs.strategies import Plan, Route
 
@@ -43,7 +43,8 @@ class Trace:
             self._draft.write_layers(build_layers(self._game, self._kind, lottery, routes), lottery, routes)
         written = len(self._plans), len(known.routes) if self._iterations else 0
         figures = {"value": known.value, "product_utility": step.product_utility, "lower": step.lower}
-        with self._draft.transaction() as transaction:
+
+        def write(transaction: Transaction) -> Row:
             (created,) = transaction.run(
                 "trace/write_iteration",
                 run=self._draft.id,
@@ -52,9 +53,13 @@ class Trace:
                 plans=[_plan(plans[at], at, at >= len(known.plans)) for at in range(written[0], len(plans))],
                 routes=[_route(routes[at], at, at >= len(known.routes)) for at in range(written[1], len(routes))],
             )
-            self._plans += created["plans"]
-            played = [{"plan": self._plans[at], "probability": x} for at, x in enumerate(known.x.tolist()) if x > 0]
+            nodes = self._plans + created["plans"]
+            played = [{"plan": nodes[at], "probability": x} for at, x in enumerate(known.x.tolist()) if x > 0]
             transaction.run("trace/write_lottery", iteration=created["iteration"], played=played)
+            return created
+
+        created = self._draft.database.write(write, self._draft.transaction)
+        self._plans += created["plans"]
         self._iterations.append(created["iteration"])
 
 

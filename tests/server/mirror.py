@@ -1,5 +1,6 @@
 """A Maven repository on loopback that misbehaves on request."""
 
+import socket
 import threading
 from collections import Counter
 from contextlib import contextmanager
@@ -7,7 +8,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 class Mirror(ThreadingHTTPServer):
-    """Serves `files` by name. Each request for one takes the next of `faults`: "cut", "wrong" or "stall"."""
+    """Serves `files` by name. Each request for one takes the next of `faults`: "cut", "wrong", "stall", or a status
+    with its headers."""
 
     def __init__(self, files):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -16,6 +18,12 @@ class Mirror(ThreadingHTTPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    def handle(self):
+        if self.request.recv(1, socket.MSG_PEEK) == b"G":
+            super().handle()
+        else:  # A TLS greeting may hold no line end, for which the server would wait.
+            self.request.recv(2**16)
+
     def do_GET(self):
         name = self.path.rpartition("/")[2]
         if (body := self.server.files.get(name)) is None:
@@ -23,6 +31,12 @@ class _Handler(BaseHTTPRequestHandler):
             return
         self.server.requests[name] += 1
         fault = self.server.faults.pop(0) if self.server.faults else None
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            for header in fault[1].items():
+                self.send_header(*header)
+            self.end_headers()
+            return
         self.send_response(200)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()

@@ -4,10 +4,13 @@ import socket
 import subprocess
 import sys
 import time
+from email.utils import formatdate
 
 import pytest
 
-from mlneigs.errors import InstallError
+from mlneigs.base.errors import InstallError
+from mlneigs.base.observer import Observer
+from mlneigs.server import download
 from mlneigs.server.jars import NEO4J_VERSION, Jar, install, pinned_jars
 from tests.server.mirror import serving
 
@@ -18,7 +21,7 @@ INSTALL = f"import pathlib, sys; from mlneigs.server.jars import *; install([{JA
 
 @pytest.fixture
 def mirror(monkeypatch):
-    with serving({"part-1.0.jar": BODY}, monkeypatch) as mirror:
+    with serving({"part-1.0.jar": BODY, "part-1.0.jar.sha1": b""}, monkeypatch) as mirror:
         yield mirror
 
 
@@ -48,6 +51,48 @@ def test_a_download_that_stays_bad_is_refused_and_leaves_no_jar(mirror, tmp_path
     with pytest.raises(InstallError, match=f"part 1.0.*{words}.*NEO4J_URI"):
         install([JAR], tmp_path)
     assert not list(tmp_path.rglob("*.jar"))
+
+
+def test_a_jar_is_asked_for_by_mavens_layout():
+    assert JAR._replace(classifier="linux").address == "org/example/part/1.0/part-1.0-linux.jar"
+
+
+@pytest.mark.parametrize("after", [None, "0", "soon", "-5", formatdate(0, usegmt=True)])
+def test_a_busy_repository_is_waited_for_aloud(mirror, tmp_path, monkeypatch, after):
+    monkeypatch.setattr(download, "_WAITS", (0.01, 0.01))
+    mirror.faults = [(status, {"Retry-After": after} if after else {}) for status in (429, 503)]
+    observer, notes = Observer(), []
+    observer.note = notes.append
+    assert install([JAR], tmp_path, observer)[0].read_bytes() == BODY
+    assert [note[note.index("(") :] for note in notes] == ["(HTTP 429). Waiting 0 s.", "(HTTP 503). Waiting 0 s."]
+
+
+@pytest.mark.parametrize(
+    ("status", "after", "words", "requests"),
+    [
+        (401, "", "wants a login.*MLNEIGS_MAVEN_MIRROR", 1),
+        (403, "", "forbids it", 1),
+        (500, "", "answered HTTP 500", 3),
+        (429, "0", "limits downloads", 4),
+        (429, "600", "pause of 10 min", 1),
+        (429, "Fri, 01 Jan 2100 00:00:00 GMT", "asks for a pause", 1),
+    ],
+)
+def test_a_refusal_is_called_what_it_is(mirror, tmp_path, status, after, words, requests):
+    mirror.faults = [(status, {"Retry-After": after})] * 9
+    with pytest.raises(InstallError, match=words):
+        install([JAR], tmp_path)
+    assert mirror.requests.total() == requests
+
+
+def test_a_mirror_that_is_no_address_or_does_not_speak_tls_is_named(mirror, tmp_path, monkeypatch):
+    for address, words in (
+        ("nonsense", "not a web address"),
+        (f"https://127.0.0.1:{mirror.server_port}", "TLS failed"),
+    ):
+        monkeypatch.setenv("MLNEIGS_MAVEN_MIRROR", address)
+        with pytest.raises(InstallError, match=words):
+            install([JAR], tmp_path)
 
 
 def test_a_jar_that_the_repository_lacks_is_named(mirror, tmp_path):

@@ -1,4 +1,7 @@
-"""The local Neo4j and its faults, with real processes. The tests share one home, because a start is slow."""
+"""The local Neo4j and its faults, with real processes.
+
+A start is slow, so the tests share one home and one crash, and the one that leaves the server stopped comes last.
+"""
 
 import http.client
 import ipaddress
@@ -19,13 +22,12 @@ import psutil
 import pytest
 from neo4j.exceptions import AuthError
 
-from mlneigs.server import LocalServer, warm_up
+from mlneigs.server import LocalServer, settings, warm_up
 from mlneigs.server.jars import jar_folder, pinned_jars
 from tests.command_line import MLNEIGS
+from tests.server.crashing import crashed_while_writing
 from tests.server.mirror import serving
 from tests.servers import crash, run_cypher
-
-pytestmark = pytest.mark.xdist_group("local server")
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +60,13 @@ def server(first_starts, monkeypatch):
     return first_starts.server
 
 
+@pytest.fixture
+def quick_starts(monkeypatch):
+    """Start without the web server and the warm-up, which earlier tests have seen to."""
+    monkeypatch.setattr(settings, "_SETTINGS", settings._SETTINGS + "server.http.enabled=false\n")
+    monkeypatch.setattr(warm_up, "warm_up", lambda login, is_new: None)
+
+
 def mark(server, text):
     run_cypher(server.start(), "CREATE (:Mark {text: $text})", text=text)
 
@@ -85,9 +94,10 @@ def test_it_listens_on_loopback_only_and_reports_no_usage(server):
     listening = [link.laddr for link in running.process.net_connections() if link.status == psutil.CONN_LISTEN]
     assert {address.port for address in listening} == set(running.ports)
     assert all(ipaddress.ip_address(address.ip.removeprefix("::ffff:")).is_loopback for address in listening)
+    assert running.process.net_connections("udp") == []
     names = ["dbms.usage_report.enabled", "client.allow_telemetry"]
-    settings = run_cypher(server.start(), "SHOW SETTINGS YIELD name, value WHERE name IN $names", names=names)
-    assert [setting["value"] for setting in settings] == ["false", "false"]
+    shown = run_cypher(server.start(), "SHOW SETTINGS YIELD name, value WHERE name IN $names", names=names)
+    assert [setting["value"] for setting in shown] == ["false", "false"]
 
 
 def test_status_gives_the_addresses_and_how_to_log_in(server, cli):
@@ -108,18 +118,34 @@ def test_browse_opens_a_browser_that_may_call_no_other_host(server, cli, monkeyp
     assert page.getheader("Content-Security-Policy").startswith("default-src 'self' data: blob: ws://127.0.0.1:")
 
 
-def test_after_a_crash_it_copes_with_a_reused_pid_a_taken_port_and_a_damaged_jar(server, cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("warm", [warm_up.plan_samples, warm_up.rehearse_load])
+def test_the_warm_up_is_valid_cypher_and_writes_nothing(server, warm):
+    login = server.start()
+    before = run_cypher(login, "MATCH (n) RETURN count(n) AS nodes")
+    warm(login)
+    assert run_cypher(login, "MATCH (n) RETURN count(n) AS nodes") == before
+
+
+def test_a_warm_up_that_is_refused_leaves_the_fault_to_the_next_connection(server):
+    login = replace(server.start(), password="wrong")
+    with pytest.raises(AuthError):
+        warm_up.plan_samples(login)
+    warm_up.warm_up(login, is_new=False)
+
+
+def test_a_crash_loses_nothing_even_with_a_reused_pid_a_taken_port_and_a_damaged_jar(
+    server, cli, tmp_path, monkeypatch
+):
     mark(server, "before the crash")
     ports = server.running().ports
-    crash(server)
-
     jar = next(jar for jar in pinned_jars() if jar.name == "neo4j-kernel")
     original = jar_folder()
-    monkeypatch.setenv("MLNEIGS_CACHE", str(tmp_path))
+    monkeypatch.setenv("MLNEIGS_CACHE", str(tmp_path / "cache"))
     shutil.copytree(original, jar_folder(), copy_function=os.symlink, ignore=shutil.ignore_patterns("lock"))
     (jar_folder() / jar.file).unlink()
     (jar_folder() / jar.file).write_bytes(b"damaged")
     with (
+        crashed_while_writing(server, tmp_path),
         subprocess.Popen([sys.executable, "-c", "import sys; sys.stdin.read()"], stdin=subprocess.PIPE) as bystander,
         socket.create_server(("127.0.0.1", ports.bolt)),
         serving({f"{jar.name}-{jar.version}.jar": (original / jar.file).read_bytes()}, monkeypatch) as mirror,
@@ -147,6 +173,28 @@ def test_a_lost_password_is_replaced_even_if_that_command_is_killed_while_the_se
     assert server.start().password != old.password
 
 
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs to limit the files of a running process")
+@pytest.mark.usefixtures("quick_starts")
+def test_a_full_disk_is_a_clear_error_and_a_backup_of_the_running_server_then_loses_nothing(server, cli, tmp_path):
+    """The system refuses to let any file of the server grow, as it does on a full disk."""
+    (roads := tmp_path / "roads.csv").write_text("from,to,seconds\na,b,1\n")
+    mark(server, "before the disk was full")
+    process = server.running().process
+    process.rlimit(psutil.RLIMIT_FSIZE, (0, psutil.RLIM_INFINITY))
+    failures = [cli("load", roads), cli("networks")]
+    process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
+    for failure in failures:
+        assert failure.status == 3
+        assert "disk is full" in failure.err.splitlines()[-1]
+
+    assert cli("db", "backup", backup := tmp_path / "running.dump").status == 0
+    assert backup.stat().st_size > 0
+    assert server.running()
+    assert "before the disk was full" in marks(server)
+    assert cli("load", roads).status == 0
+
+
+@pytest.mark.usefixtures("quick_starts")
 def test_a_backup_moves_the_database_to_another_home_and_overwrites_nothing_unasked(
     server, cli, home, tmp_path, monkeypatch
 ):
@@ -171,38 +219,3 @@ def test_a_backup_moves_the_database_to_another_home_and_overwrites_nothing_unas
     assert marks(other) & {"backed up", "newer"} == {"backed up"}
     assert cli("db", "stop").out == "Stopped the local Neo4j.\n"
     assert other.running() is None
-
-
-@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs to limit the files of a running process")
-def test_a_full_disk_is_a_clear_error_and_a_backup_of_the_running_server_then_loses_nothing(server, cli, tmp_path):
-    """The system refuses to let any file of the server grow, as it does on a full disk."""
-    (roads := tmp_path / "roads.csv").write_text("from,to,seconds\na,b,1\n")
-    mark(server, "before the disk was full")
-    process = server.running().process
-    process.rlimit(psutil.RLIMIT_FSIZE, (0, psutil.RLIM_INFINITY))
-    failures = [cli("load", roads), cli("networks")]
-    process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
-    for failure in failures:
-        assert failure.status == 3
-        assert "disk is full" in failure.err.splitlines()[-1]
-
-    assert cli("db", "backup", backup := tmp_path / "running.dump").status == 0
-    assert backup.stat().st_size > 0
-    assert server.running()
-    assert "before the disk was full" in marks(server)
-    assert cli("load", roads).status == 0
-
-
-@pytest.mark.parametrize("warm", [warm_up.plan_samples, warm_up.rehearse_load])
-def test_the_warm_up_is_valid_cypher_and_writes_nothing(server, warm):
-    login = server.start()
-    before = run_cypher(login, "MATCH (n) RETURN count(n) AS nodes")
-    warm(login)
-    assert run_cypher(login, "MATCH (n) RETURN count(n) AS nodes") == before
-
-
-def test_a_warm_up_that_is_refused_leaves_the_fault_to_the_next_connection(server):
-    login = replace(server.start(), password="wrong")
-    with pytest.raises(AuthError):
-        warm_up.plan_samples(login)
-    warm_up.warm_up(login, is_new=False)

@@ -1,6 +1,6 @@
 import pytest
 
-from mlneigs.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError
 from mlneigs.server import Login, find_server
 
 

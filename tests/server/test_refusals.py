@@ -2,7 +2,7 @@
 
 import pytest
 
-from mlneigs.observer import SILENT
+from mlneigs.base.observer import SILENT
 from mlneigs.server import LocalServer
 
 

@@ -1,39 +1,58 @@
-"""Real commands that stop at a chosen statement, so that a test can kill them, or the server, just there.
+"""Real commands that stop at a chosen statement, so that a test can kill them, or the server, just there."""
 
-python -m tests.store.faults STATEMENT TIMES ARGUMENTS...
-
-A command stops inside the statement's transaction, or just after it if `STATEMENT` ends with " committed".
-"""
-
+import multiprocessing
 import os
-import subprocess
 import sys
 from collections import defaultdict
 from contextlib import contextmanager
-from pathlib import Path
 
+from tests.command_line import run_in_process
 from tests.servers import environment_of
 
-PAUSED = "paused\n"
+_PROCESSES = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+_PROCESSES.set_forkserver_preload(
+    [__name__, "mlneigs.certified", "mlneigs.solving", "mlneigs.store", "mlneigs_loaders"]
+)
+"""Imported once, for importing takes far longer than the commands do."""
+_PAUSED = "paused"
+
+
+class Paused:
+    def __init__(self, process, pipe):
+        self._process, self._pipe = process, pipe
+
+    def kill(self):
+        self._process.kill()
+        self._process.join()
+
+    def finish(self):
+        """Resume the command, and return its status, out and err."""
+        self._pipe.send(None)
+        return self._pipe.recv()
 
 
 @contextmanager
 def paused(login, statement, times, *arguments):
-    """Yield `mlneigs ARGUMENTS`, just after it has run `statement` that many times. Closing its input resumes it."""
-    command = [sys.executable, "-m", __name__, statement, str(times), *map(str, arguments)]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    """Yield `mlneigs ARGUMENTS` as a process of its own, just after it has run `statement` that many times.
+
+    It stops inside the statement's transaction, or just after it if `statement` ends with " committed".
+    """
+    ours, theirs = _PROCESSES.Pipe()
     environment = os.environ | environment_of(login)
-    with subprocess.Popen(command, cwd=Path(__file__).parents[2], env=environment, text=True, **pipes) as process:
-        try:
-            assert process.stdout.readline() == PAUSED, process.stderr.read()
-            yield process
-        finally:
-            process.kill()
+    process = _PROCESSES.Process(target=_run, args=(theirs, environment, statement, times, arguments))
+    with theirs:
+        process.start()
+    command = Paused(process, ours)
+    try:
+        assert (first := ours.recv()) == _PAUSED, first
+        yield command
+    finally:
+        command.kill()
+        ours.close()
 
 
-def _run(statement, times):
+def _run(pipe, environment, statement, times, arguments):
     from mlneigs.store import columns, database, debris, districts
-    from mlneigs_cli.main import main
 
     run, begin, ran = database.Transaction.run, database.Database.transaction, defaultdict(list)
 
@@ -41,8 +60,8 @@ def _run(statement, times):
         nonlocal times
         times -= point == statement
         if point == statement and times == 0:
-            print(PAUSED, end="", flush=True)  # noqa: T201
-            sys.stdin.read()
+            pipe.send(_PAUSED)
+            pipe.recv()
 
     def run_and_pause(transaction, name, /, **parameters):
         rows = run(transaction, name, **parameters)
@@ -57,10 +76,8 @@ def _run(statement, times):
         for name in ran[transaction]:
             reach(f"{name} committed")
 
+    os.environ.clear()
+    os.environ.update(environment)
     columns.BATCH = debris.BATCH = districts.BATCH = 4
     database.Transaction.run, database.Database.transaction = run_and_pause, commit_and_pause
-    main()
-
-
-if __name__ == "__main__":
-    _run(sys.argv.pop(1), int(sys.argv.pop(1)))
+    pipe.send(run_in_process(*arguments))

@@ -1,16 +1,14 @@
-"""Nothing is lost when commands or the server are killed, or when commands run at the same time."""
+"""Nothing is lost when commands are killed, or when they run at the same time."""
 
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 
 import pytest
 
-from mlneigs import DatabaseError, Solution, Store
-from mlneigs.server import LocalServer
+from mlneigs import DatabaseError, Store
 from mlneigs.store import columns, debris, districts, network_writer
-from tests.servers import crash, run_cypher
+from tests.servers import run_cypher
 from tests.store.faults import paused
 from tests.store.games import SCENARIO, SCENARIO_TOML, census, rows, town, town_run
 from tests.store.test_runs import assert_graph_equals_result
@@ -18,12 +16,16 @@ from tests.store.test_runs import assert_graph_equals_result
 
 @pytest.fixture
 def commands(tmp_path):
-    town(east=9).roads[["from", "to", "seconds"]].to_csv(roads := tmp_path / "roads.csv", index=False)
-    (scenario := tmp_path / "town.toml").write_text(SCENARIO_TOML)
+    return commands_in(tmp_path)
+
+
+def commands_in(folder):
+    town(east=9).roads[["from", "to", "seconds"]].to_csv(roads := folder / "roads.csv", index=False)
+    (scenario := folder / "town.toml").write_text(SCENARIO_TOML)
     return {
         "load": ("load", roads, "--name", "new"),
         "replace": ("load", roads, "--name", "town", "--replace"),
-        "solve": ("solve", scenario, "--out", tmp_path / "result.json"),
+        "solve": ("solve", scenario, "--out", folder / "result.json"),
         "delete": ("networks", "delete", "town", "--yes"),
     }
 
@@ -39,7 +41,6 @@ def view(store):
 def kill(process, store):
     """Kill a command, and wait until the server has noticed."""
     process.kill()
-    process.wait()
     given_up = time.monotonic() + 60
     while store.database.held():
         assert time.monotonic() < given_up
@@ -84,40 +85,12 @@ def test_a_killed_delete_is_finished_by_the_next_command(store, database, cli, c
     assert census(database) == {}
 
 
-def test_a_killed_server_keeps_earlier_data_and_nothing_half_written(home, commands, tmp_path):
-    server = LocalServer(home)
-    with Store.connect(login := server.start()) as store:
-        store.save(town_run())
-        seen, counts = view(store), census(login)
-    points = (  # All share one slow recovery. Only the last may stop in its turn to write, for the rest would wait.
-        ("load", "networks/write_district", 2),
-        ("load", "networks/write_district committed", 4),
-        ("solve", "layers/write_states committed", 1),
-        ("solve", "layers/write_moves committed", 2),
-        ("replace", "networks/publish", 1),
-    )
-    with ExitStack() as stack:
-        processes = [stack.enter_context(paused(login, *point, *commands[command])) for command, *point in points]
-        crash(server)
-        for process in processes:
-            errors = process.communicate()[1]
-            assert process.returncode == 3, errors
-            assert "Cannot reach Neo4j" in errors
-    login = server.start()
-    assert census(login) != counts
-    with Store.connect(login) as store:
-        assert view(store) == seen
-    assert census(login) == counts
-    assert Solution.from_json(tmp_path / "result.json").lower == pytest.approx(0.5)
-
-
 def test_a_live_load_is_not_taken_for_debris_and_a_solve_runs_beside_it(store, database, cli, commands):
     store.save_network(town(), "town")
     with paused(database, "networks/write_district", 4, *commands["load"]) as load:
         assert cli(*commands["solve"]).status == 0
         assert [network["name"] for network in json.loads(cli("networks", "--format", "json").out)] == ["town"]
-        load.communicate()
-    assert load.returncode == 0
+        assert load.finish().status == 0
     assert len(store.network("new").roads) == 7
 
 
@@ -139,8 +112,8 @@ def clear_drafts(store):
 def test_a_load_that_was_taken_for_dead_publishes_nothing_and_leaves_nothing(store, database, commands):
     with paused(database, "debris/open_draft committed", 1, *commands["load"]) as load:
         clear_drafts(store)
-        assert "undone" in load.communicate()[1]
-    assert load.returncode == 3
+        status, _, err = load.finish()
+    assert (status, "undone" in err) == (3, True)
     assert census(database) == {}
 
 
@@ -194,6 +167,7 @@ def test_a_write_that_fails_removes_itself(store, database):
     assert census(database) == counts
 
 
+@pytest.mark.changes_schema
 def test_first_writes_at_the_same_time_share_one_network(database, monkeypatch):
     monkeypatch.setattr(columns, "BATCH", 4)
     monkeypatch.setattr(districts, "BATCH", 4)

@@ -31,7 +31,7 @@ def test_a_graph_of_format_1_opens_and_takes_new_runs(database):
         assert (solution.plans, solution.routes, solution.scenario) == (town_run().plans, town_run().routes, SCENARIO)
         assert_graph_equals_result(database, solution.to_dict())
         assert store.network_of(solution).fingerprint == solution.source.fingerprint == town().fingerprint
-        assert rows(store.query("exits")) == [("007", 0.6, 0.25), ("east", 0.4, 0.75)]
+        assert rows(store.query("exits").iloc[:, :3]) == [("007", 0.6, 0.25), ("east", 0.4, 0.75)]
         assert store.query("dispatches")["plan"].tolist() == [2]
         assert store.save(town_run()).source.stored == solution.source.stored
 

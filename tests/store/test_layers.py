@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mlneigs import InputError
+from mlneigs import InputError, solve
 from mlneigs.generate import grid_game
 from mlneigs.layers import build_layers
 from mlneigs.store import layer_choice
@@ -43,6 +43,15 @@ def test_auto_takes_the_corridor_while_it_is_small(store, monkeypatch, spare, ki
     monkeypatch.setitem(layer_choice._AUTO_STATES, "corridor", len(STATES["corridor"]) + spare)
     store.save(town_run())
     assert stored_states(store) == STATES[kind]
+
+
+def test_auto_leaves_out_slow_played_layers_under_roadblocks_only(store, monkeypatch):
+    monkeypatch.setitem(layer_choice._AUTO_STATES, "corridor", 0)
+    monkeypatch.setattr(layer_choice, "_ALWAYS_WRITES", 0)
+    store.save(solve(town(), replace(SCENARIO, tactic="roadblocks")))
+    assert (stored_states(store), rows(store.runs()[["layers"]])) == (set(), [("none",)])
+    store.save(town_run())
+    assert sorted(store.runs()["layers"]) == ["none", "played"]
 
 
 def test_expand_stores_the_fastest_moves_and_is_not_the_latest_solution(store):

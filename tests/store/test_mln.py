@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 from mlneigs import DatabaseError, InputError, solve
+from mlneigs.game.prepared import Prepared
 from mlneigs.generate import grid_game
+from mlneigs.method import Search
 from mlneigs.store import mln
 from mlneigs.store.mln import solve_on_layers
 from tests.servers import run_cypher
@@ -15,7 +17,7 @@ from tests.tiny_games import fork_game, tiny_game
 
 
 def stored(store, network, scenario, **options):
-    with solve_on_layers(store, network, scenario, **options) as (_, publish):
+    with solve_on_layers(store, Prepared(network, scenario), Search(), **options) as (_, publish):
         return publish()
 
 
@@ -49,7 +51,7 @@ def test_the_moves_come_from_the_database(store, database, monkeypatch):
         run_cypher(database, "MATCH ()-[move:MOVE]->(:State {junction: 'west'}) DELETE move")
 
     monkeypatch.setattr(mln.RunDraft, "write_layers", write_then_cut)
-    with solve_on_layers(store, *fork_game()) as (solution, _):
+    with solve_on_layers(store, Prepared(*fork_game()), Search()) as (solution, _):
         assert (solution.details["product_utility"], solution.lower) == (1, 0)
 
 
@@ -85,7 +87,7 @@ def test_a_failure_while_tracing_loses_no_solve_and_leaves_no_run(store, databas
         write(trace, step)
 
     monkeypatch.setattr(mln.Trace, "write", delete_then_write)
-    with solve_on_layers(store, *fork_game(), trace=True) as (solution, publish):
+    with solve_on_layers(store, Prepared(*fork_game()), Search(), trace=True) as (solution, publish):
         assert solution.lower == pytest.approx(0.5)
         with pytest.raises(DatabaseError, match="has just been deleted"):
             publish()

@@ -75,7 +75,7 @@ def test_the_rehearsal_has_the_statements_and_parameter_types_of_a_first_load(da
     def record(method):
         return lambda self, name, /, **given: ran.add(signature(name, given)) or method(self, name, **given)
 
-    ran = {("graph/hold",)}
+    ran = {("graph/format",), ("graph/hold",)}
     monkeypatch.setattr(Transaction, "run", record(Transaction.run))
     monkeypatch.setattr(Database, "read", record(Database.read))
     with Store.connect(database) as store:

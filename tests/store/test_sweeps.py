@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import DatabaseError, InputError, Observer, verify
-from mlneigs.planning.posts import post_shares
+from mlneigs.result.posts import post_shares
 from mlneigs.store import sweeps
 from mlneigs.sweep.playbook import look_up
 from mlneigs.sweep.sweeping import sweep

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from mlneigs.decoding import unreadable
-from mlneigs.errors import DatabaseError, InputError
-from mlneigs.observer import SILENT, Observer
-from mlneigs.output import check_writable, replacing
+from mlneigs.base.decoding import unreadable
+from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.base.output import check_writable, replacing
 from mlneigs.server.java import Java
 from mlneigs.server.local import DATABASE, LocalServer
+from mlneigs.server.runtime import readable
 from mlneigs.server.settings import Ports, write_settings
 from mlneigs.store.database import Database
 
@@ -55,7 +56,12 @@ def _dump(server: LocalServer, folder: Path, observer: Observer) -> None:
     java = server.java(observer)
     observer.step("Writing the backup", 0)
     java.admin(
-        "back up the local Neo4j", "database", "dump", DATABASE, f"--to-path={folder}", "--overwrite-destination"
+        "back up the local Neo4j",
+        "database",
+        "dump",
+        DATABASE,
+        f"--to-path={readable(folder)}",
+        "--overwrite-destination",
     )
 
 
@@ -75,7 +81,7 @@ def _unpack(server: LocalServer, file: Path, scratch: Path, observer: Observer) 
     write_settings(scratch, Ports())
     shutil.copyfile(file, scratch / _DUMP)
     try:
-        java.admin(f"restore {file}", "database", "load", DATABASE, f"--from-path={scratch}")
+        java.admin(f"restore {file}", "database", "load", DATABASE, f"--from-path={readable(scratch)}")
     except DatabaseError as error:
         if "No space left" in str(error):
             raise

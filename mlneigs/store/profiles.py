@@ -1,0 +1,106 @@
+"""The stored traffic profiles. Loading one again replaces it in one transaction, so a reader sees either whole."""
+
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from mlneigs.base import fields
+from mlneigs.base.errors import DatabaseError, InputError, did_you_mean
+from mlneigs.store import debris
+from mlneigs.store.database import BATCH, Database, Row, Transaction, running
+from mlneigs.traffic import Traffic
+from mlneigs.traffic.account import Account
+from mlneigs.traffic.model import KEY
+from mlneigs.traffic.record import TIMES, from_columns
+
+COLUMNS = ("name", "network", "format", "roads", "periods", "length_share", "cycle", "loaded", "fingerprint", "file")
+
+_LONGEST_NAME = 200
+_PERIODS_PER_BATCH = 20 * BATCH
+_READS = 5
+
+
+def find(database: Database, name: str) -> Row:
+    """Return the row of traffic/list with this name."""
+    if rows := database.read("traffic/list", name=name):
+        return rows[0]
+    known = [row["name"] for row in database.read("traffic/list", name=None)]
+    way_out = did_you_mean(name, known) or " `mlneigs traffic` lists them, and `mlneigs traffic load` stores one."
+    raise InputError(f'There is no stored traffic profile "{name}".{way_out}')
+
+
+def check_name(name: str) -> None:
+    if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable() or name == "none":
+        fields.refuse(name, "The profile's name", f'Use 1 to {_LONGEST_NAME} printable characters, other than "none".')
+
+
+def save(database: Database, traffic: Traffic, name: str, network: str, account: Account | None) -> None:
+    check_name(name)
+    first = np.searchsorted(traffic.periods.road, np.arange(len(traffic.roads) + 1))
+    facts = {
+        "name": name,
+        "network": network,
+        "roads": len(traffic.roads),
+        "periods": len(traffic.periods.road),
+        "cycle": traffic.cycle,
+        "fingerprint": traffic.fingerprint,
+        "file": traffic.file,
+        **({"format": account.format, "length_share": account.length_share} if account else {}),
+    }
+    sizes = first[:-1] // _PERIODS_PER_BATCH + np.arange(len(traffic.roads)) // BATCH
+    with debris.drafting(database) as draft:
+        for low, high in pairwise([*np.flatnonzero(np.diff(sizes, prepend=-1)).tolist(), len(traffic.roads)]):
+            roads = _rows(traffic, low, first[low : high + 1])
+            database.write(running("traffic/write_times", traffic=draft.key, roads=roads), draft.transaction)
+            database.observer.step("Storing travel times", high, len(traffic.roads))
+        database.write(running("traffic/publish", traffic=draft.key, facts=facts), draft.transaction)
+
+
+def read(database: Database, name: str, known: Traffic | None) -> Traffic:
+    """A profile that is replaced while it is read is read again."""
+    stored = find(database, name)
+    for _ in range(_READS):
+        version = f"{stored['key']} {stored['loaded']}"
+        if known and (known.name, known.version) == (name, version):
+            return known
+        columns = database.read("traffic/read_times", traffic=stored["key"])[0]
+        if (present := find(database, name))["key"] == stored["key"]:
+            with fields.inside(f'Stored traffic "{name}"'):
+                return from_columns(_end_to_end(columns), stored["cycle"], name=name, version=version)
+        stored = present
+    raise DatabaseError(f'Traffic "{name}" is loaded again faster than it can be read. Load it less often.')
+
+
+def delete(database: Database, name: str) -> None:
+    find(database, name)
+
+    def keys(transaction: Transaction) -> list[str]:
+        return [row["key"] for row in transaction.run("traffic/list", name=name)]
+
+    debris.delete(database, keys)
+
+
+def _rows(traffic: Traffic, low: int, first: np.ndarray) -> list[list[Any]]:
+    """Return the roads from `low` on, whose periods begin at `first`. One without any spread gets none."""
+    keys = traffic.roads.iloc[low : low + len(first) - 1].to_numpy().tolist()
+    times = [column[first[0] : first[-1]].tolist() for column in traffic.periods[1:]]
+    has_spread = np.logical_or.reduceat(~np.isnan(times[-1]), first[:-1] - first[0]).tolist()
+    spans = (slice(*ends) for ends in pairwise((first - first[0]).tolist()))
+    return [
+        [*key, *(column[span] for column in times[:-1]), times[-1][span] if is_known else None]
+        for key, span, is_known in zip(keys, spans, has_spread, strict=True)
+    ]
+
+
+def _end_to_end(columns: Row) -> Row:
+    """Turn a list for each road into the columns of `from_columns`."""
+    counts = [len(begins) if isinstance(begins, list) else -1 for begins in columns["begin"]]
+    columns["spread"] = [spread or [np.nan] * count for spread, count in zip(columns["spread"], counts, strict=True)]
+    for key in TIMES:
+        for road, (values, count) in enumerate(zip(columns[key], counts, strict=True)):
+            if not isinstance(values, list) or len(values) != count:
+                ends = f'from "{columns["from"][road]}" to "{columns["to"][road]}"'
+                raise InputError(f"{key} of the road {ends} must be a list with a number for each period.")
+    times = {key: list(chain.from_iterable(columns[key])) for key in TIMES}
+    return {key: columns[key] for key in KEY} | times | {"periods": counts}
