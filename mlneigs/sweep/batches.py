@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from distributed import Client, Future, KilledWorker
 
-from mlneigs.errors import MlneigsError
-from mlneigs.observer import Observer
-from mlneigs.sweep.cases import Case
+from mlneigs.base.errors import MlneigsError
+from mlneigs.base.observer import Observer
+from mlneigs.result.sweep.cases import Case
 from mlneigs.sweep.cluster import answer_batch, unfit
 from mlneigs.sweep.job import Answer
 
@@ -97,7 +97,7 @@ class Batches:
         except (CancelledError, OSError):
             raise
         except Exception as error:
-            raise unfit(error) from error
+            raise unfit(self._client, error) from error
         finally:
             future.release()
         self._seconds_per_case = (self._seconds_per_case + seconds / len(answers)) / 2

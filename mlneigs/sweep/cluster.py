@@ -2,16 +2,19 @@
 
 import logging
 import secrets
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
 import dask
 from distributed import Client, LocalCluster, WorkerPlugin, get_worker
+from distributed.versions import VersionMismatchWarning
 
-from mlneigs.errors import InputError
-from mlneigs.observer import Observer
-from mlneigs.sweep.cases import Case
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
+from mlneigs.result.sweep.cases import Case
 from mlneigs.sweep.job import Answer, Job
+from mlneigs.sweep.versions import differences
 
 _CONNECT_SECONDS = 10
 _LOOPBACK = "127.0.0.1"
@@ -48,7 +51,7 @@ def connected(workers: int, scheduler: str | None, observer: Observer) -> Iterat
     with ExitStack() as stack:
         if scheduler:
             observer.step("Connecting to the scheduler", 0)
-            yield stack.enter_context(_client_of(scheduler))
+            yield stack.enter_context(_client_of(scheduler, observer))
             return
         observer.step("Starting the workers", 0)
         stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
@@ -64,7 +67,7 @@ def installed(client: Client, job: Job) -> Iterator[str]:
         try:
             client.register_plugin(_Holder(job), name=name)
         except Exception as error:
-            raise unfit(error) from error
+            raise unfit(client, error) from error
         yield name
     finally:
         if client.status == "running":
@@ -72,21 +75,33 @@ def installed(client: Client, job: Job) -> Iterator[str]:
                 client.unregister_worker_plugin(name)
 
 
-def unfit(error: BaseException) -> InputError:
+def unfit(client: Client, error: BaseException) -> InputError:
+    if client.scheduler and (found := differences(str(client.scheduler.address), _CONNECT_SECONDS)):
+        return _other_versions(found)
     return InputError(
         f"The cluster cannot run the job ({type(error).__name__}: {error}). "
         "Install the same mlneigs, with its dask extra, on the scheduler and on every worker."
     )
 
 
-def _client_of(scheduler: str) -> Client:
+def _other_versions(found: str) -> InputError:
+    return InputError(f"The cluster cannot run the job: {found}. Install the same versions everywhere.")
+
+
+def _client_of(scheduler: str, observer: Observer) -> Client:
     try:
-        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # A scheduler of another version fails in any way.
+        if not isinstance(error, OSError) and (found := differences(scheduler, _CONNECT_SECONDS)):
+            raise _other_versions(found) from error
         raise InputError(
             f'Cannot reach a Dask scheduler at "{scheduler}". Give its address like tcp://127.0.0.1:8786, '
             "or leave out --scheduler to use this machine."
         ) from error
+    if found := differences(scheduler, _CONNECT_SECONDS):
+        observer.note(f"Warning: The cluster has other versions, which may not work: {found}.")
+    return client
 
 
 def _local_cluster(workers: int) -> LocalCluster:

@@ -2,16 +2,17 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from mlneigs.errors import MlneigsError
+from mlneigs.base.errors import MlneigsError
+from mlneigs.game.prepared import Prepared
+from mlneigs.method import Search
 from mlneigs.network import Network
+from mlneigs.result.sweep.cases import FAILED, Case
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
-from mlneigs.solving import checked_settings, solve
-from mlneigs.sweep.cases import Case
-from mlneigs.sweep.record import FAILED
+from mlneigs.solving import solve
 
 
 class Answer(NamedTuple):
@@ -27,6 +28,8 @@ class Answer(NamedTuple):
     """The id under which `packed` is to be stored."""
     packed: Any = None
     """What `Job.pack` made of the solution."""
+    ring_m: float | None = None
+    likely: float | None = None
 
     @classmethod
     def failure(cls, case: Case, error: str) -> "Answer":
@@ -45,7 +48,7 @@ class Job:
     """Prepares a solution for storing. Without it only the bounds leave the worker."""
 
     def __post_init__(self) -> None:
-        checked_settings(time_limit=self.time_limit, gap=self.gap, seed=self.seed, threads=1, max_plans=None)
+        Search(time_limit=self.time_limit, gap=self.gap, seed=self.seed)
 
     def answer(self, case: Case) -> Answer:
         """Solve a case. Whatever goes wrong ends only this case."""
@@ -67,7 +70,8 @@ class Job:
         except Exception as error:
             return Answer.failure(case, f"{type(error).__name__}: {error}")
         lower, upper = float(solution.lower), float(solution.upper)
-        return Answer(case, solution.status, lower, upper, round(solution.seconds, 6), run=run, packed=packed)
+        answer = Answer(case, solution.status, lower, upper, round(solution.seconds, 6), run=run, packed=packed)
+        return answer._replace(ring_m=solution.ring_m, likely=_likely_share(solution))
 
     def answer_some(self, cases: Sequence[Case], seconds: float) -> tuple[list[Answer], float]:
         """Solve the first cases, until `seconds` have passed, and say how long it took.
@@ -80,3 +84,15 @@ class Job:
             if time.perf_counter() - started >= seconds:
                 break
         return answers, time.perf_counter() - started
+
+
+def _likely_share(solution: Solution) -> float | None:
+    if solution.advice.likely:
+        return round(float(solution.advice.likely.share), 6)
+    return 1.0 if solution.lower >= 1 else None
+
+
+def settled(network: Network, scenario: Scenario) -> Scenario:
+    """Resolve once the places that all cases share. Exits that are described, not listed, follow each crime."""
+    resolved = Prepared(network, scenario).scenario
+    return resolved if isinstance(scenario.exits, tuple) else replace(resolved, exits=scenario.exits)

@@ -1,18 +1,19 @@
 """A stored sweep as a playbook: the run that is ready for a crime."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.errors import InputError
-from mlneigs.geo import distance_m
+from mlneigs.base.errors import InputError
 from mlneigs.network import Network
-from mlneigs.places import find_junction
+from mlneigs.network.geo import distance_m
+from mlneigs.result.sweep.cases import Variation
+from mlneigs.result.sweep.record import Sweep
+from mlneigs.scenario.places import find_junction
 from mlneigs.solution import Solution
 from mlneigs.store import Store, sweeps
-from mlneigs.sweep.cases import Variation
-from mlneigs.sweep.record import Sweep
 from mlneigs.sweep.table import read_sweep
 
 
@@ -32,16 +33,22 @@ def look_up(store: Store, place: str, sweep: str | None = None) -> Page:
     ready = [(variation, cases["run"].iloc[0]) for variation, cases in playbook.variations() if cases["run"].iloc[0]]
     if not ready:
         raise _not_swept(sweeps.read(store.database, found), network, crime)
-    variation, run = ready[0]
+    variation, run = min(ready, key=lambda case: _hours_from_now(case[0]))
     solution = store.solution(run)
     warnings = []
     if network.has_changed_since(playbook.source):
         warnings.append(playbook.roads_changed(network.name))
     if variation != Variation.of(playbook.scenario):
         warnings.append(f"the sweep has no case of the scenario as written; these orders are for {variation}.")
-    if solution.upper == 0 and solution.advice.fallback is None:
+    if solution.upper == 0 and solution.advice.fallback is None and not solution.advice.for_likely:
         warnings.append("no plan can cut every route from here. A sweep with --advise plans against the other routes.")
     return Page(solution, network, (*filter(None, [snapped]), f"From sweep {playbook.id}."), tuple(warnings))
+
+
+def _hours_from_now(variation: Variation) -> float:
+    """A sweep of the hours answers with the one that is nearest to the present."""
+    now = datetime.now()
+    return 0 if variation.hour is None else abs((variation.hour - now.hour - now.minute / 60 + 12) % 24 - 12)
 
 
 def _stored_id(store: Store, sweep: str | None) -> str | None:

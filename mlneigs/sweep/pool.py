@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from mlneigs import fields
-from mlneigs.errors import InputError
-from mlneigs.extras import require_extra
-from mlneigs.observer import Observer
-from mlneigs.sweep.cases import Case
+from mlneigs.base import fields
+from mlneigs.base.errors import InputError
+from mlneigs.base.extras import require_extra
+from mlneigs.base.observer import Observer
+from mlneigs.result.sweep.cases import Case
 from mlneigs.sweep.job import Answer, Job
 
 Pool = Callable[[Iterable[Case]], Iterator[list[Answer]]]
@@ -32,9 +32,9 @@ def open_pool(job: Job, workers: int | None, scheduler: str | None, observer: Ob
     No more than `most` processes are started.
     """
     if workers == 0:
-        from mlneigs.certified import compile_kernels
+        from mlneigs.solving import compile_kernels
 
-        compile_kernels(observer)
+        compile_kernels(job.scenario, observer)
         yield lambda cases: ([job.answer(case)] for case in cases)
         return
     from dask.system import CPU_COUNT

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from mlneigs.errors import InputError, OutputError
+from mlneigs.base.errors import InputError, OutputError
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.base.output import check_writable
 from mlneigs.network import Network
-from mlneigs.observer import SILENT, Observer
-from mlneigs.output import check_writable
+from mlneigs.result.sweep.cases import Case, Row, Variation, case_frame, case_of, solved_cases, variations
+from mlneigs.result.sweep.record import Sweep
 from mlneigs.scenario import Scenario
 from mlneigs.sweep import table
-from mlneigs.sweep.cases import Case, Variation, settled, variations
-from mlneigs.sweep.chosen_places import Choice, Chosen, choose_places
-from mlneigs.sweep.job import Answer, Job
+from mlneigs.sweep.hours import checked_hours, on_a_day
+from mlneigs.sweep.job import Answer, Job, settled
+from mlneigs.sweep.junction_lists import Choice, Chosen, choose_places
 from mlneigs.sweep.pool import check_pool, open_pool
-from mlneigs.sweep.record import Row, Sweep, case_frame, case_of, solved_cases
 
 if TYPE_CHECKING:
     from mlneigs.store import Store
@@ -39,6 +40,7 @@ def sweep(
     units: Sequence[int] = (),
     delays: Sequence[float | str] = (),
     speeds: Sequence[float] = (),
+    hours: Sequence[float | str] = (),
     time_limit: float = 10,
     gap: float = 1e-6,
     seed: int = 0,
@@ -59,6 +61,8 @@ def sweep(
         "all", a number of junctions to sample with `seed`, a file, a list of places, or places with their weights.
     units, delays, speeds
         Numbers of units, their delays and the attacker's speeds. Each combination is solved for each crime.
+    hours
+        Times of the crime, which pick the traffic: 17, "17:30", "6-9" or "all". They combine with the others.
     time_limit, gap, seed, advise
         As in `solve`, for each case.
     workers, scheduler
@@ -69,8 +73,10 @@ def sweep(
     out = Path(out)
     _check_out(out)
     check_pool(workers, scheduler)
+    checked = checked_hours(hours)
+    scenario = on_a_day(network, scenario) if checked else scenario
     job = Job(network, settled(network, scenario), time_limit, gap, seed, advise)
-    varied = variations(scenario, units, delays, speeds)
+    varied = variations(scenario, units, delays, speeds, checked)
     chosen = choose_places(network, crimes, role="crime", seed=seed, observer=observer)
     with table.sole_writer(out):
         ledger = _Ledger(out, job, chosen, store, layers)
@@ -129,19 +135,19 @@ class _Ledger:
         self.done = self._done(earlier)
         earlier = earlier.assign(weight=earlier["crime"].map(self._weights).fillna(earlier["weight"]))
         table.write_about(out, self._sweep(earlier))
-        table.write_cases(out, earlier, self._inputs)
+        table.write_cases(out, earlier, self._inputs, job.scenario.format)
         self._position = _positions(job.network)
 
     def add(self, answers: Sequence[Answer]) -> None:
         rows = [self._row(answer) for answer in answers]
-        table.append_cases(self.out, rows, self._inputs)
+        table.append_cases(self.out, rows, self._inputs, self.job.scenario.format)
         if self._writer:
             self._writer.write(rows, [answer.packed for answer in answers])
 
     def close(self) -> Sweep:
         """Put the rows in order, with one for each case."""
         cases = table.read_cases(self.out, self._inputs)
-        table.write_cases(self.out, cases, self._inputs)
+        table.write_cases(self.out, cases, self._inputs, self.job.scenario.format)
         return self._sweep(cases)
 
     def _done(self, earlier: pd.DataFrame) -> set[Case]:
@@ -156,6 +162,8 @@ class _Ledger:
     def _row(self, answer: Answer) -> Row:
         crime = answer.case.crime
         found = {key: getattr(answer, key) for key in ("status", "lower", "upper", "seconds", "run", "error")}
+        if self.job.scenario.format > 1:
+            found |= {"ring_m": answer.ring_m, "likely": answer.likely}
         place = {"crime": crime, "weight": self._weights[crime], **self._position(crime)}
         return found | place | answer.case.variation._asdict()
 

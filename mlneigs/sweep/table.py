@@ -15,20 +15,21 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from mlneigs import fields
-from mlneigs.decoding import parse_json, read_text
-from mlneigs.errors import InputError, OutputError
-from mlneigs.limits import MAX_NETWORK_BYTES
+from mlneigs.base import fields
+from mlneigs.base.decoding import parse_json, read_text
+from mlneigs.base.errors import InputError, OutputError
+from mlneigs.base.limits import MAX_NETWORK_BYTES
+from mlneigs.base.output import replacing, spreadsheet_text, write_text
 from mlneigs.network import Network
-from mlneigs.output import replacing, spreadsheet_text, write_text
-from mlneigs.result_file import source_from
+from mlneigs.result.file import source_from
+from mlneigs.result.sweep.cases import COLUMNS, FAILED, FORMAT_2_COLUMNS, UNPROVEN, Case, Row, case_frame, case_of
+from mlneigs.result.sweep.record import Sweep
 from mlneigs.scenario import Scenario
-from mlneigs.sweep.cases import Case
-from mlneigs.sweep.record import COLUMNS, FAILED, UNPROVEN, Row, Sweep, case_frame, case_of
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. A sweep whose scenario uses no newer rule is written as format 1."""
 
-_HEADER = [*COLUMNS, "inputs"]
+_HEADERS = {1: [*COLUMNS, "inputs"], 2: [*FORMAT_2_COLUMNS, "inputs"]}
 _STATUSES = ("optimal", "no_escape_route", *UNPROVEN, FAILED)
 _ANOTHER_FILE = "Choose another --out, or delete the file to start afresh."
 
@@ -37,6 +38,9 @@ def inputs_digest(network: Network, scenario: Scenario) -> str:
     """Digest all that decides a case but its crime and variation. Every row carries it."""
     document: dict[str, Any] = scenario.to_dict() | {"network": network.fingerprint}
     del document["attacker"]["start"]
+    if profile := scenario.profile:  # The same times at the same hour, whatever the name and the date.
+        second = scenario.crime_second % profile.cycle
+        document |= {"traffic": profile.fingerprint, "crime_time": second}
     digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode())
     if not isinstance(scenario.exits, tuple):  # Exits that are described depend on the map as well.
         digest.update(network.junctions.fillna(0).to_numpy(dtype="<f8").tobytes())
@@ -67,13 +71,13 @@ def read_cases(path: Path, inputs: str | None = None) -> pd.DataFrame:
     rows: dict[Case, Row] = {}
     with fields.inside(path):
         try:
-            if next(reader, _HEADER) != _HEADER:
-                raise InputError(f"this is not a sweep's table, which starts {','.join(_HEADER[:4])}. {_ANOTHER_FILE}")
+            if (header := next(reader, _HEADERS[1])) not in _HEADERS.values():
+                raise InputError(f"this is not a sweep's table, which starts crime,status,lower,upper. {_ANOTHER_FILE}")
             for cells in filter(any, reader):
-                is_whole = len(cells) == len(_HEADER) and len(cells[-1]) == len(inputs or cells[-1])
+                is_whole = len(cells) == len(header) and len(cells[-1]) == len(inputs or cells[-1])
                 if not is_whole and not text.endswith("\n") and reader.line_num > text.count("\n"):
                     break  # The sweep was killed while it wrote this line.
-                row = _parsed(cells, reader.line_num)
+                row = _parsed(header, cells, reader.line_num)
                 if inputs not in (None, cells[-1]):
                     raise InputError(f"it holds results of a different scenario or network. {_ANOTHER_FILE}")
                 rows[case_of(row)] = row
@@ -82,17 +86,17 @@ def read_cases(path: Path, inputs: str | None = None) -> pd.DataFrame:
     return case_frame(rows.values())
 
 
-def write_cases(path: Path, cases: pd.DataFrame, inputs: str) -> None:
+def write_cases(path: Path, cases: pd.DataFrame, inputs: str, form: int) -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_HEADER)
-        writer.writerows([*map(_cell, values), inputs] for values in cases.itertuples(index=False))
+        writer.writerow(header := _HEADERS[form])
+        writer.writerows([*map(_cell, values), inputs] for values in cases[header[:-1]].itertuples(index=False))
 
 
-def append_cases(path: Path, rows: Iterable[Row], inputs: str) -> None:
+def append_cases(path: Path, rows: Iterable[Row], inputs: str, form: int) -> None:
     """Add whole lines, or none."""
-    lines = io.StringIO()
-    csv.writer(lines, lineterminator="\n").writerows([*(_cell(row[key]) for key in COLUMNS), inputs] for row in rows)
+    lines, columns = io.StringIO(), _HEADERS[form][:-1]
+    csv.writer(lines, lineterminator="\n").writerows([*(_cell(row[key]) for key in columns), inputs] for row in rows)
     size = None
     try:
         with path.open("ab") as file:
@@ -109,7 +113,8 @@ def about_file(path: Path) -> Path:
 
 
 def write_about(path: Path, sweep: Sweep) -> None:
-    about = {"format": FORMAT, "sweep": sweep.id, "scenario": sweep.scenario.to_dict(), "network": asdict(sweep.source)}
+    scenario, source = sweep.scenario, asdict(sweep.source)
+    about = {"format": scenario.format, "sweep": sweep.id, "scenario": scenario.to_dict(), "network": source}
     write_text(about_file(path), json.dumps(about, indent=1) + "\n")
 
 
@@ -140,9 +145,9 @@ def _cell(value: Any) -> str:
     return "" if value is None or math.isnan(value) else repr(value).removesuffix(".0")
 
 
-def _parsed(cells: list[str], line: int) -> Row:
+def _parsed(header: list[str], cells: list[str], line: int) -> Row:
     try:
-        row = {name: _value(cell, kind) for (name, kind), cell in zip(COLUMNS.items(), cells[:-1], strict=True)}
+        row = {name: _value(cell, FORMAT_2_COLUMNS[name]) for name, cell in zip(header[:-1], cells[:-1], strict=True)}
         needed = ("weight", "units", "speed", *(("lower", "upper") if row["status"] != FAILED else ()))
         if row["status"] in _STATUSES and all(row[name] is not None and 0 <= row[name] < 1e300 for name in needed):
             return row | {"units": fields.whole(row["units"], "units", 1, 10**6)}

@@ -7,16 +7,17 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
 
 import dask
 import psutil
 import pytest
 
 from mlneigs import InputError, MlneigsError, Observer
-from mlneigs.observer import SILENT
+from mlneigs.base.observer import SILENT
+from mlneigs.result.sweep.cases import Case, Variation
 from mlneigs.sweep import cluster
-from mlneigs.sweep.cases import Case, Variation
 from mlneigs.sweep.job import Job
 from mlneigs.sweep.pool import open_pool
 from mlneigs.sweep.sweeping import sweep
@@ -130,3 +131,41 @@ def test_a_scheduler_that_does_not_answer_is_one_error(tmp_path, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
             sweep(NETWORK, SCENARIO, tmp_path / "a.csv", scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+
+
+@contextmanager
+def cluster_with(folder, package, sabotage):
+    """Yield the address of a scheduler and worker whose `package` calls itself 0.1, after running `sabotage` there."""
+    (record := folder / f"{package}-0.1.dist-info").mkdir()
+    (record / "METADATA").write_text(f"Name: {package}\nVersion: 0.1\n")
+    script = f"""
+import sys, distributed
+sys.path.insert(0, {str(folder)!r})
+with distributed.LocalCluster(
+    n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None,
+    scheduler_kwargs={{"dashboard": False, "dashboard_address": "127.0.0.1:0"}},
+) as cluster:
+    {sabotage}
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], text=True, **pipes) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize(
+    ("package", "sabotage", "where"),
+    [
+        ("distributed", "cluster.scheduler.handlers['identity'] = lambda: {}", "the scheduler"),
+        ("pandas", "sys.modules['pandas'] = None", "a worker"),
+    ],
+    ids=["dask", "pandas"],
+)
+def test_a_cluster_that_fails_with_another_version_has_both_named(tmp_path, package, sabotage, where):
+    words = f"{package} is 0.1 on {where} and {version(package)} here"
+    with cluster_with(tmp_path, package, sabotage) as address, pytest.raises(InputError, match=words):
+        sweep(NETWORK, SCENARIO, tmp_path / "a.csv", scheduler=address)

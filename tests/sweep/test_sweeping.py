@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import InputError, OutputError, Ring, RoadChange, Unit
+from mlneigs.result.sweep.summary import mean_guarantee
 from mlneigs.sweep import job
-from mlneigs.sweep.summary import mean_guarantee
 from mlneigs.sweep.sweeping import sweep
 from mlneigs.sweep.table import read_sweep, sole_writer
 from tests import brute_force
@@ -166,7 +166,7 @@ def test_the_command_carries_on_if_the_local_server_cannot_be_installed(cli, tmp
         (["--units", "two"], "--units"),
         (["--delay", "soon"], "delay"),
         (["--speed", "nan"], "speed"),
-        (["--time-limit", "-1"], "time limit"),
+        (["--time-limit", "-1"], "Give seconds"),
         (["--workers", "-1"], "workers"),
         (["--layers", "some"], "layers"),
         (["--workers", "2", "--scheduler", "tcp://127.0.0.1:1"], "one of the two"),

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from mlneigs.errors import InputError
-from mlneigs.extras import require_extra
-from mlneigs.figure_file import FIGURE_SUFFIXES, save_figure
-from mlneigs.output import check_writable, spreadsheet_text, write_text
-from mlneigs.palette import COLOURS
-from mlneigs.sweep.placement import Placement
-from mlneigs.wording import counted
+from mlneigs.base.errors import InputError
+from mlneigs.base.extras import require_extra
+from mlneigs.base.output import check_writable, spreadsheet_text, write_text
+from mlneigs.base.wording import counted
+from mlneigs.report.figure_file import FIGURE_SUFFIXES, save_figure
+from mlneigs.report.palette import COLOURS
+from mlneigs.sweep.stations.placement import Placement
 
 
 def check_placement_path(path: Path) -> None:

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mlneigs import InputError
-from mlneigs.observer import SILENT
-from mlneigs.sweep.chosen_places import choose_places
+from mlneigs.base.observer import SILENT
+from mlneigs.sweep.junction_lists import choose_places
 from mlneigs.sweep.sweeping import sweep
 from mlneigs.sweep.table import read_sweep
 from tests.sweep.town import town

@@ -5,9 +5,9 @@ from itertools import product
 
 import pytest
 
-from mlneigs import Scenario
-from mlneigs.sweep.placing import place
-from mlneigs.sweep.station_search import best_stations, every_choice
+from mlneigs import Observer, Scenario
+from mlneigs.sweep.stations.choosing import place
+from mlneigs.sweep.stations.search import best_stations, every_choice
 from tests.sweep.town import rows_of, single_solve, town, town_files
 
 NETWORK, SCENARIO = town()
@@ -34,6 +34,16 @@ def test_it_matches_exhaustive_search_and_compares_with_the_present_stations(obj
         assert option.present._asdict() == pytest.approx(guarantee(("2_2", "1_2")[:units]), abs=1e-5)
     assert found.options[-1].chosen.mean > 0
     assert [option.exhaustive for option in found.options] == [True, False]
+
+
+def test_one_task_counts_all_the_solves_towards_an_estimated_total():
+    steps, observer = [], Observer()
+    observer.step = lambda label, done, total=None: steps.append((label, done, total))
+    found = place(NETWORK, SCENARIO, crimes=CRIMES, candidates=CANDIDATES[:2], max_units=2, observer=observer, **EXACT)
+    labels, dones, totals = zip(*(step for step in steps if "places" not in step[0]), strict=True)
+    assert (len(set(labels)), dones[0], list(dones)) == (1, 0, sorted(dones))
+    assert dones[-1] == totals[-1] == found.solves
+    assert found.solves <= totals[0] <= 2 * found.solves
 
 
 def test_every_choice_lists_each_game_once():

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from mlneigs.observer import Observer
+from mlneigs.base.wording import NEGLIGIBLE
+from mlneigs.result.sweep.cases import FAILED, UNPROVEN, Case, Variation, fleet
 from mlneigs.scenario import Scenario
-from mlneigs.sweep.cases import Case, Variation, fleet
 from mlneigs.sweep.job import Answer
 from mlneigs.sweep.pool import Pool
-from mlneigs.sweep.record import FAILED, UNPROVEN
-from mlneigs.sweep.station_search import Stations
-from mlneigs.wording import NEGLIGIBLE, counted
+from mlneigs.sweep.stations.progress import Progress
+from mlneigs.sweep.stations.search import Stations
 
 Objective = Literal["mean", "worst"]
 
@@ -28,17 +27,18 @@ class Guarantee(NamedTuple):
     worst: float
 
 
+def kinds(scenario: Scenario, units: int) -> list[_Kind]:
+    return [(unit.speed, unit.delay) for unit in fleet(scenario, units)]
+
+
 class Guarantees:
     """Solves on demand. `solves`, `unproven` and `errors` say how that went."""
 
-    def __init__(self, pool: Pool, scenario: Scenario, crimes: Mapping[str, float], observer: Observer) -> None:
-        self._pool, self._scenario, self._crimes, self._observer = pool, scenario, crimes, observer
+    def __init__(self, pool: Pool, scenario: Scenario, crimes: Mapping[str, float], progress: Progress) -> None:
+        self._pool, self._scenario, self._crimes, self._progress = pool, scenario, crimes, progress
         self._lower: dict[_Force, dict[str, float]] = {}
         self.solves = self.unproven = 0
         self.errors: dict[str, str] = {}
-
-    def kinds(self, units: int) -> list[_Kind]:
-        return [(unit.speed, unit.delay) for unit in fleet(self._scenario, units)]
 
     def of(self, choices: Sequence[Stations]) -> list[Guarantee]:
         """Return the guarantee of each choice. They all have the same number of units."""
@@ -52,12 +52,11 @@ class Guarantees:
             for crime, lower in self._lower[force].items()
             if lower < 1 - NEGLIGIBLE
         ]
-        done = 0
+        self._progress.begin(len(choices[0]), len(new) * len(self._crimes), len(cases))
         for answers in self._pool(cases):
             for answer in answers:
                 self._record(answer)
-            done += len(answers)
-            self._observer.step(f"Trying stations for {counted(variation.units, 'unit')}", done, len(cases))
+            self._progress.solved(len(answers))
         return [self._guarantee(self._lower[force]) for force in forces]
 
     def ranks(self, objective: Objective, choices: Sequence[Stations]) -> list[tuple[float, ...]]:
@@ -66,7 +65,7 @@ class Guarantees:
         return [tuple(round(value, _DIGITS) for value in measures) for measures in ordered]
 
     def _force(self, stations: Stations) -> _Force:
-        return tuple(sorted(zip(self.kinds(len(stations)), stations, strict=True)))
+        return tuple(sorted(zip(kinds(self._scenario, len(stations)), stations, strict=True)))
 
     def _with_one_fewer(self, force: _Force) -> dict[str, float]:
         """What some of the units guarantee, all of them do."""

@@ -26,10 +26,18 @@ def best_stations(
     rank: Rank, kinds: Sequence[Hashable], candidates: Sequence[str], present: Stations, one_fewer: Stations
 ) -> Best:
     """Choose a station for each unit, and never worse ones than `present`. Units of one kind are interchangeable."""
-    choices = math.prod(math.comb(len(candidates) + count - 1, count) for count in Counter(kinds).values())
-    if choices <= _ROUNDS_OF_MOVES * len(kinds) * len(candidates):
+    if _all_choices(kinds, len(candidates)) == expected_choices(kinds, len(candidates)):
         return Best(_best(rank, [present, *every_choice(kinds, candidates)], present), True)
     return Best(local_search(rank, candidates, present, one_fewer), False)
+
+
+def expected_choices(kinds: Sequence[Hashable], candidates: int) -> int:
+    """Return about how many choices `best_stations` tries."""
+    return min(_all_choices(kinds, candidates), _ROUNDS_OF_MOVES * len(kinds) * candidates)
+
+
+def _all_choices(kinds: Sequence[Hashable], candidates: int) -> int:
+    return math.prod(math.comb(candidates + count - 1, count) for count in Counter(kinds).values())
 
 
 def local_search(rank: Rank, candidates: Sequence[str], present: Stations, one_fewer: Stations) -> Stations:

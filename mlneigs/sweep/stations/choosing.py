@@ -1,24 +1,28 @@
 """How many units are needed, and where they should wait."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import islice
+from statistics import median_high
 
-from mlneigs import fields
-from mlneigs.errors import InputError
-from mlneigs.limits import MAX_UNITS
+from mlneigs.base import fields
+from mlneigs.base.errors import InputError
+from mlneigs.base.limits import MAX_UNITS
+from mlneigs.base.observer import SILENT, Observer
 from mlneigs.network import Network
-from mlneigs.observer import SILENT, Observer
-from mlneigs.scenario import Scenario
+from mlneigs.network.streets import junction_labels
+from mlneigs.result.sweep.cases import Case, Variation, fleet
+from mlneigs.scenario import Ring, Scenario
+from mlneigs.scenario.rings import ring_radii
 from mlneigs.solving import prepare
-from mlneigs.streets import junction_labels
-from mlneigs.sweep.cases import Case, Variation, fleet, settled
-from mlneigs.sweep.chosen_places import Choice, choose_places
-from mlneigs.sweep.guarantees import Guarantees, Objective
-from mlneigs.sweep.job import Job
-from mlneigs.sweep.placement import Option, Placement
+from mlneigs.sweep.job import Job, settled
+from mlneigs.sweep.junction_lists import Choice, choose_places
 from mlneigs.sweep.pool import check_pool, open_pool
-from mlneigs.sweep.station_search import Stations, best_stations
+from mlneigs.sweep.stations.guarantees import Guarantees, Objective, kinds
+from mlneigs.sweep.stations.placement import Option, Placement
+from mlneigs.sweep.stations.progress import Progress
+from mlneigs.sweep.stations.search import Stations, best_stations, expected_choices
 
 _CRIMES_SURVEYED = 100
 
@@ -60,11 +64,14 @@ def place(
     job = Job(network, scenario, time_limit, seed=seed)
     weights = _crimes(network, [str(scenario.attacker.start)] if crimes is None else crimes, seed, observer)
     stations = _candidates(network, scenario, candidates, weights, seed, observer)
+    choices = (expected_choices(kinds(scenario, units + 1), len(stations)) for units in range(most))
+    progress = Progress(observer, [count * len(weights) for count in choices])
     with open_pool(job, workers, scheduler, observer, most=len(stations) * len(weights)) as pool:
-        guarantees = Guarantees(pool, scenario, weights, observer)
+        guarantees = Guarantees(pool, scenario, weights, progress)
         options: list[Option] = []
         for _ in range(most):
             options.append(_option(guarantees, scenario, stations, objective, options[-1].stations if options else ()))
+    progress.finish()
     return Placement(
         scenario=scenario,
         objective=objective,
@@ -72,6 +79,7 @@ def place(
         candidates=tuple(stations),
         options=tuple(options),
         labels=junction_labels(network, stations),
+        warnings=network.source.warnings,
         solves=guarantees.solves,
         unproven=guarantees.unproven,
         errors=guarantees.errors,
@@ -84,7 +92,7 @@ def _option(
     units = len(one_fewer) + 1
     present = tuple(str(unit.start) for unit in fleet(scenario, units))
     rank = partial(guarantees.ranks, objective)
-    stations, exhaustive = best_stations(rank, guarantees.kinds(units), candidates, present, one_fewer)
+    stations, exhaustive = best_stations(rank, kinds(scenario, units), candidates, present, one_fewer)
     at_present, at_chosen = guarantees.of([present, stations])
     return Option(stations, at_chosen, at_present, exhaustive)
 
@@ -97,6 +105,13 @@ def _crimes(network: Network, crimes: Choice, seed: int, observer: Observer) -> 
     return {crime: weight for crime, weight in weights.items() if weight > 0}
 
 
+def _surveyed(network: Network, scenario: Scenario, crime: str) -> Scenario:
+    """Return the scenario of a crime. The middle one of the radii stands for a ring of "auto"."""
+    if scenario.exits == Ring("auto"):
+        scenario = replace(scenario, exits=Ring(median_high(ring_radii(network, crime))))
+    return Case(crime, Variation.of(scenario)).applied_to(scenario)
+
+
 def _candidates(
     network: Network, scenario: Scenario, choice: Choice, crimes: Iterable[str], seed: int, observer: Observer
 ) -> list[str]:
@@ -105,7 +120,7 @@ def _candidates(
         found: set[str] = set()
         for crime in islice(crimes, _CRIMES_SURVEYED):
             try:
-                game = prepare(network, Case(crime, Variation.of(scenario)).applied_to(scenario))
+                game = prepare(network, _surveyed(network, scenario, crime))
             except InputError:  # Its solves will fail in the same way, and be reported.
                 continue
             found.update(junction for junction, on in zip(game.ids, game.earliest <= game.latest, strict=True) if on)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from mlneigs.base.wording import counted, floored, percent
+from mlneigs.network.streets import place_name
+from mlneigs.result.sweep.cases import Case, Variation
 from mlneigs.scenario import Scenario
-from mlneigs.streets import place_name
-from mlneigs.sweep.cases import Case, Variation
-from mlneigs.sweep.guarantees import Guarantee, Objective
-from mlneigs.sweep.station_search import Stations
-from mlneigs.wording import counted, floored, percent
+from mlneigs.sweep.stations.guarantees import Guarantee, Objective
+from mlneigs.sweep.stations.search import Stations
 
 _BAR_WIDTH = 20
 _SLACK = 1e-6
@@ -42,6 +42,8 @@ class Placement:
     """The solves that ended before their bounds met."""
     errors: Mapping[str, str]
     """Why the solves of a crime place failed."""
+    warnings: tuple[str, ...] = ()
+    """The checks of plausibility that the network failed."""
 
     def to_frame(self) -> pd.DataFrame:
         columns = ["units", "present_mean", "present_worst", "chosen_mean", "chosen_worst", "exhaustive", "stations"]
@@ -126,4 +128,4 @@ class Placement:
             lines.append(f"Not proven optimal: {counted(self.unproven, 'solve')}. A longer --time-limit may gain more.")
         for error in list(self.errors.values())[:1]:
             lines.append(f"Failed, and counted as 0: {counted(len(self.errors), 'crime place')}. The first: {error}")
-        return lines
+        return [*lines, *self.warnings]

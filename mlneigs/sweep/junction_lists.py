@@ -1,0 +1,85 @@
+"""Choosing many places: every junction, a seeded sample, or those in a file."""
+
+import random
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from mlneigs.base import fields
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
+from mlneigs.network import Network
+from mlneigs.scenario.place_table import Entry, read_places
+from mlneigs.scenario.places import Role, find_junction
+
+Choice = str | int | Path | Mapping[str, float] | Iterable[str]
+"""The word "all", how many to sample, a file, or the places themselves, with or without weights."""
+
+
+class Chosen(NamedTuple):
+    weights: dict[str, float]
+    """The weight of each junction, in the order given. Those of places that share a junction add up."""
+    unknown: dict[str, tuple[float, str]]
+    """The weight of each place that is not on the network, and the error that says so."""
+
+
+def choose_places(
+    network: Network,
+    choice: Choice,
+    *,
+    role: Role,
+    seed: int,
+    observer: Observer,
+    among: Callable[[], list[str]] = list,
+) -> Chosen:
+    """Return the chosen junctions. A sample is drawn from those that `among` gives, if it gives any."""
+    ids = network.junctions.index.tolist()
+    if isinstance(choice, str) and choice.removeprefix("-").isdecimal():
+        choice = int(choice[:18])
+    if isinstance(choice, int):
+        if choice < 1:
+            fields.refuse(choice, "the number of places", 'Give 1 or more, "all" or a file.')
+        ids = among() or ids
+        random.Random(seed).shuffle(ids)  # So a larger sample begins with the smaller one.
+        return Chosen(dict.fromkeys(ids[:choice], 1.0), {})
+    if choice == "all":
+        return Chosen(dict.fromkeys(ids, 1.0), {})
+    if isinstance(choice, str | Path):
+        listed = read_places(choice, observer.note, ids=set(ids))
+        with fields.inside(choice):
+            return _found(network, listed, role, observer)
+    weights = choice if isinstance(choice, Mapping) else None
+    entries = [
+        Entry(fields.junction_id(place, "a place"), _weight(weights[place], place) if weights else 1.0, "a place")
+        for place in choice
+    ]
+    return _found(network, entries, role, observer)
+
+
+def _found(network: Network, entries: list[Entry], role: Role, observer: Observer) -> Chosen:
+    totals: dict[str, Entry] = {}
+    for entry in entries:
+        earlier = totals.get(entry.place)
+        totals[entry.place] = earlier._replace(weight=earlier.weight + entry.weight) if earlier else entry
+    chosen, snapped = Chosen({}, {}), 0
+    for done, (place, weight, what) in enumerate(totals.values()):
+        observer.step("Finding the places", done, len(totals))
+        try:
+            junction, note = find_junction(network, place, role=role, what=what)
+        except InputError as error:
+            chosen.unknown[place] = weight, str(error)
+        else:
+            chosen.weights[junction] = chosen.weights.get(junction, 0.0) + weight
+            snapped += bool(note)
+    if not chosen.weights:
+        errors = (error for _, error in chosen.unknown.values())
+        raise InputError(next(errors, 'no place is listed. Give one a line: an id, "lat,lon" or "Street & Other".'))
+    if not any(chosen.weights.values()):
+        raise InputError("every weight is 0. Give some place a weight above 0.")
+    if snapped:
+        observer.note(f"Places moved to their nearest junction: {snapped:,}.")
+    return chosen
+
+
+def _weight(value: object, what: str) -> float:
+    return fields.number(value, f"the weight of {what}", least=0)
