@@ -3,13 +3,18 @@
 import io
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from typing import NamedTuple
 from unittest.mock import patch
+
+import typer.main
 
 from mlneigs_cli.main import main
 
 MLNEIGS = [sys.executable, "-c", "from mlneigs_cli.main import main; main()"]
 """The command line that runs mlneigs as a process of its own."""
+_built_once = cache(typer.main.get_command)
+"""Typer would build every command anew for each call, which takes longer than most of them."""
 
 
 class Finished(NamedTuple):
@@ -26,6 +31,7 @@ def run_in_process(*arguments, input=None):
         patch.object(sys, "argv", ["mlneigs", *map(str, arguments)]),
         patch.object(sys, "stdin", stdin),
         patch.object(sys, "excepthook", sys.excepthook),
+        patch.object(typer.main, "get_command", _built_once),
         redirect_stdout(out),
         redirect_stderr(err),
     ):

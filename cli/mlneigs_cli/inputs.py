@@ -1,13 +1,15 @@
 """From the SCENARIO and RUN arguments of commands to what they stand for."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mlneigs.errors import DatabaseError, InputError
-from mlneigs.observer import Observer
+from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.observer import Observer
+from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.terminal import warn
 
 if TYPE_CHECKING:
@@ -25,23 +27,56 @@ _LIKE_A_FILE = re.compile(r"[/\\]|\.[A-Za-z][A-Za-z0-9]{1,7}$")
 
 
 def load_scenario(
-    path: Path, observer: Observer, *, whole: bool = False, no_db: bool = False
+    path: Path, observer: Observer, *, whole: bool = False, no_db: bool = False, given: ScenarioOptions = AS_IN_FILE
 ) -> "tuple[Scenario, Network]":
     """Read a scenario and its network. Of a stored network it fetches the neighbourhood, unless `whole` is asked."""
-    from mlneigs import Scenario
+    scenario = with_traffic(given.scenario(path, observer), observer, no_db=no_db)
+    return scenario, scenario_network(scenario, observer, whole=whole, no_db=no_db)
 
-    scenario = Scenario.from_toml(path, on_guess=observer.note)
+
+def with_traffic(scenario: "Scenario", observer: Observer, *, no_db: bool = False) -> "Scenario":
+    """Fetch the stored profile that a scenario names, if it does. A file is read when the network is there."""
+    from mlneigs.base.fields import inside
+
+    if (name := scenario.traffic) is None or scenario.traffic_file:
+        return scenario
+    with inside(scenario.file):
+        if _NETWORK_SUFFIX.search(name):
+            folder = (scenario.file.parent if scenario.file else Path()).resolve()
+            raise InputError(f'traffic is "{name}", but {folder} has no such file. Correct the path.')
+        if no_db:
+            raise InputError(f'traffic "{name}" is not a file, so it needs the database. Drop --no-db.')
+        from mlneigs import Store
+
+        with Store.connect(observer=observer) as store:
+            return scenario.with_traffic(store.traffic(name))
+
+
+def in_present_traffic(solution: "Solution", observer: Observer, *, no_db: bool) -> "Solution":
+    """Return a run whose scenario has its traffic as it is now or, if that is gone, as the run recorded it."""
+    scenario = solution.scenario
+    if (recorded := scenario.profile) is None:
+        return solution
+    named = replace(scenario, traffic=recorded.file or scenario.traffic, profile=None)
+    try:
+        return replace(solution, scenario=with_traffic(named, observer, no_db=no_db))
+    except (InputError, DatabaseError) as error:
+        warn(f"{error} Using the times that run {solution.run} recorded.")
+        return solution
+
+
+def scenario_network(scenario: "Scenario", observer: Observer, *, whole: bool, no_db: bool) -> "Network":
     if (network := file_network(scenario, observer, no_db=no_db)) is None:
         from mlneigs import Store
 
         with Store.connect(observer=observer) as store:
             network = stored_network(store, scenario, whole=whole)
-    return scenario, network
+    return network
 
 
 def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = False) -> "Network | None":
     """Read the scenario's network if it is a file. None means that it names a stored network."""
-    from mlneigs.fields import inside
+    from mlneigs.base.fields import inside
 
     if (file := scenario.network_file) is not None:
         from mlneigs_loaders import read_network
@@ -59,7 +94,7 @@ def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = Fals
 
 
 def stored_network(store: "Store", scenario: "Scenario", *, whole: bool = False) -> "Network":
-    from mlneigs.fields import inside
+    from mlneigs.base.fields import inside
 
     name = scenario.network or ""
     with inside(scenario.file):
@@ -90,7 +125,11 @@ def load_run(run: str | None, observer: Observer) -> "tuple[Solution, Network]":
 
 def warn_if_roads_changed(solution: "Solution", network: "Network") -> None:
     if network.has_changed_since(solution.source):
-        warn(f'the roads of "{network.name}" have changed since this run. Its guarantee may not hold: solve it again.')
+        warn(roads_changed(network.name))
+
+
+def roads_changed(network: str) -> str:
+    return f'the roads of "{network}" have changed since this run. Its guarantee may not hold: solve it again.'
 
 
 def source_file(source: "Source", output: Path) -> Path | None:

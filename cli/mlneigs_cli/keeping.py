@@ -1,20 +1,22 @@
 """Keeping a finished solve: in the database, in files, or at the least in a rescue file."""
 
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mlneigs.errors import DatabaseError, InstallError, OutputError
-from mlneigs.observer import Observer
-from mlneigs.output import check_writable
+from mlneigs.base.errors import DatabaseError, InstallError, OutputError
+from mlneigs.base.observer import Observer
+from mlneigs.base.output import check_writable
 from mlneigs_cli.exit_status import DATABASE_UNAVAILABLE
-from mlneigs_cli.terminal import show, tell, warn
+from mlneigs_cli.terminal import paused, show, tell, warn
 
 if TYPE_CHECKING:
     from mlneigs import Solution, Store
+    from mlneigs.store.layer_choice import LayerChoice
 
 
 def store_or_memory(observer: Observer) -> "Store | None":
@@ -26,6 +28,17 @@ def store_or_memory(observer: Observer) -> "Store | None":
     except InstallError as error:
         warn(f"{error} Carrying on in memory, without a database: nothing is stored.")
         return None
+
+
+def storing(
+    store: "Store | None", solution: "Solution", layers: "LayerChoice" = "auto"
+) -> "Callable[[], Solution] | None":
+    """Return what stores a solution with its orders, if there is a store."""
+    if store is None:
+        return None
+    from mlneigs.responding.records import store_response
+
+    return partial(store_response, store, solution, layers=layers)
 
 
 @dataclass
@@ -53,36 +66,44 @@ class Keeper:
         tell(f"Error: {error} Solving without it, for {self.out or self.report}.")
         self._failure = SystemExit(DATABASE_UNAVAILABLE)
 
-    def keep(self, solution: "Solution", save: "Callable[[], Solution] | None") -> "Solution":
-        """Write the result file first, since storing takes longer and may be killed. Return the solution as stored."""
+    def keep(
+        self, solution: "Solution", save: "Callable[[], Solution] | None", answer: Callable[[], None] | None = None
+    ) -> "Solution":
+        """Write the files and print the answer first, since storing takes longer and may be killed.
+
+        The answer is the summary unless another is given. Return the solution as stored.
+        """
         self._write(solution)
         is_safe = self._written
-        if save is not None:
-            try:
-                solution = save()
-            except BaseException as error:  # Ctrl-C and faults of our own must not lose the solve either.
-                self._failure = error
-            else:
-                is_safe = True
-                self._write(solution)
-        if self._failure and not is_safe:
-            _rescue(solution)
-        return solution
-
-    def finish(self, solution: "Solution") -> None:
-        """Print the summary and write the report, then raise what failed."""
-        for warning in solution.warnings:
-            warn(warning)
-        show(solution.summary())
+        with self._noting_failure(), paused():
+            (answer or partial(show_summary, solution))()
         if self._written:
             tell(f"Wrote {self.out}")
         if self.report:
             from mlneigs.report import write_report
 
-            write_report(solution, self.report)
-            tell(f"Wrote {self.report}")
+            with self._noting_failure():
+                write_report(solution, self.report)
+                tell(f"Wrote {self.report}")
+        if save is not None:
+            with self._noting_failure():
+                solution, is_safe = save(), True
+                self._write(solution)
+        if self._failure and not is_safe:
+            _rescue(solution)
+        return solution
+
+    def finish(self) -> None:
+        """Raise what failed."""
         if self._failure:
             raise self._failure
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:  # Ctrl-C and faults of our own must not lose the solve either.
+            self._failure = error
 
     def _write(self, solution: "Solution") -> None:
         if self.out is None or (self._written and not self.out.is_file()):  # A pipe takes the result only once.
@@ -93,6 +114,13 @@ class Keeper:
             self._failure = error
         else:
             self._written = True
+
+
+def show_summary(solution: "Solution") -> None:
+    for warning in solution.warnings:
+        if warning not in solution.source.warnings:  # Those stand in the summary.
+            warn(warning)
+    show(solution.summary())
 
 
 def _rescue(solution: "Solution") -> None:

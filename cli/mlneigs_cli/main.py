@@ -9,16 +9,19 @@ from typing import Annotated
 
 import typer
 
-from mlneigs.errors import DatabaseError, MlneigsError
+from mlneigs.base.errors import DatabaseError, MlneigsError
 from mlneigs_cli.exit_status import BAD_INPUT, DATABASE_UNAVAILABLE
 from mlneigs_cli.terminal import accept_any_text, flush_results, show, tell
 
 _COMMANDS = (
-    *("demo", "load", "solve", "report", "dispatch", "evaluate", "verify"),
-    *("query", "networks", "runs", "expand"),
+    *("demo", "load", "solve", "report", "dispatch", "evaluate", "simulate", "verify"),
+    *("respond", "replan", "serve"),
+    *("query", "networks", "traffic", "runs", "expand"),
     *("sweep", "sweeps", "place", "compare", "convert", "db"),
 )
 """The modules of `mlneigs_cli.commands`, in the order that a user meets them and `--help` lists them."""
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""At Python's default, a tenth of the start-up goes on searching the libraries for garbage as they are imported."""
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 for _name in _COMMANDS:
@@ -44,6 +47,7 @@ def _mlneigs(
 
 def main() -> None:
     atexit.register(gc.freeze)  # Else Python searches every library's objects for garbage before it ends.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     accept_any_text()
     try:
         try:

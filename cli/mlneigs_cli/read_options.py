@@ -12,7 +12,7 @@ NetworkFile = Annotated[
     typer.Argument(
         metavar="FILE",
         readable=False,
-        help="OSM, SUMO, GraphML, TNTP, GMNS, GeoJSON, GeoPackage, Shapefile or a CSV edge table, compressed or not.",
+        help="OSM, SUMO, GraphML, TNTP, GMNS, GeoJSON, GeoPackage, Shapefile, GeoParquet or a CSV edge table.",
     ),
 ]
 
@@ -24,6 +24,7 @@ _PANELS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         "layer": (str, "NAME", "The layer of a GeoPackage."),
         "encoding": (str, "NAME", "The code page of a text file that is not Unicode, such as cp1252."),
         "default_speed_kph": (float, "KPH", "The speed of roads that state none, instead of their class's."),
+        "join_within": (float, "METRES", "Join an end of a line to another line that is this close. Default: 1."),
     },
     "Columns and units": {
         "from_column": (str, "NAME", "The column of junctions where roads start."),
@@ -32,11 +33,20 @@ _PANELS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
         "length_column": (str, "NAME", 'The column of lengths, or "" for none.'),
         "speed_column": (str, "NAME", 'The column of speeds, or "" for none.'),
         "oneway_column": (str, "NAME", "The column that says which roads are one-way."),
+        "class_column": (str, "NAME", 'The column of road classes, or "" for none.'),
+        "level_column": (str, "NAME[,NAME]", 'The column of lines\' levels, the two of their ends, or "" for none.'),
+        "codes": (
+            list[str],
+            "COLUMN:CODE=MEANING,...",
+            "What a column's codes mean: forward, backward, both, reversible, closed, police, attacker, open, bridge, "
+            "tunnel, ground, ignore, a road class or a speed such as 50km/h. * is any other code. May be repeated.",
+        ),
         "time_unit": (str, "s|min|h", "The unit of the times."),
         "length_unit": (str, "m|km|ft|mi", "The unit of the lengths, or else of planar coordinates."),
         "speed_unit": (str, "km/h|mph|m/s", "The unit of the speeds."),
         "decimal": (str, ".|,", "The decimal mark, where numbers such as 1,234 leave it open."),
         "two_way": (bool, None, "Drive each row in both directions, unless a one-way column says otherwise."),
+        "one_way": (bool, None, "Drive each row only as it is written, unless a one-way column says otherwise."),
     },
 }
 

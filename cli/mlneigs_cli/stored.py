@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mlneigs.output import spreadsheet_text
+from mlneigs.base.output import spreadsheet_text
 from mlneigs_cli.terminal import progress, show, show_table
 
 if TYPE_CHECKING:

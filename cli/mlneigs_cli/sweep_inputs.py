@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mlneigs.errors import InputError
-from mlneigs.observer import Observer
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
 from mlneigs_cli.inputs import is_result_file, source_file
+from mlneigs_cli.quantities import seconds
 from mlneigs_cli.terminal import warn
 
 if TYPE_CHECKING:
     from mlneigs import Network
-    from mlneigs.sweep.record import Sweep
+    from mlneigs.result.sweep.record import Sweep
 
 CrimesOption = Annotated[
     str,
@@ -28,7 +29,7 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, such as tcp://127.0.0.1:8786.")
 ]
-CaseLimitOption = Annotated[float, typer.Option(metavar="S", help="Seconds of solving for each case.")]
+CaseLimitOption = Annotated[float, typer.Option(metavar="TIME", parser=seconds, help="Solving time for each case.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="Decides the samples, and is the solver's seed.")]
 
 

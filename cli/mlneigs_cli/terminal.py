@@ -1,6 +1,7 @@
 """Printing. Results go to standard output, all else to standard error, and users' text stays text."""
 
 import io
+import math
 import os
 import re
 import sys
@@ -12,11 +13,13 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from mlneigs.errors import OutputError
-from mlneigs.observer import Bounds, Observer
+from mlneigs.base.errors import OutputError
+from mlneigs.base.observer import Bounds, Observer
+from mlneigs.base.wording import clock
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SECONDS_BETWEEN_LINES = 2.0
+_lines: list[Progress] = []
 
 
 def inert(text: str) -> str:
@@ -90,6 +93,7 @@ class _Display(Observer):
         self._task = line.add_task("", total=None, visible=False)
         self._label = self._printed = ""
         self._printed_at = 0.0
+        self._began = (0.0, 0)
 
     def bounds(self, bounds: Bounds) -> None:
         text = f"Solving: lower {bounds.lower:.4f}, upper {bounds.upper:.4f}"
@@ -97,10 +101,20 @@ class _Display(Observer):
 
     def step(self, label: str, done: int, total: int | None = None) -> None:
         count = f": {done:,} of {total:,}" if total else f": {done:,}" if done else ""
-        self._update(label, label + count, done, total)
+        self._update(label, label + count + self._time_left(label, done, total), done, total)
 
     def note(self, text: str) -> None:
         tell(text)
+
+    def _time_left(self, label: str, done: int, total: int | None) -> str:
+        """Estimate it from the pace since the task began, once that has been a while."""
+        moment = self._line.get_time()
+        if label != self._label or done < self._began[1]:
+            self._began = moment, done
+        seconds, items = moment - self._began[0], done - self._began[1]
+        if not (total and items and done < total and seconds >= _SECONDS_BETWEEN_LINES):
+            return ""
+        return f", about {clock(math.ceil(seconds * (total - done) / items))} left"
 
     def _update(self, label: str, text: str, done: float, total: float | None) -> None:
         is_new, self._label = label != self._label, label
@@ -117,9 +131,27 @@ class _Display(Observer):
 
 @contextmanager
 def progress() -> Iterator[Observer]:
-    """Show on standard error what the observer is told. Print results after the block."""
+    """Show on standard error what the observer is told. Print results after the block, or while it is `paused`."""
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     console = Console(stderr=True)
     live = console.is_terminal
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not live) as line:
+    line = Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not live)
+    _lines.append(line)
+    try:
+        line.start()
         yield _Display(line)
+    finally:
+        _lines.remove(line)
+        line.live.stop()  # In older versions of Rich, `line.stop` writes an empty line to a file or pipe.
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Take the progress display off the terminal, so that results can be printed before the work ends."""
+    for line in _lines:
+        line.live.stop()
+    try:
+        yield
+    finally:
+        for line in _lines:
+            line.start()

@@ -10,6 +10,8 @@ def test_convert_writes_the_file_and_gives_an_account(cli, tmp_path):
         "Junctions: 4, 1 where a road leaves the map",
         "Roads: 4, 2 for the police only",
         "Connected parts: 2; the largest strongly connected part has 2 of the junctions (50.0%)",
+        "Way back: 100.0% of the roads",
+        "Median speed: 40 km/h",
         "Coordinates: latitude and longitude",
         "Dropped: ways not built for cars: 1",
         "Times assumed: 50.0% (2 roads at a default speed)",

@@ -13,7 +13,8 @@ def _scratch_folder(tmp_path, monkeypatch):
 
 
 def assert_suggestions_work(cli, out):
-    lines = out.split("Then try:\n")[1].splitlines()
+    *lines, _, pointer = out.split("Then try:\n")[1].splitlines()
+    assert pointer.endswith(": mlneigs serve")
     assert len(lines) >= 2
     for line in lines:
         done = cli(*shlex.split(line, comments=True)[1:])
@@ -25,6 +26,8 @@ def test_the_demo_proves_a_real_lottery_and_keeps_edits_when_run_again(cli, stor
     result = json.loads(SCENARIO.with_suffix(".json").read_text())
     assert (done.status, result["status"], result["warnings"]) == (0, "optimal", [])
     assert 0 < result["lower"] < 1
+    assert result["scenario"]["tactic"] == "roadblocks"
+    assert "the paper's game" in done.out
     assert "asked in Cypher" in done.out
     assert "OpenStreetMap" in done.out
     assert SCENARIO.with_suffix(".html").stat().st_size > 10_000

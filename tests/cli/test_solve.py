@@ -75,7 +75,7 @@ def test_options_override_a_file(cli, fork):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--crime", "crime"], "missing: --network, --unit, --horizon, --exit or --ring"),
+        (["--crime", "crime"], "missing: --network, --unit or --units, --exit or --ring"),
         (["none.toml"], "none.toml: there is no such file"),
         (["fork.toml", "--unit", "bse"], 'unit 1 starts at junction "bse", which is not in network "fork". Did you'),
         (["fork.toml", "--network", "none.csv"], "has no such file"),

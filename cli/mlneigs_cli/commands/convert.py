@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mlneigs.errors import InputError
+from mlneigs.base.errors import InputError
 from mlneigs_cli.read_options import NetworkFile, with_read_options
 from mlneigs_cli.terminal import progress, show
 

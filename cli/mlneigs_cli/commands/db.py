@@ -1,4 +1,4 @@
-"""`mlneigs db`: the local Neo4j."""
+"""`mlneigs db`: the local Neo4j, and readying a server of your own."""
 
 import webbrowser
 from pathlib import Path
@@ -7,13 +7,14 @@ from urllib.parse import urlencode
 
 import typer
 
+from mlneigs_cli.stored import open_store
 from mlneigs_cli.terminal import progress, show, tell, warn
 
 if TYPE_CHECKING:
     from mlneigs.server import LocalServer
 
 app = typer.Typer()
-db = typer.Typer(help="Start, stop, inspect and back up the local Neo4j.", no_args_is_help=True)
+db = typer.Typer(help="Start, stop, inspect and back up the local Neo4j, or prepare your own.", no_args_is_help=True)
 app.add_typer(db, name="db")
 
 
@@ -55,7 +56,7 @@ def browse(
 @db.command()
 def backup(file: Annotated[Path, typer.Argument(help="The backup file to write.", show_default=False)]) -> None:
     """Write the whole local database to a file. The server is stopped meanwhile."""
-    from mlneigs.server.backup import back_up
+    from mlneigs.store.backup import back_up
 
     server = _local_server()
     with progress() as observer:
@@ -69,7 +70,7 @@ def restore(
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite a local database that holds data.")] = False,
 ) -> None:
     """Make a backup the local database. One that holds data is overwritten only with --replace."""
-    from mlneigs.server import backup
+    from mlneigs.store import backup
 
     server = _local_server()
     with progress() as observer:
@@ -79,11 +80,20 @@ def restore(
         show(f"The data that it replaced is kept in {server.previous_data} until the next restore.")
 
 
+@db.command()
+def prepare() -> None:
+    """As an administrator, create the constraint and indexes in NEO4J_URI, so that others need only write."""
+    with open_store() as store:
+        store.database.prepare()
+    show(f"Neo4j at {store.database.login.uri} has the constraint and the indexes of mlneigs.")
+    show("The role `publisher` can now do everything. `editor` also needs: GRANT NAME MANAGEMENT ON DATABASE ...")
+
+
 def _local_server() -> "LocalServer":
     from mlneigs.server import LocalServer, Login
 
     if login := Login.from_environment():
-        warn(f"NEO4J_URI is set, so other commands use {login.uri}. `mlneigs db` acts on the local Neo4j only.")
+        warn(f"NEO4J_URI is set, so other commands use {login.uri}. This one acts on the local Neo4j only.")
     return LocalServer()
 
 

@@ -5,19 +5,18 @@ import os
 import shlex
 import shutil
 from contextlib import ExitStack
-from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mlneigs.errors import OutputError
-from mlneigs.observer import Observer
-from mlneigs.output import replacing, write_text
+from mlneigs.base.errors import OutputError
+from mlneigs.base.observer import Observer
+from mlneigs.base.output import replacing, write_text
 from mlneigs_cli.inputs import file_network, stored_network
-from mlneigs_cli.keeping import Keeper, store_or_memory
-from mlneigs_cli.terminal import progress, show, show_table
+from mlneigs_cli.keeping import Keeper, store_or_memory, storing
+from mlneigs_cli.terminal import paused, progress, show, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,8 +26,9 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _CITY = "helsinki"
-_QUESTIONS = {"lottery": "The lottery", "posts": "Where units wait", "weakest-routes": "The routes caught least"}
-_TOO_WIDE = ["junctions", "lat", "lon"]
+_QUESTIONS = {"posts": "Where units wait", "weakest-posts": "The weakest roadblocks"}
+_PATROLS = "--horizon 2m15s"
+_TOO_WIDE = ["lat", "lon"]
 
 
 @app.command()
@@ -38,21 +38,25 @@ def demo(
     ),
     no_db: Annotated[bool, typer.Option("--no-db", help="Work in memory, and touch no database.")] = False,
 ) -> None:
-    """Do the whole job on central Helsinki: load, solve, store, ask in Cypher, and draw the map."""
+    """Do the whole job on central Helsinki: load, plan roadblocks, store, ask in Cypher, and draw the map."""
+    from mlneigs.game.warming import compiling_meanwhile
+    from mlneigs.roadblocks import warm_up
     from mlneigs.solving import solve
     from mlneigs_loaders.demo import CREDIT
 
     city_file = _furnish(folder)
     file, keeper = folder / "robbery.toml", Keeper(folder / "robbery.json", folder / "robbery.html")
     with progress() as observer, ExitStack() as stack:
-        found = None if no_db else store_or_memory(observer)
-        store = found and stack.enter_context(found)
-        scenario, network = _case(file, city_file, store, observer)
+        with compiling_meanwhile(warm_up.compile_kernels, observer=observer):
+            found = None if no_db else store_or_memory(observer)
+            store = found and stack.enter_context(found)
+            scenario, network = _case(file, city_file, store, observer)
         solution = solve(network, scenario, observer=observer)
-        solution = keeper.keep(solution, partial(store.save, solution) if store else None)
+        with paused():
+            show(f"A robbery in central Helsinki, as described in {file}.\n{CREDIT}\n")
+        solution = keeper.keep(solution, storing(store, solution))
         answers = _answers(store, solution) if store else {}
-    show(f"A robbery in central Helsinki, as described in {file}.\n{CREDIT}\n")
-    keeper.finish(solution)
+    keeper.finish()
     for name, frame in answers.items():
         show(f"\n{_QUESTIONS[name]}, asked in Cypher: mlneigs query {name}")
         show_table(list(frame.columns), frame.to_numpy().tolist())
@@ -60,6 +64,8 @@ def demo(
     show(
         "\n".join(f"  {line}" for line in _next_steps(file, None if scenario.network_file else city_file, bool(store)))
     )
+    needs = "" if store else ", once a network is stored"
+    show(f"\nTo click a crime on a map and have orders, open the console{needs}: mlneigs serve")
 
 
 def _furnish(folder: Path) -> Path:
@@ -97,7 +103,7 @@ def _case(file: Path, city_file: Path, store: "Store | None", observer: Observer
 def _answers(store: "Store", solution: "Solution") -> "dict[str, pd.DataFrame]":
     is_stored = solution.source.stored and store.has_run(solution.run)
     frames = {name: store.query(name, {"run": solution.run}) for name in _QUESTIONS if is_stored}
-    return {name: frame.drop(columns=_TOO_WIDE, errors="ignore") for name, frame in frames.items()}
+    return {name: frame.drop(columns=_TOO_WIDE) for name, frame in frames.items() if len(frame)}
 
 
 def _next_steps(file: Path, city_file: Path | None, has_store: bool) -> list[str]:
@@ -107,11 +113,13 @@ def _next_steps(file: Path, city_file: Path | None, has_store: bool) -> list[str
         network = f" --network {shlex.quote(city_file.as_posix())}" if city_file else ""
         steps = {
             f"dispatch {result}": "draw a plan and print its orders",
+            f"solve {scenario}{network} --no-db {_PATROLS}": "the paper's game: patrols that keep moving",
             f"solve {scenario}{network} --no-db": "after you have edited it",
         }
     else:
         steps = {
             "dispatch": "draw a plan and print its orders",
+            f"solve {scenario} {_PATROLS}": "the paper's game: patrols that keep moving",
             f"solve {scenario}": "after you have edited it",
             f"verify {scenario} {result}": "check the proof",
             "query --list": "more questions in Cypher",

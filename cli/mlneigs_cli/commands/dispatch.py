@@ -1,21 +1,29 @@
 """`mlneigs dispatch`."""
 
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mlneigs.errors import DatabaseError
-from mlneigs.observer import Observer
-from mlneigs_cli.inputs import RunArgument, is_result_file, load_run
-from mlneigs_cli.terminal import progress, show, tell, warn
+from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.lots import drawn
+from mlneigs.base.observer import Observer
+from mlneigs_cli.inputs import RunArgument, is_result_file, load_run, roads_changed
+from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.order_options import AS_TEXT, OrderOptions
+from mlneigs_cli.terminal import paused, progress, tell, warn
 
 if TYPE_CHECKING:
-    from mlneigs import Network, Solution
+    from mlneigs import Network, Solution, Store
+    from mlneigs.responding.orders import Orders
+    from mlneigs.responding.records import Record
 
 app = typer.Typer()
 
 
 @app.command()
+@with_groups()
 def dispatch(
     run: RunArgument = None,
     seed: Annotated[
@@ -25,27 +33,89 @@ def dispatch(
         str | None,
         typer.Option(metavar="PLACE", help="Take the run for this place from a stored sweep, which RUN then names."),
     ] = None,
+    last: Annotated[bool, typer.Option("--last", help="Print the last draw again, and make no new one.")] = False,
+    printing: OrderOptions = AS_TEXT,
 ) -> None:
     """Draw one plan of a run's lottery, and print each unit's orders."""
-    from mlneigs.planning.orders import draw, orders_text
+    printing.check()
+    if last and seed is not None:
+        raise InputError("--last makes no draw, so --seed has no use. Keep one of them.")
+    with progress() as observer, ExitStack() as stack:
+        if run is not None and crime is None and is_result_file(run):
+            _from_file(run, seed, last, printing, observer)
+            return
+        from mlneigs.responding.records import record_of, stored_orders
+        from mlneigs.store import Store
 
-    with progress() as observer:
-        solution, network = load_run(run, observer) if crime is None else _from_sweep(crime, run, observer)
-        index = draw(solution, seed=seed)
-        text = orders_text(solution, index, network)
-    show(text)
-    if crime is not None or not is_result_file(run):
-        _record(solution, index, seed)
-    else:
+        store = stack.enter_context(Store.connect(observer=observer))
+        page = None if crime is None else _from_sweep(store, crime, run)
+        record = record_of(store, page[0].run if page else run)
+        if page is None and (printing.needs_roads or not record.has_orders):
+            page = load_run(record.run, observer)
+        plan = _last(record) if last else drawn(record.probabilities, seed)
+        orders = _orders(*page, plan) if page else stored_orders(store, record.run, plan)
+        with paused():
+            printing.show(orders := _with_record(orders, record, is_new=not last))
+            if page:
+                printing.add_details(page[0], orders, page[1])
+        if not last:
+            _record(store, record.run, plan, seed)
+        if page is None and record.roads_have_changed(store):
+            warn(roads_changed(record.network))
+
+
+def _from_file(file: str, seed: int | None, last: bool, printing: OrderOptions, observer: Observer) -> None:
+    from mlneigs.planning.orders import draw
+    from mlneigs.responding.responses import noted_draw
+
+    solution, network = load_run(file, observer)
+    before = noted_draw(solution)
+    if last and before is None:
+        raise InputError(f"{file} records no draw. If the run is stored, give its id: {solution.run}.")
+    orders = _orders(solution, network, before if last and before is not None else draw(solution, seed=seed))
+    if not last and before is not None and len(solution.plans) > 1:
+        warn(f"Plan {before + 1} of this run has been drawn before. {_AGAIN}")
+    scenario = solution.scenario.file
+    origin = f"From the result file {file}{f', of the scenario {scenario.name}' if scenario else ''}."
+    with paused():
+        printing.show(orders := replace(orders, header=(*orders.header, origin)))
+        printing.add_details(solution, orders, network)
+    if not last:
         tell("The draw is not recorded, because it is from a file. To record one, give a stored run's id.")
 
 
-def _from_sweep(crime: str, sweep: str | None, observer: Observer) -> "tuple[Solution, Network]":
-    from mlneigs.store import Store
+_AGAIN = "To repeat those orders, add --last. Drawing until a plan pleases voids the guarantee."
+
+
+def _orders(solution: "Solution", network: "Network", plan: int) -> "Orders":
+    from mlneigs.responding.briefing import orders_of
+
+    return orders_of(solution, plan, network)
+
+
+def _last(record: "Record") -> int:
+    if not record.draws:
+        raise InputError(f"No plan of run {record.run} has been drawn yet. Drop --last to draw one.")
+    return record.draws[-1].plan
+
+
+def _with_record(orders: "Orders", record: "Record", *, is_new: bool) -> "Orders":
+    warnings = [f"Run {later} has replanned this one since, from a sighting." for later in record.followed_by]
+    if is_new and record.draws:
+        plan, at = record.draws[-1]
+        times = "once" if len(record.draws) == 1 else f"{len(record.draws):,} times"
+        warnings.append(
+            f"This run has been drawn before, {times}: last plan {plan + 1}, at {at.astimezone():%H:%M:%S}. {_AGAIN}"
+        )
+    scenario = f"the scenario {record.scenario}" if record.scenario else "a scenario without a file"
+    origin = f"Solved on {record.created.astimezone():%Y-%m-%d at %H:%M}, from {scenario}."
+    return replace(orders, header=(*orders.header, origin), warnings=(*warnings, *orders.warnings))
+
+
+def _from_sweep(store: "Store", crime: str, sweep: str | None) -> "tuple[Solution, Network]":
     from mlneigs.sweep.playbook import look_up
 
-    with Store.connect(observer=observer) as store:
-        page = look_up(store, crime, sweep)
+    page = look_up(store, crime, sweep)
     for note in page.notes:
         tell(note)
     for warning in page.warnings:
@@ -53,12 +123,9 @@ def _from_sweep(crime: str, sweep: str | None, observer: Observer) -> "tuple[Sol
     return page.solution, page.network
 
 
-def _record(solution: "Solution", index: int, seed: int | None) -> None:
-    from mlneigs.store import Store
-
+def _record(store: "Store", run: str, plan: int, seed: int | None) -> None:
     try:
-        with Store.connect() as store:
-            store.record_dispatch(solution.run, index + 1, seed=seed)
+        store.record_dispatch(run, plan + 1, seed=seed)
     except DatabaseError as error:
         raise DatabaseError(f"The orders stand, but the draw was not recorded. {error}") from None
-    tell(f"The draw is recorded with run {solution.run}.")
+    tell(f"The draw is recorded with run {run}.")

@@ -43,6 +43,7 @@ def show_network(name: NameArgument) -> None:
         and ", ".join(f"{axis} {junctions[axis].min():.4f} to {junctions[axis].max():.4f}" for axis in ("lat", "lon")),
         "Fingerprint": network.fingerprint + edited,
         "Runs": str(stored["runs"]),
+        "Warning": " ".join(network.source.warnings),
     }
     show("\n".join(f"{label + ':':<13}{fact}" for label, fact in facts.items() if fact))
 

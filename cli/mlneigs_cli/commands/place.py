@@ -6,8 +6,10 @@ from typing import Annotated
 
 import typer
 
-from mlneigs.errors import InputError
+from mlneigs.base.errors import InputError
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
+from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.sweep_inputs import CaseLimitOption, SchedulerOption, SeedOption, WorkersOption
 from mlneigs_cli.terminal import progress, show
 
@@ -20,6 +22,7 @@ class Objective(StrEnum):
 
 
 @app.command()
+@with_groups()
 def place(
     scenario: ScenarioArgument,
     crimes: Annotated[
@@ -54,17 +57,18 @@ def place(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     no_db: Annotated[bool, typer.Option("--no-db", help="Touch no database, even to read the network.")] = False,
+    given: ScenarioOptions = AS_IN_FILE,
 ) -> None:
     """Give the guarantee against the number of units, and choose their stations."""
-    from mlneigs.sweep.placement_files import check_placement_path, write_placement
-    from mlneigs.sweep.placing import place
+    from mlneigs.sweep.stations.choosing import place
+    from mlneigs.sweep.stations.files import check_placement_path, write_placement
 
     if target is not None and not 0 < target <= 1:
         raise InputError(f"--target is {target:g}. Give a probability above 0 and up to 1, such as 0.9.")
     for path in out or ():
         check_placement_path(path)
     with progress() as observer:
-        read, network = load_scenario(scenario, observer, whole=True, no_db=no_db)
+        read, network = load_scenario(scenario, observer, whole=True, no_db=no_db, given=given)
         placement = place(
             network,
             read,

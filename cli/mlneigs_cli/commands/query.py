@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mlneigs.errors import InputError
+from mlneigs.base.errors import InputError
 from mlneigs_cli.stored import Format, FormatOption, open_store, show_rows
 from mlneigs_cli.terminal import show, tell
 
@@ -39,7 +39,10 @@ def query(
         parameters = typed_parameters(text, dict(map(_pair, param or ())))
         with open_store() as store:
             result = answer(store.database, text, parameters, write=write)
-        show_rows(result.columns, result.rows, form)
+        if result.has_run or form is not Format.TABLE:
+            show_rows(result.columns, result.rows, form)
+        if result.plan:
+            (show if form is Format.TABLE else tell)(result.plan)
         if write:
             changes = ", ".join(f"{kind.replace('_', ' ')}: {count:,}" for kind, count in result.changes.items())
             tell(f"{changes.capitalize()}." if changes else "Nothing was changed.")

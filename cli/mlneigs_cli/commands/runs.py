@@ -5,13 +5,15 @@ from typing import Annotated
 import typer
 
 from mlneigs_cli.stored import Format, FormatOption, list_command, minute, open_store, show_listing
-from mlneigs_cli.terminal import show, show_table, tell
+from mlneigs_cli.terminal import show, show_table, tell, warn
 
 app = typer.Typer()
 runs = typer.Typer(help="List, show, compare and delete the stored runs.")
 app.add_typer(runs, name="runs")
 
+_BRIEF = ("run", "created", "network", "scenario", "tactic", "method", "status", "lower", "upper")
 _SMALLEST_CHANGE = 5e-5
+_POSTS_SHOWN = 30
 
 
 @list_command(runs)
@@ -22,7 +24,7 @@ def list_runs(form: FormatOption = Format.TABLE) -> None:
     if frame.empty and form is Format.TABLE:
         tell("No run is stored. `mlneigs solve SCENARIO` stores one.")
     else:
-        show_listing(frame, form, brief=("run", "created", "network", "scenario", "method", "status", "lower", "upper"))
+        show_listing(frame, form, brief=_BRIEF)
 
 
 @runs.command("show")
@@ -47,23 +49,36 @@ def diff_runs(
     after: Annotated[str, typer.Argument(metavar="[AFTER]", help="The second run's id.")] = "latest",
 ) -> None:
     """Show the difference between two runs: in their scenarios and roads, their bounds and their posts."""
-    from mlneigs.store.difference import changed_settings
+    from mlneigs.result.difference import changed_settings
 
     with open_store() as store:
         first, second = store.solution(before), store.solution(after)
         measures = store.query("compare-runs", {"before": first.run, "after": second.run})
+    for warning in dict.fromkeys((*first.source.warnings, *second.source.warnings)):
+        warn(warning)
     if settings := changed_settings(first, second):
         show_table(("setting", first.run, second.run), settings)
     else:
         show("The two runs have the same scenario, roads and method.")
-    rows = []
-    for measure, junction, one, other, change in measures.to_numpy().tolist():
-        if measure == "post":
-            measure = f"post at {(second if junction in second.labels else first).place_name(junction)}"
-        if measure in ("lower", "upper") or abs(change) >= _SMALLEST_CHANGE:
-            rows.append((measure, f"{one:.4f}", f"{other:.4f}", f"{change:+z.4f}"))
+    rows, posts = [], []
+    for measure, junction, one, other, _, _ in measures.to_numpy().tolist():
+        if measure != "post":
+            rows.append((measure, one, other))
+        elif abs(other - one) >= _SMALLEST_CHANGE:
+            posts.append(
+                (f"post at {(second if junction in second.labels else first).place_name(junction)}", one, other)
+            )
+    if first.advice.likely and second.advice.likely:
+        rows.append(("likely share (an estimate)", first.advice.likely.share, second.advice.likely.share))
+    rows += posts[:_POSTS_SHOWN]
     show()
-    show_table(("probability", first.run, second.run, "change"), rows)
+    show_table(
+        ("probability", first.run, second.run, "change"),
+        [(measure, f"{one:.4f}", f"{other:.4f}", f"{other - one:+z.4f}") for measure, one, other in rows],
+    )
+    if len(posts) > _POSTS_SHOWN:
+        everything = f"mlneigs query compare-runs --param before={first.run} --param after={second.run}"
+        show(f"\n{len(posts):,} posts differ. For all of them: {everything}")
 
 
 @runs.command("delete")

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mlneigs.errors import InputError
-from mlneigs.observer import Observer
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
 from mlneigs_cli.exit_status import INTERRUPTED
-from mlneigs_cli.inputs import ScenarioArgument, file_network, stored_network
+from mlneigs_cli.inputs import ScenarioArgument, file_network, stored_network, with_traffic
 from mlneigs_cli.keeping import store_or_memory
+from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.stored import Layers
 from mlneigs_cli.sweep_inputs import (
     CaseLimitOption,
@@ -29,6 +31,7 @@ app = typer.Typer()
 
 
 @app.command()
+@with_groups(without=("crime", "delay", "cars"))
 def sweep(
     scenario: ScenarioArgument,
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write, or to resume.")],
@@ -36,6 +39,9 @@ def sweep(
     units: Annotated[str, typer.Option(metavar="N,N...", help="Also vary the number of units, as in 1,2,3.")] = "",
     delay: Annotated[str, typer.Option(metavar="S,S...", help="Also vary the units' delay, as in 0,30,2m.")] = "",
     speed: Annotated[str, typer.Option(metavar="X,X...", help="Also vary the attacker's speed, as in 1,1.2.")] = "",
+    hours: Annotated[
+        str, typer.Option(metavar="H,H...", help="Also vary the hour of the crime: 3,8,17:30 or 6-9 or all.")
+    ] = "",
     time_limit: CaseLimitOption = 10,
     gap: Annotated[float, typer.Option(metavar="G", help="A case is optimal when its bounds are this close.")] = 1e-6,
     seed: SeedOption = 0,
@@ -46,14 +52,14 @@ def sweep(
     scheduler: SchedulerOption = None,
     layers: Annotated[Layers, typer.Option(help="The layers that each run is stored with.")] = Layers.none,
     no_db: Annotated[bool, typer.Option("--no-db", help="Write only the table, and touch no database.")] = False,
+    given: ScenarioOptions = AS_IN_FILE,
 ) -> None:
     """Solve a scenario for many crime places, to see where the city is weak. Run again, it resumes."""
-    from mlneigs import Scenario
     from mlneigs.sweep.sweeping import sweep
 
-    read = Scenario.from_toml(scenario)
     try:
         with progress() as observer, ExitStack() as stack:
+            read = with_traffic(given.scenario(scenario, observer), observer, no_db=no_db)
             network, store = _network_and_store(read, stack, observer, no_db=no_db)
             result = sweep(
                 network,
@@ -63,6 +69,7 @@ def sweep(
                 units=_numbers(units, "--units"),  # type: ignore[arg-type]
                 delays=delay.split(",") if delay else (),
                 speeds=_numbers(speed, "--speed"),
+                hours=hours.split(",") if hours else (),
                 time_limit=time_limit,
                 gap=gap,
                 seed=seed,

@@ -1,0 +1,97 @@
+"""`mlneigs replan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mlneigs.base import fields
+from mlneigs.base.errors import DatabaseError
+from mlneigs.base.observer import Observer
+from mlneigs_cli.answering import HURRIED_SEARCH, USUAL_ANSWER, AnswerOptions
+from mlneigs_cli.inputs import RunArgument, in_present_traffic, is_result_file, load_run
+from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.order_options import AS_TEXT, OrderOptions
+from mlneigs_cli.search_options import SearchOptions
+from mlneigs_cli.terminal import progress, warn
+
+if TYPE_CHECKING:
+    from mlneigs import Solution
+
+app = typer.Typer()
+
+
+@app.command()
+@with_groups()
+def replan(
+    run: RunArgument = None,
+    *,
+    seen: Annotated[str, typer.Option(metavar="PLACE", help="Where he was seen.")],
+    at: Annotated[str, typer.Option(metavar="TIME", help="When he was seen: 4:10 after the crime, or at 17:34:10.")],
+    heading: Annotated[
+        str | None, typer.Option(metavar="POINT", help="Which way he was going: north, SE or degrees.")
+    ] = None,
+    ago: Annotated[str, typer.Option(metavar="TIME", help="How long ago the sighting was.")] = "0",
+    units: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where the cars are now.", show_default="where they were sent")
+    ] = None,
+    plan: Annotated[
+        int | None, typer.Option(min=1, help="The plan that the cars were given.", show_default="the last drawn")
+    ] = None,
+    ring: Annotated[
+        str | None, typer.Option(metavar="DISTANCE|auto", help="Put the exits this far around the sighting.")
+    ] = None,
+    afresh: Annotated[bool, typer.Option("--afresh", help="Change as many orders as it likes.")] = False,
+    printing: OrderOptions = AS_TEXT,
+    search: SearchOptions = HURRIED_SEARCH,
+    answering: AnswerOptions = USUAL_ANSWER,
+) -> None:
+    """He has been seen: solve from there, change as few orders as the best guarantee allows, and mark them."""
+    seen_s, ago_s, limits = fields.duration(at, "--at"), fields.duration(ago, "--ago"), search.checked()
+    keeper = answering.keeper(printing)
+    with progress() as observer:
+        from mlneigs.responding import replanning
+        from mlneigs.responding.sighting import Sighting
+        from mlneigs.responding.whereabouts import posts_by_unit, usual_speed
+        from mlneigs.scenario import Ring
+        from mlneigs.scenario.cars import read_cars
+
+        previous, network = load_run(run, observer)
+        previous = in_present_traffic(previous, observer, no_db=answering.no_db)
+        if plan is None:
+            index = _last_draw(previous, observer, is_file=is_result_file(run), no_db=answering.no_db)
+        else:
+            index = fields.whole(plan, "--plan", 1, len(previous.plans)) - 1
+        sent = posts_by_unit(previous.scenario, None if index is None else previous.plans[index])
+        solution = replanning.replan(
+            network,
+            previous,
+            index,
+            Sighting(seen, seen_s, heading),
+            cars=read_cars(units, speed=usual_speed(previous.scenario), sent=sent) if units else None,
+            ago=ago_s,
+            ring=None if ring is None else Ring("auto" if ring == "auto" else fields.distance(ring, "--ring")),
+            afresh=afresh,
+            search=limits,
+            observer=observer,
+        )
+        answering.answer(solution, network, printing, keeper, observer)
+    keeper.finish()
+
+
+def _last_draw(previous: "Solution", observer: Observer, *, is_file: bool, no_db: bool) -> int | None:
+    from mlneigs.responding.responses import noted_draw
+
+    index = noted_draw(previous)
+    if len(previous.plans) > 1 and previous.source.stored and not (is_file and no_db):
+        from mlneigs.responding.records import last_draw
+        from mlneigs.store import Store
+
+        try:
+            with Store.connect(observer=observer) as store:
+                index = last_draw(store, previous)
+        except DatabaseError as error:
+            warn(f"{error} Later draws from run {previous.run} are not known.")
+    if index is None:
+        warn(f"No plan of run {previous.run} has been drawn, so the cars have had no orders. If they have, add --plan.")
+    return index

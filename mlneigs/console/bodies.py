@@ -1,0 +1,61 @@
+"""The bodies of requests. Their values are checked by the same code as those of the commands."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from mlneigs.base import fields
+from mlneigs.console import limits
+from mlneigs.method import Search
+from mlneigs.responding.defaults import TIME_LIMIT_S
+
+Time = Annotated[Any, Field(json_schema_extra={"type": ["number", "string", "null"]})]
+"""Seconds, or text such as "2:30"."""
+Cars = Annotated[str | None, Field(description="The content of a table of cars, or of GeoJSON.")]
+
+
+class _Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class Searching(_Body):
+    time_limit: Time = Field(default=TIME_LIMIT_S, description=f"Seconds of solving, at most {limits.TIME_LIMIT_S}.")
+    gap: float = Search.gap
+    seed: int = Search.seed
+    max_plans: int | None = None
+    prefer: str = Field(default=Search.prefer, description="Which seal to take: soonest, fewest or tightest.")
+    objective: str = Field(default=Search.objective, description="guarantee or likely.")
+    channel: str | None = Field(
+        default=None, max_length=100, description="A later solve on the same channel cancels this one."
+    )
+
+    def search(self) -> Search:
+        if (seconds := fields.duration(self.time_limit, "the time limit")) > limits.TIME_LIMIT_S:
+            way_out = f"Give at most {limits.TIME_LIMIT_S} seconds, or use mlneigs solve."
+            fields.refuse(self.time_limit, "the time limit", way_out)
+        return Search(
+            time_limit=seconds, **self.model_dump(include={"gap", "seed", "max_plans", "prefer", "objective"})
+        )
+
+
+class Solving(Searching):
+    scenario: dict[str, Any] = Field(description="The keys of a scenario. network and traffic are stored names.")
+    cars: Cars = None
+    ago: Time = Field(default=None, description="The time since the crime. It makes the solve that of mlneigs respond.")
+
+
+class Replanning(Searching):
+    seen: Any = Field(description="A place: a junction id, coordinates, a crossing or an address.")
+    at: Time = Field(description="The time of the sighting, after the crime.")
+    heading: str | float | None = Field(default=None, description="A compass point, or degrees.")
+    ago: Time = Field(default=0, description="The time since the sighting.")
+    cars: Cars = None
+    plan: int | None = Field(
+        default=None, description="The plan that the cars were given, if not the last that was drawn."
+    )
+    afresh: bool = Field(default=False, description="Pay no heed to the orders that the cars have.")
+
+
+class Drawing(_Body):
+    seed: int | None = Field(default=None, ge=0, lt=2**63, description="For drills: a known seed gives the draw away.")
+    last: bool = Field(default=False, description="Repeat the last draw, and make no new one.")

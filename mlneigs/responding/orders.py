@@ -1,0 +1,110 @@
+"""The orders of one plan, as plain data, text, JSON and CSV."""
+
+import csv
+import io
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+from mlneigs.base.output import spreadsheet_text
+from mlneigs.base.wording import clock
+
+
+class Order(NamedTuple):
+    """A unit's post. Times ending in `_s` are seconds after the crime, and those in `_at` are times of day."""
+
+    unit: str
+    junction: str
+    place: str
+    lat: float | None
+    lon: float | None
+    expected_s: float
+    """When the unit should arrive, without the margin."""
+    needed_s: float
+    """When it must have arrived."""
+    watch: str = ""
+    """The traffic that he can come with."""
+    until_s: float | None = None
+    """Under patrols, when the unit leaves."""
+    expected_at: str | None = None
+    needed_at: str | None = None
+    until_at: str | None = None
+    changed: bool | None = None
+    """After a sighting, whether the order is new."""
+
+    @property
+    def coordinates(self) -> str:
+        return "" if self.lat is None else f"{self.lat:.5f},{self.lon:.5f}"
+
+    @property
+    def times(self) -> tuple[str, str]:
+        """When it should arrive and when it must, as they are read out."""
+        return self.expected_at or clock(self.expected_s), self.needed_at or clock(self.needed_s)
+
+    @property
+    def until(self) -> str:
+        return "" if self.until_s is None else self.until_at or clock(self.until_s)
+
+    @property
+    def post(self) -> str:
+        """The place, and any traffic to watch."""
+        return f"{self.place[:1].upper()}{self.place[1:]}.{f' Watch {self.watch}.' * bool(self.watch)}"
+
+    def sentence(self) -> str:
+        where, (expected, needed) = f" At {self.coordinates}." * bool(self.coordinates), self.times
+        if self.until_s is not None:
+            stay = f" Stay until {self.until}." * (self.until_s > self.needed_s)
+            return f"{needed:>5}  Be at {self.place}.{where}{stay}"
+        return f"{self.post}{where} Arrive {expected}, no later than {needed}."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Orders:
+    run: str
+    plan: int
+    """Counted from 1."""
+    lower: float
+    header: tuple[str, ...]
+    """Sentences on the draw, the crime, the run and the guarantee."""
+    orders: tuple[Order, ...]
+    unposted: tuple[str, ...] = ()
+    """The units without a post, as before."""
+    released: tuple[str, ...] = ()
+    """The units that had a post before a sighting, and have none now."""
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> "Orders":
+        values: dict[str, Any] = {key: tuple(v) if isinstance(v, list) else v for key, v in document.items()}
+        values["orders"] = tuple(Order(**order) for order in document["orders"])
+        return cls(**values)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
+        return {**values, "orders": [order._asdict() for order in self.orders]}
+
+    @property
+    def footer(self) -> list[str]:
+        groups = {"Released from their posts": self.released, "No post": self.unposted}
+        return [f"{title}: {', '.join(names)}." for title, names in groups.items() if names]
+
+    def text(self) -> str:
+        """Return the header, and a line for each post. After a sighting, those that changed come first."""
+        width = max((len(order.unit) for order in self.orders), default=0)
+        marks = {None: "", True: "CHANGED    ", False: "as before  "}
+        lines = [
+            f"{order.unit:<{width}}  {marks[order.changed]}{order.sentence()}"
+            for order in sorted(self.orders, key=lambda order: not order.changed)
+        ]
+        return "\n\n".join("\n".join(block) for block in (self.header, lines, self.footer) if block)
+
+    def csv(self) -> str:
+        """Return a row for each post, and one with no post for each unit that is released."""
+        text = io.StringIO()
+        table = csv.DictWriter(text, (*Order._fields, "run", "plan", "lower"), lineterminator="\n")
+        table.writeheader()
+        released = [{"unit": name, "changed": True} for name in self.released]
+        for row in (*(order._asdict() for order in self.orders), *released):
+            cells = {**row, "run": self.run, "plan": self.plan, "lower": self.lower}
+            table.writerow({k: spreadsheet_text(cell) if isinstance(cell, str) else cell for k, cell in cells.items()})
+        return text.getvalue()

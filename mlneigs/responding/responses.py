@@ -1,0 +1,89 @@
+"""The solve that answers a call, and what a response adds to its result."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from mlneigs.base import fields
+from mlneigs.base.deadline import Deadline
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import SILENT, Observer
+from mlneigs.base.wording import NEGLIGIBLE
+from mlneigs.game.prepared import Prepared
+from mlneigs.method import Outcome, Search
+from mlneigs.network import Network
+from mlneigs.planning.finishing import Finisher
+from mlneigs.planning.likely import Escapes
+from mlneigs.responding.defaults import TIME_LIMIT_S
+from mlneigs.result.model import Result
+from mlneigs.roadblocks import solve_game
+from mlneigs.scenario import Scenario
+from mlneigs.solution import Solution
+from mlneigs.solving import solve_prepared
+
+SEARCH = Search(time_limit=TIME_LIMIT_S)
+_DAY_S = 86_400
+_OVERTIME_S = 0.2
+
+
+def respond(
+    network: Network,
+    scenario: Scenario,
+    *,
+    ago: float = 0.0,
+    now: datetime | None = None,
+    search: Search = SEARCH,
+    observer: Observer = SILENT,
+) -> Solution:
+    """Solve under roadblocks for a crime of `ago` seconds before `now`. Units off the map are named and left out."""
+    prepared = Prepared(network, under_roadblocks(scenario, ago, now))
+    return with_posts(solve_prepared(prepared, "certified", search, observer), search)
+
+
+def with_posts(solution: Solution, search: Search) -> Solution:
+    """If time ran out before there was a guarantee or a plan for the likely share, make that plan now."""
+    game, advice = solution.game, solution.advice
+    if game is None or solution.lower > NEGLIGIBLE or advice.for_likely or solution.status == "interrupted":
+        return solution
+    finisher = Finisher(game, replace(search, objective="likely"), Deadline(_OVERTIME_S), whole=True)
+    outcome, found = finisher.improved(outcome_of(solution), solve_game, search.settings())
+    likely = Escapes.drawn(game, np.random.default_rng(search.seed)).likely(game, outcome.plans)
+    return replace(solution, **vars(outcome), advice=replace(found, rings=advice.rings, likely=likely))
+
+
+def outcome_of(solution: Result) -> Outcome:
+    return Outcome(**{key: getattr(solution, key) for key in Outcome.__dataclass_fields__})
+
+
+def under_roadblocks(scenario: Scenario, ago: float, now: datetime | None = None) -> Scenario:
+    """Return the scenario that `respond` solves."""
+    if scenario.tactic == "patrols":
+        raise InputError("A response is solved under roadblocks. For patrols, use mlneigs solve and then dispatch.")
+    ago = checked_time(ago, "the time since the crime")
+    moment = ((now or datetime.now()) - timedelta(seconds=ago)).replace(microsecond=0)
+    return replace(
+        scenario,
+        tactic="roadblocks",
+        units=tuple(replace(unit, delay=unit.delay + ago) for unit in scenario.units),
+        crime_time=scenario.crime_time or moment,
+        table_warnings=scenario.table_warnings or (),
+    )
+
+
+def checked_time(value: object, what: str) -> float:
+    if (seconds := fields.duration(value, what)) > _DAY_S:
+        fields.refuse(value, what, "Give at most a day, as in 90s or 2:30.")
+    return seconds
+
+
+def with_draw(solution: Solution, plan: int) -> Solution:
+    """Note in a result which plan was drawn, so that its file is enough to repeat the orders or to replan."""
+    return replace(solution, details={**solution.details, "drawn": plan + 1})
+
+
+def noted_draw(solution: Solution) -> int | None:
+    """Return the index of the plan that `with_draw` noted."""
+    if (number := solution.details.get("drawn")) is None:
+        return None
+    return fields.whole(number, "the drawn plan", 1, len(solution.plans)) - 1

@@ -1,0 +1,96 @@
+"""Where he has been seen, and whether he can have been there."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.base import fields
+from mlneigs.base.arrays import NEVER
+from mlneigs.base.wording import clock
+from mlneigs.game.prepared import Prepared
+from mlneigs.network import Network
+from mlneigs.responding.landmarks import POINTS, Landmarks
+from mlneigs.scenario import Place, Scenario, Unit, checked_place
+from mlneigs.scenario.driven import driven_network
+from mlneigs.scenario.places import find_junction
+
+_SAME_CROSSING_M = 40
+"""The other carriageway's junction may be the one that was meant."""
+_ABOUT_DEGREES = 67.5
+_SHORT = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
+
+
+class Sighting(NamedTuple):
+    place: Place
+    at: float | str
+    """The time after the crime."""
+    heading: str | float | None = None
+    """A compass point such as "NE" or "south", or degrees clockwise from north."""
+
+
+class Located(NamedTuple):
+    seen: str
+    """The junction of the sighting."""
+    start: str
+    """The junction from which he goes on: with a heading, the next one that way."""
+    words: str
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def locate(network: Network, scenario: Scenario, sighting: Sighting) -> Located:
+    """Set a sighting on the roads. After the next junction he may take any road, whatever his heading was."""
+    what = "the sighting"
+    junction, note = find_junction(network, checked_place(sighting.place, what), role="crime", what=what)
+    roads = driven_network(network, scenario)
+    landmarks = Landmarks.of(roads)
+    found = Located(junction, junction, landmarks.place(junction), (note,) if note else ())
+    if sighting.heading is None:
+        return found
+    degrees = _degrees(sighting.heading)
+    point = POINTS[round(degrees / 45) % 8]
+    if (ahead := _ahead(roads, landmarks, junction, degrees)) is None:
+        return found._replace(warnings=(f"No road leads on {point} from {found.words}, so the heading is not used.",))
+    return found._replace(start=ahead, words=f"{found.words}, heading {point}")
+
+
+def doubts(network: Network, before: Scenario, seen: Located, seconds: float) -> tuple[str, ...]:
+    """Warn if he cannot have come from the start of the run before to the sighting in so many seconds."""
+    drive = replace(
+        before, exits=(seen.seen,), units=(Unit(seen.seen),), tactic="roadblocks", horizon=None, posts=None, variation=0
+    )
+    game = Prepared(network, drive).game
+    ticks = int(game.earliest[game.exits[0]])
+    if (ticks - 1) * before.tick <= seconds:
+        return ()
+    needs = "no road leads there" if ticks >= NEVER else f"it takes {clock(ticks * before.tick)}"
+    return (
+        f"He could not have reached {seen.words} in time: from where he was last known {needs}, and he had "
+        f"{clock(seconds)}. Check the sighting, or he is faster than assumed.",
+    )
+
+
+def _degrees(heading: str | float) -> float:
+    if not isinstance(heading, str):
+        return fields.number(heading, "the heading") % 360
+    if re.fullmatch(r"\d{1,3}(\.\d+)?", heading.strip(" °")):
+        return float(heading.strip(" °")) % 360
+    word = re.sub(r"[\W_]|bound|wards?", "", heading.lower())
+    names = (*_SHORT, *(point.replace("-", "") for point in POINTS))
+    if word not in names:
+        fields.refuse(heading, "the heading", "Give a compass point such as NE or south, or degrees.")
+    return 45.0 * names.index(word) % 360
+
+
+def _ahead(roads: Network, landmarks: Landmarks, junction: str, degrees: float) -> str | None:
+    """Return the end of the road that leaves the sighting most nearly in this direction, and leads on."""
+    metres = landmarks.metres_from(int(roads.junctions.index.get_loc(junction)))  # type: ignore[arg-type]
+    is_open, choices = roads.open_for("attacker"), []
+    leads_on = np.isin(roads.heads, roads.tails[is_open])
+    for road in np.flatnonzero(is_open & leads_on & (metres[roads.tails] <= _SAME_CROSSING_M)):
+        tail, head = int(roads.tails[road]), int(roads.heads[road])
+        if tail != head and (off := abs((landmarks.bearing(tail, head) - degrees + 180) % 360 - 180)) <= _ABOUT_DEGREES:
+            choices.append((metres[tail], off, head))
+    return str(roads.junctions.index[min(choices)[2]]) if choices else None

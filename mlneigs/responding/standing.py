@@ -1,0 +1,84 @@
+"""The orders that units have already, in the game that follows a sighting."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.base.arrays import NEVER, Flags, Ints
+from mlneigs.game import Game
+from mlneigs.game.roads import fastest
+from mlneigs.roadblocks.ground import Ground
+from mlneigs.scenario import Scenario, Unit
+
+
+class Standing(NamedTuple):
+    """A unit that keeps its order loses no time to the call, so it may hold its post sooner than the game says."""
+
+    game: Game
+    posts: Ints
+    """Each unit's post, or -1 if it has none that it can reach."""
+    since: Ints
+    """When it holds that post if it carries on."""
+    units: tuple[Unit, ...]
+    """Each unit if it carries on, with that post as its order."""
+
+    @classmethod
+    def of(cls, game: Game, posts: Mapping[str, str], underway: Mapping[str, Unit], *, tracked: bool) -> "Standing":
+        """`underway` is where the old plan has the units at the sighting.
+
+        If they are `tracked`, the game knows better, unless it finds a unit on its post.
+        """
+        found: list[tuple[int, int, Unit]] = []
+        for unit, driver in zip(game.scenario.units, game.units, strict=True):
+            post = game.numbers.get(posts.get(unit.name, ""), -1)
+            ways = [replace(unit, post=posts.get(unit.name))]
+            if post >= 0 and underway[unit.name].start in game.numbers and (not tracked or driver.start == post):
+                ways.append(replace(ways[0], start=underway[unit.name].start, delay=underway[unit.name].delay))
+            ticks = [_arrival(game, len(found), way, post) for way in ways]
+            found.append((post if min(ticks) < NEVER else -1, min(ticks), ways[ticks.index(min(ticks))]))
+        numbers, since, units = zip(*found, strict=True)
+        return cls(game, np.array(numbers, dtype=np.int32), np.array(since, dtype=np.int32), units)
+
+    def ground(self, kept: Flags) -> Ground:
+        """Return the ground on which these units keep their orders. One that has no post gets none."""
+        ticks = np.where(kept, self._held(), self.game.post_ticks)
+        return Ground(self.game, ticks, np.where(kept, self.posts, np.int32(-1)))
+
+    def ticks(self) -> Ints:
+        """Return when each unit can hold each junction, by carrying on or by a new order."""
+        return np.minimum(self.game.post_ticks, self._held())
+
+    def doubled(self) -> Ground:
+        """Return the ground with every unit twice: first free to move, and then keeping its order."""
+        free = np.full_like(self.posts, -1)
+        return Ground(self.game, np.hstack((self.game.post_ticks, self._held())), np.concatenate((free, self.posts)))
+
+    @property
+    def is_seal(self) -> bool:
+        return self.enclosed() is not None
+
+    def enclosed(self) -> Flags | None:
+        """Mark where he can still go if all keep their orders. None if he can escape."""
+        ground = Ground(self.game, self._held(), self.posts)
+        tree = ground.past(self.posts)
+        return None if ground.way_out(tree) else tree.arrival < NEVER
+
+    def scenario(self, kept: Flags) -> Scenario:
+        """Return the game's scenario, in which those of these units that gain by it have their orders already."""
+        gains = kept & (self.since < self.game.post_ticks[self.posts, np.arange(len(kept))])
+        units = zip(self.units, self.game.scenario.units, gains, strict=True)
+        return replace(self.game.scenario, units=tuple(held if gain else free for held, free, gain in units))
+
+    def _held(self) -> Ints:
+        ticks = np.full((len(self.game.ids), len(self.posts)), NEVER, dtype=np.int32)
+        ticks[self.posts, np.arange(len(self.posts))] = self.since
+        return ticks
+
+
+def _arrival(game: Game, index: int, unit: Unit, post: int) -> int:
+    if post < 0:
+        return int(NEVER)
+    start, leave = game.numbers[str(unit.start)], game.scenario.first_tick(unit)
+    return int(fastest(game.units[index].roads, [start], leave=leave, until=game.last_tick, goal=post).arrival[post])
