@@ -40,6 +40,8 @@ def test_the_wheel_installs_only_packages_named_after_the_project(wheel):
     [
         ("cypher", "*/*.cypher", "mlneigs_cypher"),
         ("mlneigs", "report/assets/*", "mlneigs"),
+        ("mlneigs", "console/assets/*", "mlneigs"),
+        ("mlneigs", "responding/sheet.html", "mlneigs"),
         ("mlneigs", "server/jars.txt", "mlneigs"),
         ("mlneigs", "py.typed", "mlneigs"),
         ("loaders/mlneigs_loaders", "data/*", "mlneigs_loaders"),
