@@ -3,18 +3,17 @@
 python -m benchmarks.database [DATA] [--scenario porto-1] [--time-limit 20]
 """
 
-import argparse
 import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from mlneigs import Scenario, Store, solve
+from benchmarks.inputs import Inputs, parser_for
+from mlneigs import Store, solve
+from mlneigs.responding.records import store_response
 from mlneigs.server import LocalServer
 from mlneigs.store.layer_choice import choose_layers
 from mlneigs_loaders import read_network
-
-OVERHEAD_TARGET = 10
 
 
 @contextmanager
@@ -35,25 +34,25 @@ def measure(login, scenario, time_limit):
     with Store.connect(login) as store:
         with timed(seconds, "fetch"):
             neighbourhood = store.neighbourhood("city", scenario)
+        with timed(seconds, "copy"):
+            store.network("city")
         solution = solve(neighbourhood, scenario, time_limit=time_limit)
         with timed(seconds, "store"):
-            store.save(solution)
+            store_response(store, solution)
+        store.query("CREATE (:Note)", write=True)
+        with timed(seconds, "digest"):
+            store.network("city")
         run = store.runs().iloc[0]
     stored = f"{len(solution.plans)} plans, {len(solution.routes)} routes, {run['states']:,} {run['layers']} states"
     return seconds, len(neighbourhood.junctions), stored
 
 
-def verdict(target, is_met):
-    return f"{target}: {'met' if is_met else 'missed'}"
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser = parser_for(__doc__, side=100)
     parser.add_argument("--scenario", default="porto-1", help="a scenario of DATA/games/cities")
     parser.add_argument("--time-limit", type=float, default=20, help="seconds of solving")
     arguments = parser.parse_args()
-    scenario = Scenario.from_toml(arguments.data / "games" / "cities" / f"{arguments.scenario}.toml")
+    scenario = Inputs(arguments).scenario(arguments.scenario)
     with tempfile.TemporaryDirectory() as home:
         server = LocalServer(Path(home))
         try:
@@ -61,16 +60,16 @@ def main():
         finally:
             server.stop()
 
-    added = seconds["fetch"] + seconds["store"]
-    ratio = f"{added / seconds['load']:.2f} times storing the network"
     rows = [
-        ("fetch the neighbourhood", seconds["fetch"], f"{junctions:,} junctions", ""),
-        ("store the run", seconds["store"], stored, ""),
-        ("fetch and store", added, ratio, verdict(f"under {OVERHEAD_TARGET} s", added < OVERHEAD_TARGET)),
+        ("store the network", "load", ""),
+        ("fetch it for the first time", "fetch", f"{junctions:,} junctions in reach"),
+        ("take the local copy", "copy", ""),
+        ("take the local copy after a foreign write, by the digest", "digest", ""),
+        ("store the run with its orders (target 1)", "store", stored),
     ]
-    print(f"| step on {arguments.scenario} | seconds | | target |\n|---|---|---|---|")
-    for step, taken, size, target in rows:
-        print(f"| {step} | {taken:.1f} | {size} | {target} |")
+    print(f"| step on {scenario.file.stem} | seconds | times storing the network | |\n|---|--:|--:|---|")
+    for step, key, size in rows:
+        print(f"| {step} | {seconds[key]:.1f} | {seconds[key] / seconds['load']:.2f} | {size} |")
 
 
 if __name__ == "__main__":

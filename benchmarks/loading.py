@@ -3,7 +3,6 @@
 python -m benchmarks.loading [DATA] [--network games/cities/porto.csv] [--repeats 5]
 """
 
-import argparse
 import os
 import statistics
 import subprocess
@@ -15,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.database import timed, verdict
+from benchmarks.database import timed
+from benchmarks.inputs import Inputs, parser_for
 from mlneigs import Store
 from mlneigs.server import LocalServer
 from mlneigs_loaders import read_network
 
-TARGET = 15_000
 STEPS = {
     "start": "start a new server",
     "read": "read the file",
@@ -81,14 +80,13 @@ def measure(file):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser = parser_for(__doc__, side=180)
     parser.add_argument("--network", default="games/cities/porto.csv", help="a file under DATA")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
-    times = defaultdict(list)
+    file, times = Inputs(arguments).network_file(arguments.network), defaultdict(list)
     for _ in range(arguments.repeats):
-        seconds, roads = measure(arguments.data / arguments.network)
+        seconds, roads = measure(file)
         for step, taken in seconds.items():
             times[step].append(taken)
 
@@ -98,9 +96,6 @@ def main():
         ratio = median / statistics.median(times["plain"])
         rate = "" if step == "start" else f"{roads / median:,.0f} ({roads / slowest:,.0f} to {roads / fastest:,.0f})"
         print(f"| {label} | {median:.1f} ({fastest:.1f} to {slowest:.1f}) | {ratio:.2f} | {rate} |")
-    met = sum(roads / taken >= TARGET for taken in times["load"])
-    is_met = roads / statistics.median(times["load"]) >= TARGET
-    print(f"\n{verdict(f'{TARGET:,} roads a second into a new database', is_met)}, in {met} of {arguments.repeats}")
 
 
 if __name__ == "__main__":

@@ -3,16 +3,16 @@
 python -m benchmarks.paper [DATA] [--network FILE] [--time-limit 5] [--out FILE.csv] [--figure FILE.png]
 """
 
-import argparse
 from pathlib import Path
 from typing import get_args
 
 import pandas as pd
 
-from mlneigs.paper.comparison import compare, write_csv
+from benchmarks.inputs import Inputs, parser_for
 from mlneigs.paper.experiment import paper_cases, scarce_cases
-from mlneigs.paper.figures import check_figure_path, write_figures
 from mlneigs.scenario import Waits
+from mlneigs.studies.comparison import compare, write_csv
+from mlneigs.studies.figures import check_figure_path, write_figures
 from mlneigs_cli.terminal import progress
 from mlneigs_loaders import read_network
 
@@ -32,11 +32,11 @@ def figures_of(table):
         **{f"{method}: median seconds": f"{seconds[method].median():.3g}" for method in METHODS},
         **{f"{method}: proven optimal": (status[method] == "optimal").sum() for method in METHODS},
         **{f"{method}: stopped by the limit": (status[method] == "time_limit").sum() for method in METHODS},
-        "milp / mln, median of time ratios (target: above 1)": f"{(seconds['milp'] / seconds['mln']).median():.1f}",
-        "milp / certified, likewise (target: 10)": f"{(seconds['milp'] / seconds['certified']).median():.1f}",
+        "milp / mln, median of time ratios": f"{(seconds['milp'] / seconds['mln']).median():.1f}",
+        "milp / certified, likewise": f"{(seconds['milp'] / seconds['certified']).median():.1f}",
         "milp / mln, ratio of median times": f"{seconds['milp'].median() / seconds['mln'].median():.1f}",
         "milp / certified, ratio of median times": f"{seconds['milp'].median() / seconds['certified'].median():.1f}",
-        "certified has a worse lower (target: 0)": (lower.max(axis=1) > lower["certified"] + TOLERANCE).sum(),
+        "certified has a worse lower": (lower.max(axis=1) > lower["certified"] + TOLERANCE).sum(),
         "mln guarantees less than certified": (shortfall > TOLERANCE).sum(),
         "mean shortfall of mln": f"{shortfall.mean():.3f}",
         "the product formula overstates": len(overstated),
@@ -57,9 +57,8 @@ def print_table(rows):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared")
-    parser.add_argument("--network", type=Path, help="any network file; default: DATA/networks/sumo/kolkata.net.xml")
+    parser = parser_for(__doc__, side=21)
+    parser.add_argument("--network", type=Path, help="a map file, in place of DATA")
     parser.add_argument("--time-limit", type=float, default=5, help="seconds for each method on each case")
     parser.add_argument("--cases", type=int, default=25, help="cases in each half")
     parser.add_argument("--tick", type=float, default=1)
@@ -70,7 +69,7 @@ def main():
     options = parser.parse_args()
     if options.figure:
         check_figure_path(options.figure)
-    network = read_network(options.network or options.data / "networks/sumo/kolkata.net.xml")
+    network = read_network(options.network or Inputs(options).network_file("networks/sumo/kolkata.net.xml"))
     design = {"count": options.cases, "seed": options.seed, "tick": options.tick, "waits": options.waits}
     cases = paper_cases(network, **design) + scarce_cases(network, **design)
     with progress() as observer:

@@ -10,12 +10,13 @@ import random
 from dataclasses import replace
 from functools import partial
 
+from mlneigs.base.observer import SILENT
 from mlneigs.generate import grid_game
-from mlneigs.observer import SILENT
-from mlneigs.sweep.guarantees import Guarantees
 from mlneigs.sweep.job import Job
 from mlneigs.sweep.pool import open_pool
-from mlneigs.sweep.station_search import every_choice, local_search
+from mlneigs.sweep.stations.guarantees import Guarantees, kinds
+from mlneigs.sweep.stations.progress import Progress
+from mlneigs.sweep.stations.search import every_choice, local_search
 
 SIDE, UNITS, CRIMES, CANDIDATES = 4, 2, 3, 6
 EQUAL = 1e-5
@@ -30,13 +31,13 @@ def compare(seed):
     crimes, candidates = dict.fromkeys(drawn[:CRIMES], 1), list(dict.fromkeys([*present, *drawn[CRIMES:]]))
     scenario = replace(scenario, units=tuple(replace(unit, speed=2) for unit in scenario.units))
     with open_pool(Job(network, scenario, time_limit=1), 0, None, SILENT, most=1) as pool:
-        guarantees = Guarantees(pool, scenario, crimes, SILENT)
+        guarantees = Guarantees(pool, scenario, crimes, Progress(SILENT, [0] * UNITS))
         found = {}
         for objective in ("mean", "worst"):
             stations = ()
             for units in range(1, UNITS + 1):
                 stations = local_search(partial(guarantees.ranks, objective), candidates, present[:units], stations)
-            choices = [present, stations, *every_choice(guarantees.kinds(UNITS), candidates)]
+            choices = [present, stations, *every_choice(kinds(scenario, UNITS), candidates)]
             now, chosen, *every = (getattr(guarantee, objective) for guarantee in guarantees.of(choices))
             found[objective] = now, chosen, max(every)
     return found

@@ -4,9 +4,9 @@ python -m benchmarks.read_accuracy [DATA] [--sources 10]
 
 A difference is explained by removing it. Each row of a comparison takes one more of mlneigs's documented rules into the
 other tool's input, and the last row must agree. Extracts over 1 MB are read but not compared: OSMnx needs minutes.
+SUMO times each turn, and mlneigs their mean, so those two are compared route by route and need not agree.
 """
 
-import argparse
 import random
 import tempfile
 import time
@@ -18,8 +18,10 @@ import osmium
 import osmnx
 import sumolib
 
-from mlneigs.observer import SILENT
-from mlneigs_loaders import tags
+from benchmarks.inputs import Inputs, parser_for
+from benchmarks.read_speed import write_town
+from mlneigs.base.observer import SILENT
+from mlneigs_loaders.base import barriers, sides, tags
 from mlneigs_loaders.reading import read_with_account
 
 NETWORKS = (
@@ -38,11 +40,26 @@ AGREEMENT = 1e-3
 LARGEST_FOR_OSMNX = 10**6
 
 
-def read_all(folder):
+def files_of(inputs):
+    """Return the files to read, by the names under which they are listed."""
+    if inputs.folder:
+        folder = inputs.folder / "networks"
+        return {path.relative_to(folder).as_posix(): path for part in NETWORKS for path in sorted(folder.glob(part))}
+    path = inputs.map or write_town(inputs.scratch, 20, 20)[".osm.pbf"]
+    return {path.name: path}
+
+
+def tool_for(path):
+    """Return the other tool that reads this file, if there is one."""
+    if ".osm" in path.suffixes or path.suffix == ".pbf":
+        return None if path.suffix == ".pbf" and path.stat().st_size > LARGEST_FOR_OSMNX else osmnx_on_osm
+    return osmnx_on_graphml if ".graphml" in path.suffixes else None
+
+
+def read_all(files):
     print("| file | junctions | roads | times assumed | notes | flags | CPU s |\n|---|--:|--:|--:|--:|---|--:|")
     networks = {}
-    for path in (path for pattern in NETWORKS for path in sorted(folder.glob(pattern))):
-        name = path.relative_to(folder).as_posix()
+    for name, path in files.items():
         started = time.process_time()
         networks[path], account = read_with_account(path, observer=SILENT, **FLAGS.get(name, {}))
         junctions, roads = len(networks[path].junctions), len(networks[path].roads)
@@ -72,7 +89,8 @@ def sampled_times(graph, pairs):
 def compare(path, network, others, sources):
     """Print a row for each of `others`, and return whether the last agrees."""
     ours = our_graph(network)
-    junctions = sorted(max(nx.strongly_connected_components(ours), key=len))
+    largest = max(nx.strongly_connected_components(ours), key=len)
+    junctions = sorted(id_ for id_ in largest if id_[-1].isdecimal() and f"{id_}b" not in network.junctions.index)
     draw = random.Random(0)
     pairs = [(source, draw.choices(junctions, k=TARGETS)) for source in draw.choices(junctions, k=sources)]
     our_times = sampled_times(ours, pairs)
@@ -119,7 +137,7 @@ def by_direction(way_tags):
     return [
         {"highway": rule.road_class, "oneway": oneway} | ({} if each.assumed else {"maxspeed": str(each.speed_kph)})
         for oneway, each in directions
-        if each.open_to == "both"
+        if each.open_to in ("both", "attacker")
     ]
 
 
@@ -139,7 +157,12 @@ def osmnx_on_osm(path):
     yield "OSMnx on the same road classes, with its own speeds", timed_by_osmnx(graph, our_speeds=False)
     yield "+ our speeds by class", timed_by_osmnx(graph, our_speeds=True)
     yield "+ our access rules", timed_by_osmnx(read(by_access), our_speeds=True)
-    yield "+ our reading of directions and limits", timed_by_osmnx(read(by_direction), our_speeds=True)
+    graph = timed_by_osmnx(read(by_direction), our_speeds=True)
+    yield "+ our reading of directions and limits", graph
+    nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(osmium.filter.KeyFilter("barrier"))
+    stops = [node.id for node in nodes if node.id in graph and not barriers.passing(dict(node.tags)) & sides.ATTACKER]
+    graph.remove_nodes_from([node for node in stops if len(set(nx.all_neighbors(graph, node))) > 1])
+    yield "+ barriers", graph
 
 
 def osmnx_on_graphml(path):
@@ -158,37 +181,39 @@ def osmnx_on_graphml(path):
     yield "+ the slowest class and unrounded mean limit of merged ways", timed_by_osmnx(graph, our_speeds=True)
 
 
-def sumolib_on_net(path):
-    edges = [edge for edge in sumolib.net.readNet(str(path)).getEdges() if edge.allows("passenger")]
-
-    def graph_of(seconds):
-        graph = nx.MultiDiGraph()
-        for edge in edges:
-            graph.add_edge(edge.getFromNode().getID(), edge.getToNode().getID(), travel_time=seconds(edge))
-        return graph
-
-    def fastest_car_lane(edge):
-        return min(lane.getLength() / lane.getSpeed() for lane in edge.getLanes() if lane.allows("passenger"))
-
-    yield "sumolib's edge lengths and speeds", graph_of(lambda edge: edge.getLength() / edge.getSpeed())
-    yield "+ the fastest lane open to cars", graph_of(fastest_car_lane)
+def compare_routes(path, network, count):
+    """Print how far the times of sumolib's fastest routes, through the lanes inside junctions, are from ours."""
+    net = sumolib.net.readNet(str(path), withInternal=True)
+    roads = network.roads[network.open_for("attacker")]
+    seconds = dict(zip(roads["source_id"], roads["seconds"], strict=True))
+    draw, edges, rows = random.Random(0), sorted(seconds), []
+    for _ in range(count):
+        ends = map(net.getEdge, draw.sample(edges, 2))
+        route, theirs = net.getOptimalPath(*ends, fastest=True, vClass="passenger", withInternal=True)
+        if route:
+            plain = [edge for edge in route if edge.getID() in seconds]
+            without = sum(edge.getLength() / edge.getSpeed() for edge in plain)
+            rows.append((without / theirs - 1, sum(seconds[edge.getID()] for edge in plain) / theirs - 1))
+    (without, ours), (low, high) = np.median(rows, axis=0), np.quantile(rows, (0.05, 0.95), axis=0)[:, 1]
+    print(f"| {path.name} | {len(rows)} | {without:+.1%} | {ours:+.1%} | {low:+.1%} to {high:+.1%} |")
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser = parser_for(__doc__)
     parser.add_argument("--sources", type=int, default=10, help=f"sampled junctions, each timed to {TARGETS} others")
     arguments = parser.parse_args()
-    networks = read_all(arguments.data / "networks")
+    networks = read_all(files_of(Inputs(arguments)))
     print(f"\n| file | compared with | within {AGREEMENT:.1%} | median difference | largest | no way |")
     print("|---|---|--:|--:|--:|--:|")
-    tools = {"osm": osmnx_on_osm, "graphml": osmnx_on_graphml, "sumo": sumolib_on_net}
     unexplained = []
     for path, network in networks.items():
-        too_large = path.suffix == ".pbf" and path.stat().st_size > LARGEST_FOR_OSMNX
-        if (tool := tools.get(path.parent.name)) and not too_large:
+        if tool := tool_for(path):
             unexplained += [path.name] * (not compare(path, network, tool(path), arguments.sources))
     print(f"\nUnexplained differences: {', '.join(unexplained) or 'none'}.")
+    print("\n| file | routes | median difference without junctions | with them | 90% of routes |")
+    print("|---|--:|--:|--:|--:|")
+    for path in (path for path in networks if ".net" in path.suffixes):
+        compare_routes(path, networks[path], 20 * arguments.sources)
 
 
 if __name__ == "__main__":

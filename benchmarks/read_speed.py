@@ -6,7 +6,6 @@ Each read has a process of its own. Times are CPU seconds of all its threads. Me
 held after its imports and a first, tiny read. Linux only.
 """
 
-import argparse
 import multiprocessing
 import re
 import tempfile
@@ -15,15 +14,14 @@ from pathlib import Path
 
 import osmium
 
-SPEED_TARGET = 3
-GROWTH_TARGET = 12
+from benchmarks.inputs import Inputs, parser_for
+from mlneigs_loaders import read_network, write_network
+
 EXTRACTS = ("krems.osm.gz", "luxembourg_lust.osm", "columbus.osm.pbf")
 SUFFIXES = (".osm", ".osm.pbf", ".csv", ".graphml", ".geojson")
 
 
 def read_with_mlneigs(path):
-    from mlneigs_loaders import read_network
-
     read_network(path)
 
 
@@ -53,8 +51,6 @@ def cost(read, path, tiny):
 
 def write_town(folder, rows, columns):
     """Write a grid of streets, with a bend between junctions, in every format. Return the paths by suffix."""
-    from mlneigs_loaders import read_network, write_network
-
     paths = {suffix: folder / f"town-{rows}{suffix}" for suffix in SUFFIXES}
     points = [(row, column) for row in range(2 * rows) for column in range(2 * columns) if row % 2 + column % 2 < 2]
     ids = {point: number for number, point in enumerate(points, 1)}
@@ -96,18 +92,19 @@ def write_roads(extract, target):
 
 
 def beside_osmnx(paths, tiny):
-    print(f"| OSM XML | MB | mlneigs s | OSMnx s | times as fast (target {SPEED_TARGET}) | mlneigs MB | OSMnx MB |")
+    print("| OSM XML | MB | mlneigs s | OSMnx s | times as fast | mlneigs MB | OSMnx MB |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for path in paths:
         (ours_s, ours_mb), (theirs_s, theirs_mb) = (
             cost(read, path, tiny) for read in (read_with_mlneigs, read_with_osmnx)
         )
         times = f"{ours_s:.2f} | {theirs_s:.2f} | {theirs_s / ours_s:.1f}"
-        print(f"| {path.stem} | {path.stat().st_size / 1e6:.1f} | {times} | {ours_mb:.0f} | {theirs_mb:.0f} |")
+        name, size = path.stem.removesuffix("-roads"), path.stat().st_size / 1e6
+        print(f"| {name} | {size:.1f} | {times} | {ours_mb:.0f} | {theirs_mb:.0f} |")
 
 
 def growth(small, large, tiny):
-    print(f"\n| format | input MB | CPU s | memory MB | growth of input, time, memory (target {GROWTH_TARGET}) |")
+    print("\n| format | input MB | CPU s | memory MB | growth of input, time, memory |")
     print("|---|--:|--:|--:|--:|")
     for suffix in SUFFIXES:
         costs = [
@@ -120,15 +117,20 @@ def growth(small, large, tiny):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser = parser_for(__doc__)
     parser.add_argument("--side", type=int, default=70, help="junctions along each side of the smaller town")
     arguments = parser.parse_args()
+    inputs = Inputs(arguments)
+    if inputs.map and not {".osm", ".pbf"} & {*inputs.map.suffixes}:
+        parser.error(f"{inputs.map.name} is no OSM file, so OSMnx cannot read it")
     with tempfile.TemporaryDirectory() as scratch:
         folder, side = Path(scratch), arguments.side
         tiny, small, large = (write_town(folder, *size) for size in ((3, 3), (side, side), (10 * side, side)))
-        extracts = [arguments.data / "networks" / "osm" / name for name in EXTRACTS]
-        beside_osmnx([write_roads(path, folder / f"{path.name.split('.')[0]}.osm") for path in extracts], tiny[".osm"])
+        extracts = [inputs.folder / "networks" / "osm" / name for name in EXTRACTS] if inputs.folder else []
+        extracts = extracts or [inputs.map or small[".osm.pbf"]]
+        beside_osmnx(
+            [write_roads(path, folder / f"{path.name.split('.')[0]}-roads.osm") for path in extracts], tiny[".osm"]
+        )
         growth(small, large, tiny)
 
 

@@ -3,20 +3,18 @@
 python -m benchmarks.report [DATA] [--scenario porto-1] [--map osm/porto_portugal.osm.pbf] [--time-limit 10]
 """
 
-import argparse
 import statistics
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.database import timed
-from mlneigs import Scenario, Store, solve
+from benchmarks.inputs import Inputs, parser_for
+from mlneigs import Store, solve
 from mlneigs.report import write_report
 from mlneigs.server import LocalServer
 from mlneigs_loaders import read_network
 from tests.report.chromium import CHROMIUM, launched
-
-SIZE_TARGET_MB = 15
 
 FRAME_TIMES = """async (motion) => {
     const map = document.getElementById("map"), times = [];
@@ -57,16 +55,16 @@ def frame_rates(browser, page):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser = parser_for(__doc__, side=100)
     parser.add_argument("--scenario", default="porto-1", help="a scenario of DATA/games/cities")
     parser.add_argument(
         "--map", default="osm/porto_portugal.osm.pbf", help="the same city with shapes, in DATA/networks"
     )
     parser.add_argument("--time-limit", type=float, default=10, help="seconds of each solve")
     arguments = parser.parse_args()
-    scenario = Scenario.from_toml(arguments.data / "games" / "cities" / f"{arguments.scenario}.toml")
-    files = [scenario.network_file, arguments.data / "networks" / arguments.map]
+    inputs = Inputs(arguments)
+    scenario = inputs.scenario(arguments.scenario)
+    files = [scenario.network_file, *([inputs.folder / "networks" / arguments.map] if inputs.folder else [])]
     with tempfile.TemporaryDirectory() as folder:
         pages = {file: Path(folder) / f"city-{number}.html" for number, file in enumerate(files)}
         server = LocalServer(Path(folder) / "home")
@@ -75,13 +73,12 @@ def main():
             results = {file: measure(login, file, scenario, arguments.time_limit, pages[file]) for file in files}
         finally:
             server.stop()
-        print("| network | plans | page (MB) | read (s) | read and store (s) | write (s) | write / load | targets |")
-        print("|---|---|---|---|---|---|---|---|")
+        print("| network | plans | page (MB) | read (s) | read and store (s) | write (s) | write / load |")
+        print("|---|---|---|---|---|---|---|")
         for file, (seconds, plans) in results.items():
             size, load, write = pages[file].stat().st_size / 1e6, seconds["read"] + seconds["store"], seconds["write"]
-            verdict = "met" if size < SIZE_TARGET_MB and write < load else "MISSED"
             times = f"{seconds['read']:.2f} | {load:.2f} | {write:.2f} | {write / load:.2f}"
-            print(f"| {file.name} | {plans} | {size:.1f} | {times} | {verdict} |")
+            print(f"| {file.name} | {plans} | {size:.1f} | {times} |")
         if CHROMIUM is None:
             print("\nChromium is not on PATH, so there are no frame rates.")
             return

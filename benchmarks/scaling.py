@@ -3,20 +3,26 @@
 python -m benchmarks.scaling [DATA]
 """
 
-import argparse
 import os
 import signal
 import threading
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
-from mlneigs import Network, Scenario, solve
+from benchmarks.inputs import Inputs, parser_for
+from mlneigs import Network, solve
 from mlneigs_loaders import read_network
 
 NEAR = 0.02
+
+
+def reference(folder, network, scenario):
+    """Return the guarantee to reach: the folder's, or else that of a solve of one second."""
+    if folder:
+        return pd.read_csv(folder / "games/cities/bounds.csv", index_col="scenario")["lower"][scenario.file.name]
+    return solve(network, scenario, time_limit=1, advise=False).lower
 
 
 def first_answer(network, scenario, lower):
@@ -36,29 +42,30 @@ def padded(network, copies):
 
 
 def answer_to_ctrl_c(network, scenario, after):
-    threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
+    timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
     started = time.perf_counter()
-    solve(network, scenario)
-    return time.perf_counter() - started - after
+    solution = solve(network, scenario)
+    timer.cancel()
+    return f"{time.perf_counter() - started - after:.2f} s" if solution.status == "interrupted" else "proven sooner"
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared")
-    folder = parser.parse_args().data / "games" / "cities"
-    known = pd.read_csv(folder / "bounds.csv", index_col="scenario")["lower"]
+    parser = parser_for(__doc__, side=60)
+    inputs = Inputs(parser.parse_args())
 
     print("| scenario | first answer | tick / 10 | network x 11 | over a 2 s limit | Ctrl-C |\n" + "|---" * 6 + "|")
-    for name in ("columbus-1", "columbus-2", "sydney-1", "porto-1"):
-        scenario = Scenario.from_toml(folder / f"{name}.toml")
-        network, lower = read_network(scenario.network_file), known[f"{name}.toml"]
+    for seed, name in enumerate(("columbus-1", "columbus-2", "sydney-1", "porto-1")):
+        scenario = inputs.scenario(name, seed=seed)
+        name, network = scenario.file.stem, read_network(scenario.network_file)
+        lower = reference(inputs.folder, network, scenario)
         plain = first_answer(network, scenario, lower)
         fine = first_answer(network, replace(scenario, tick=scenario.tick / 10), lower)
         wide = first_answer(padded(network, 10), scenario, lower)
         whole = solve(network, scenario, time_limit=2)
         stops = "proven sooner | proven sooner"
         if whole.status != "optimal":
-            stops = f"{whole.seconds - 2:+.2f} s | {answer_to_ctrl_c(network, scenario, 4):.2f} s"
+            stops = f"{whole.seconds - 2:+.2f} s | {answer_to_ctrl_c(network, scenario, 4)}"
         print(f"| {name} | {plain:.2f} s | {fine / plain:.2f} times | {wide / plain:.2f} times | {stops} |", flush=True)
 
 

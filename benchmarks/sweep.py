@@ -3,7 +3,6 @@
 python -m benchmarks.sweep [DATA] [--scenario kolkata-1] [--time-limit 0.5] [--large porto-1] [--sample 16]
 """
 
-import argparse
 import os
 import statistics
 import subprocess
@@ -19,15 +18,13 @@ from typing import NamedTuple
 import pandas as pd
 import psutil
 
-from mlneigs import Scenario
+from benchmarks.inputs import Inputs, parser_for
 from mlneigs.certified import compile_kernels
 from mlneigs.server import LocalServer
 from mlneigs.sweep.sweeping import sweep
 from mlneigs_loaders import read_network
 
 MLNEIGS = [sys.executable, "-c", "from mlneigs_cli.main import main; main()"]
-SPEED_UP_TARGET = 1.6
-COST_TARGET = 0.25
 SEPARATE_SOLVES = 5
 DEFAULT_LIMIT = 10
 CLUSTER = 100
@@ -72,10 +69,6 @@ class Commands:
         return self.run("solve", self.folder / "one.toml", "--no-db", "--time-limit", time_limit).seconds
 
 
-def verdict(is_met):
-    return "met" if is_met else "missed"
-
-
 def speed(commands, scenario, time_limit):
     limit = ("--time-limit", time_limit)
     runs = {"1 worker": commands.sweep(scenario, *limit, "--no-db", "--workers", 1)}
@@ -97,13 +90,7 @@ def speed(commands, scenario, time_limit):
         print(f"| {name} | {run.seconds:.1f} | {cost:.0f} | {unproven} | {run.client_cpu:.1f} |")
     print(f"| a separate `solve --no-db`, mean of {SEPARATE_SOLVES} places | | {1000 * separate:.0f} | | |\n")
     gain, share = one.seconds / two.seconds, one.seconds / len(cases) / separate
-    print("| ratio | measured | target |\n|---|---|---|")
-    print(
-        f"| two workers' speed to one's | {gain:.2f} | {SPEED_UP_TARGET} or more: {verdict(gain >= SPEED_UP_TARGET)} |"
-    )
-    print(
-        f"| a place on one worker to a solve | {share:.3f} | {COST_TARGET} or less: {verdict(share <= COST_TARGET)} |\n"
-    )
+    print(f"Two workers are {gain:.2f} times as fast as one. A place on one costs {share:.3f} of a separate solve.\n")
 
 
 def memory(commands, scenario):
@@ -130,15 +117,15 @@ def estimate(scenario, sample, out):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser = parser_for(__doc__, side=20)
     parser.add_argument("--scenario", default="kolkata-1", help="a scenario of DATA/games/cities")
     parser.add_argument("--time-limit", type=float, default=0.5, help="seconds for each case")
     parser.add_argument("--large", default="porto-1", help="the scenario whose sweep is estimated")
     parser.add_argument("--sample", type=int, default=16, help="how many of its places to solve")
     arguments = parser.parse_args()
-    cities = arguments.data / "games" / "cities"
-    small, large = (Scenario.from_toml(cities / f"{name}.toml") for name in (arguments.scenario, arguments.large))
+    inputs = Inputs(arguments)
+    small = inputs.scenario(arguments.scenario, units=2, exits=6)
+    large = inputs.scenario(arguments.large, seed=1, side=4 * arguments.side)
     compile_kernels()
     with tempfile.TemporaryDirectory() as folder:
         commands = Commands(Path(folder))
