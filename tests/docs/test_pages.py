@@ -49,10 +49,30 @@ def test_what_a_page_shows_runs(page, cli, store, tmp_path, monkeypatch):
                 store.query(statement, write=True)
 
 
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """The anchors that GitHub makes of a page's headings."""
+    return {
+        re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", prose(page))
+    }
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", FENCE.sub("", page.read_text(encoding="utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = []
+    for name, anchor in re.findall(r'(?:\]\(|src=")(?!\w+:)([^)#"\s]*)#?([^)"\s]*)', prose(page)):
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{name}#{anchor}")
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[[^]]+\]\(docs/([^)]+)\)", prose(PAGES[0]))
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
 
 
 def commands(group, path=()):
@@ -71,5 +91,5 @@ def test_every_command_and_option_is_documented_and_has_help():
     for path, command in commands(get_command(app)):
         missing += [path] * (" ".join(path) not in text or not command.help)
         for option in (parameter for parameter in command.params if parameter.opts[0].startswith("--")):
-            missing += [(*path, option.opts[0])] * (option.opts[0] not in text or not option.help)
+            missing += [(*path, option.opts[0])] * (option.opts[0] not in text or not (option.help or option.hidden))
     assert missing == []

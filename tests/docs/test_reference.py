@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import mlneigs
-from mlneigs import limits
+from mlneigs.base import limits
 
 DOCS = Path(__file__).parents[2] / "docs"
 PUBLIC = [import_module(name) for name in ("mlneigs", "mlneigs_loaders", "mlneigs.report", "mlneigs.sweep")]
