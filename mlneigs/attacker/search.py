@@ -15,7 +15,7 @@ from mlneigs.attacker.arena import Arena
 from mlneigs.attacker.skeleton import Skeleton
 from mlneigs.attacker.timed import Team, Trip, stacked, stays_of
 from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs, Words
-from mlneigs.base.bitsets import WHOLE, doubled, gain, include, is_subset, unite, weights_of
+from mlneigs.base.bitsets import WHOLE, doubled, exchange, gain, include, is_subset, unite, weights_of
 from mlneigs.base.compiled import helper, kernel, long, now, ordered
 from mlneigs.base.deadline import Deadline
 from mlneigs.game.changing import Changes, departure
@@ -222,6 +222,7 @@ def _search(
     labels = np.empty((4096, 8), dtype=np.int32)
     sets = np.zeros((4096, present.shape[1]), dtype=np.uint64)
     chains = np.zeros(max(len(begin), 1 << 22 if mode == _NEVER_WAITS else 0), dtype=np.int32)
+    full = np.full(len(earliest), -1, dtype=np.int32)  # Up to this tick, the beam at a junction has no room.
     heap = [(0, 0, 0)]
     goals, costs, spent = [0][:0], [0][:0], {0: 0}
     size, exact, work = 1, True, 0
@@ -229,10 +230,11 @@ def _search(
         cost, _, label = heapq.heappop(heap)
         if label:
             junction, tick, root = labels[label, _JUNCTION], labels[label, _TICK], labels[label, _ROOT]
-            rivals = -1 if goals and root in spent else _rivals(labels, sets, label, chains)
+            is_moot = tick <= full[junction] or (len(goals) > 0 and root in spent)
+            rivals = -1 if is_moot else _rivals(labels, sets, label, chains)
             work += 24 + 2 * rivals
             if rivals >= beam:
-                exact = exact and len(goals) > 0
+                exact, full[junction] = exact and len(goals) > 0, tick if mode == _ROADS else -1
             if not 0 <= rivals < beam:
                 continue
             labels[label, _CHAIN], chains[labels[label, _KEY]] = chains[labels[label, _KEY]] - 1, label + 1
@@ -262,18 +264,21 @@ def _search(
                 before, road, low, high = junction, 1, since - 1, since - 1
             if low <= free[before] <= high:
                 low = high = free[before]
-            low = max(low, earliest[before])
+            low = max(low, earliest[before], full[before] + 1)
+            if high < low:
+                continue
             spell = _spell_at(spell_first, begin, before, high)
-            while high >= low:
+            added, has_left = gain(present, spell, sets, label, weights), True
+            while True:
                 if size == len(labels):
                     labels, sets = doubled(labels), doubled(sets)
                 start = high if mode == _NEVER_WAITS else max(begin[spell], earliest[before])
                 key = before if mode == _ROADS else spell
                 if mode == _NEVER_WAITS:
                     key = (before * 40503 + high) & (1 << 22) - 1  # Ticks of one junction never share a key.
-                added = gain(present, spell, sets, label, weights)
                 work += 16
-                if cost + added < below:
+                # If he can lose time on roads, it only pays to come earlier where that avoids a plan.
+                if cost + added < below and (has_left or mode != _ROADS):
                     unite(sets, size, sets, label, present, spell)
                     labels[size, _JUNCTION], labels[size, _FROM], labels[size, _TICK] = before, start, high
                     labels[size, _NEXT], labels[size, _ROAD], labels[size, _KEY] = label if label else -1, road, key
@@ -284,9 +289,10 @@ def _search(
                         order = -(2**62) if start <= free[before] <= high else order
                         heapq.heappush(heap, (cost + added, long(order), size))
                         size += 1
-                if mode == _ROADS and is_subset(present, spell, sets, label):
-                    break
                 high = start - 1
+                if high < low or (mode == _ROADS and is_subset(present, spell, sets, label)):
+                    break
                 if high < begin[spell]:
-                    spell -= 1
+                    change, has_left = exchange(present, spell, spell - 1, sets, label, weights)
+                    spell, added = spell - 1, added + change
     return labels, goals, costs, exact, work

@@ -50,6 +50,20 @@ def gain(sets: Words, row: int, held: Words, held_row: int, weights: Longs) -> i
 
 
 @helper
+def exchange(sets: Words, old: int, new: int, held: Words, held_row: int, weights: Longs) -> tuple[int, bool]:
+    """Return how `gain` changes from row `old` to row `new`, and whether a member that counted has left."""
+    total, left = 0, False
+    for word in range(sets.shape[1]):
+        changed = (sets[old, word] ^ sets[new, word]) & ~held[held_row, word]
+        left |= bool(changed & sets[old, word])
+        while changed:
+            bit = trailing_zeros(changed)
+            total += weights[64 * word + long(bit)] * (2 * long(sets[new, word] >> bit & np.uint64(1)) - 1)
+            changed &= changed - np.uint64(1)
+    return total, left
+
+
+@helper
 def unite(target: Words, target_row: int, sets: Words, row: int, others: Words, other: int) -> None:
     for word in range(sets.shape[1]):
         target[target_row, word] = sets[row, word] | others[other, word]
