@@ -23,6 +23,10 @@ class Fleet:
     last: Ints
     """The last tick at each junction from which a state of the corridor can be reached."""
 
+    @cached_property
+    def roads_in(self) -> Roads:
+        return self.roads.reversed()
+
 
 class Arena:
     """The time windows of a game that every oracle prunes with.

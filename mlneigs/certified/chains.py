@@ -1,4 +1,7 @@
-"""The sets of routes that one unit can catch, found by chaining the routes' states in time order."""
+"""The sets of routes that a unit can catch, found by chaining the routes' states backwards in time.
+
+What a unit can catch from a state on does not depend on where it came from, so one pass serves a whole fleet.
+"""
 
 from typing import NamedTuple
 
@@ -8,9 +11,9 @@ from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs, Words
 from mlneigs.base.bitsets import contains, doubled, gain, include, is_subset, unite
 from mlneigs.base.compiled import helper, kernel, long, now, ordered
 from mlneigs.certified.cells import Cells, cell_at
-from mlneigs.certified.distances import Distances, ticks_from
+from mlneigs.certified.distances import Distances, ticks_to
 
-STATE, BEFORE, CHAIN, WEIGHT = range(4)
+STATE, AFTER, CHAIN, WEIGHT = range(4)
 
 
 class Coloured(NamedTuple):
@@ -30,13 +33,13 @@ def calls_of(states: Coloured, distances: Distances, labels: Longs, label: int) 
     chain = [0][:0]
     while label > 0:
         chain.append(labels[label, STATE])
-        label = labels[label, BEFORE]
+        label = labels[label, AFTER]
     calls, drives = np.empty((len(chain), 3), dtype=np.int32), np.zeros(len(chain), dtype=np.int32)
     for call in range(len(chain)):
         for column in range(3):
-            calls[call, column] = states.calls[chain[-1 - call], column]
+            calls[call, column] = states.calls[chain[call], column]
         if call:
-            drives[call - 1] = ticks_from(distances, calls[call - 1, 0])[calls[call, 0]]
+            drives[call - 1] = ticks_to(distances, long(calls[call, 0]))[calls[call - 1, 0]]
     return calls, drives
 
 
@@ -45,7 +48,7 @@ def colour(
     trip_first: Ints, stops: Ints, posts: Flags, cells: Cells, distances: Distances
 ) -> tuple[Ints, Words, Ints, Ints]:
     """Return the fields of `Coloured` for the stops at `posts`."""
-    first, head, ticks, opens = distances[:4]
+    (first, head, ticks), opens = distances.roads, distances.first
     routes = len(trip_first) - 1
     keys = np.empty(len(stops), dtype=np.int64)
     runs = np.empty((len(stops), 3), dtype=np.int32)
@@ -82,28 +85,28 @@ def colour(
 
 
 @helper
-def _next_states(states: Coloured, away: Ints, tick: int, onward: Ints) -> int:
-    """List in `onward` the first state of each run that a unit reaches in time, as (route, state), and count them.
+def _earlier_states(states: Coloured, away: Ints, tick: int, earlier: Ints) -> int:
+    """List in `earlier` the last state of each run from which a unit arrives by `tick`, as (route, state). Count them.
 
-    A unit that reaches one state of a run reaches all later ones by following the route. So catching the route sooner
+    A unit that reaches one state of a run reaches all later ones by following the route. So catching the route later
     loses nothing, and bisection finds where.
     """
     count = 0
     for run in range(len(states.runs)):
         low, high = long(states.runs[run, 1]), long(states.runs[run, 2])
-        if _reaches(states, away, tick, high):
+        if _arrives(states, away, tick, low):
             while low < high:
-                middle = (low + high) >> 1
-                low, high = (low, middle) if _reaches(states, away, tick, middle) else (middle + 1, high)
-            onward[count, 0], onward[count, 1] = states.runs[run, 0], states.route_states[low]
+                middle = (low + high + 1) >> 1
+                low, high = (middle, high) if _arrives(states, away, tick, middle) else (low, middle - 1)
+            earlier[count, 0], earlier[count, 1] = states.runs[run, 0], states.route_states[low]
             count += 1
     return count
 
 
 @helper
-def _reaches(states: Coloured, away: Ints, tick: int, place: int) -> bool:
+def _arrives(states: Coloured, away: Ints, tick: int, place: int) -> bool:
     state = states.route_states[place]
-    return bool(tick + away[states.calls[state, 0]] <= states.calls[state, 1])
+    return bool(states.calls[state, 2] + away[states.calls[state, 0]] <= tick)
 
 
 @helper
@@ -133,62 +136,61 @@ def _admit(labels: Longs, sets: Words, label: int, newest: Longs, bar: Longs, be
         labels[label, CHAIN], newest[state] = newest[state], label
         return True, False, count
     bar[state] = labels[lightest, WEIGHT]
-    if weight > labels[lightest, WEIGHT]:  # No label extends one of a later state yet, so its row can be reused.
-        labels[lightest, BEFORE], labels[lightest, WEIGHT] = labels[label, BEFORE], weight
+    if weight > labels[lightest, WEIGHT]:  # No label extends one of an earlier state yet, so its row can be reused.
+        labels[lightest, AFTER], labels[lightest, WEIGHT] = labels[label, AFTER], weight
         unite(sets, lightest, sets, label, sets, label)
     return False, True, count
 
 
 @kernel
 def chain(
-    states: Coloured, distances: Distances, arrival: Ints, weights: Longs, beam: int, most: int, clock: Floats,
-    limit: float,
-) -> tuple[Longs, Words, Longs, bool, int]:  # fmt: skip
-    """Return one unit's labels, their sets of routes, the labels that end a chain, whether none was lost, and the work.
+    states: Coloured, distances: Distances, weights: Longs, beam: int, most: int, clock: Floats, limit: float
+) -> tuple[Longs, Words, Longs, bool, int]:
+    """Return the labels, their sets of routes, the labels that were kept, whether none was lost, and the work.
 
-    A label is a chain of states. It is dropped when another that ends at the same state has caught all its routes.
+    A label is a chain of states, open to any unit that reaches the first. It is dropped when another that begins at the
+    same state catches all its routes. Label 0 is the empty chain.
     """
     labels = np.full((1024, 4), -1, dtype=np.int64)
     sets = np.zeros((1024, states.colours.shape[1]), dtype=np.uint64)
-    labels[0, WEIGHT] = 0
-    newest = np.full(len(states.calls) + 1, -1, dtype=np.int64)
-    newest[-1] = 0
-    onward = np.empty((len(states.runs), 2), dtype=np.int32)
-    bar, tried = np.full(len(states.calls), -1, dtype=np.int64), np.full(len(states.calls), -1, dtype=np.int64)
+    last = len(states.calls)
+    newest = np.full(last + 1, -1, dtype=np.int64)
+    labels[0, WEIGHT] = newest[last] = 0
+    earlier = np.empty((len(states.runs), 2), dtype=np.int32)
+    bar, tried = np.full(last, -1, dtype=np.int64), np.full(last, -1, dtype=np.int64)
     worth = np.empty_like(bar)
-    for state in range(len(worth)):
+    for state in range(last):
         worth[state] = gain(states.colours, state, sets, 0, weights)
-    ends = [0][:0]
+    kept = [0][:0]
     size, whole, work = 1, True, 0
-    for state in range(-1, len(states.calls)):
+    for state in range(last, -1, -1):
         label = newest[state]
         if label < 0:
             continue
-        if state < 0:
-            count = _next_states(states, arrival, 0, onward)
+        if state == last:
+            count = _earlier_states(states, np.zeros_like(distances.first), long(NEVER), earlier)
         else:
-            count = _next_states(states, ticks_from(distances, states.calls[state, 0]), states.calls[state, 2], onward)
-        work += 2 * len(onward) + 16 * count
+            away = ticks_to(distances, long(states.calls[state, 0]))
+            count = _earlier_states(states, away, long(states.calls[state, 1]), earlier)
+        work += 2 * len(earlier) + 16 * count
         while label >= 0:
-            extended = False
-            for route, then in onward[:count]:
+            kept.append(label)
+            for way in range(count):
+                route, then = earlier[way, 0], earlier[way, 1]
                 if tried[then] == label or contains(sets, label, route):
                     continue
-                tried[then], extended = label, True
+                tried[then] = label
                 if labels[label, WEIGHT] + worth[then] <= bar[then]:
                     continue
                 if size == len(labels):
                     labels, sets = doubled(labels), doubled(sets)
                 unite(sets, size, sets, label, states.colours, then)
                 weight = labels[label, WEIGHT] + gain(states.colours, then, sets, label, weights)
-                labels[size, STATE], labels[size, BEFORE], labels[size, WEIGHT] = then, label, weight
+                labels[size, STATE], labels[size, AFTER], labels[size, WEIGHT] = then, label, weight
                 entered, lost, compared = _admit(labels, sets, size, newest, bar, beam)
                 size, whole, work = size + entered, whole and not lost, work + 8 + 2 * compared
             work += count
             if size > most or now(clock) >= limit:
-                ends.append(label)
-                return labels, sets, np.array(ends), False, work
-            if not extended:
-                ends.append(label)
+                return labels, sets, np.array(kept), False, work
             label = labels[label, CHAIN]
-    return labels, sets, np.array(ends), whole, work
+    return labels, sets, np.array(kept), whole, work

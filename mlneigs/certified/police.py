@@ -4,18 +4,18 @@ Only the states on those routes matter. `chains` finds the sets of routes that e
 one set for each unit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.arena import Arena, Fleet
 from mlneigs.attacker.timed import Team, Trip, stacked
 from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs, Words
 from mlneigs.base.bitsets import WHOLE, weights_of
 from mlneigs.base.deadline import Deadline
 from mlneigs.certified.cells import Cells, duty
-from mlneigs.certified.chains import WEIGHT, Coloured, calls_of, chain, colour
+from mlneigs.certified.chains import STATE, WEIGHT, Coloured, calls_of, chain, colour
 from mlneigs.certified.distances import Distances
 from mlneigs.certified.teams import best_teams, maximal
 
@@ -74,7 +74,7 @@ class Police:
         by_unit: dict[int, _Options] = {}
         for fleet, distances in zip(arena.fleets, self.distances, strict=True):
             states = Coloured(*colour(*routes, posts, cells, distances))
-            by_unit |= {unit: self._options(unit, states, distances, weights, beam, deadline) for unit in fleet.units}
+            by_unit |= self._options(fleet, states, distances, weights, beam, deadline)
         options = [by_unit[unit] for unit in range(len(by_unit))]
         sets, budget = [own.sets for own in options], _BRANCHING_PER_BEAM * beam
         choice = best_teams(sets, weights, int(above * WHOLE), budget, self._rng, deadline)
@@ -91,15 +91,19 @@ class Police:
         )
 
     def _options(
-        self, unit: int, states: Coloured, distances: Distances, weights: Longs, beam: int, deadline: Deadline
-    ) -> _Options:
-        game, clock, searched = self._arena.game, deadline.for_kernels, int(distances.slot[-2])
-        most = _MAX_LABEL_BYTES // (len(weights) // 8 + 40) // len(game.units)
-        arrival = game.unit_trees[unit].arrival
-        labels, sets, ends, whole, work = chain(states, distances, arrival, weights, beam, most, *clock)
-        ends, complete, more = maximal(sets, ends, labels[ends, WEIGHT], _SETS_PER_BEAM * beam, *clock)
-        work += more + 20_000 + 12 * len(arrival) * (int(distances.slot[-2]) - searched)
-        return _Options(states, distances, labels, ends, sets[ends], whole and complete, work)
+        self, fleet: Fleet, states: Coloured, distances: Distances, weights: Longs, beam: int, deadline: Deadline
+    ) -> Iterator[tuple[int, _Options]]:
+        """Yield each unit of the fleet with the chains whose first state it reaches."""
+        arena, clock, searched = self._arena, deadline.for_kernels, int(distances.slot[-2])
+        most = _MAX_LABEL_BYTES // (len(weights) // 8 + 40) // len(arena.fleets)
+        labels, sets, kept, whole, work = chain(states, distances, weights, beam, most, *clock)
+        work += 12 * fleet.roads.junctions * (int(distances.slot[-2]) - searched)
+        kept = kept[np.argsort(-labels[kept, WEIGHT], kind="stable")]
+        for unit in fleet.units:
+            reaches = np.append(arena.arrivals[states.calls[:, 0], unit] <= states.calls[:, 1], True)
+            ends, complete, more = maximal(sets, kept[reaches[labels[kept, STATE]]], _SETS_PER_BEAM * beam, *clock)
+            more += 20_000 + 4 * len(kept) + work // len(fleet.units)
+            yield unit, _Options(states, distances, labels, ends, sets[ends], whole and complete, more)
 
     def _duty(self, cells: Cells, options: list[_Options], unit: int, option: int) -> Ints:
         own = options[unit]

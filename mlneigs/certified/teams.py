@@ -65,11 +65,11 @@ def _climb(first: Longs, sets: Words, weights: Longs, choices: Longs) -> tuple[L
 
 
 @kernel
-def maximal(sets: Words, rows: Longs, weight: Longs, most: int, clock: Floats, limit: float) -> tuple[Longs, bool, int]:
-    """Return the heaviest `most` of the rows whose set is in no other's, whether those are all, and the work."""
+def maximal(sets: Words, rows: Longs, most: int, clock: Floats, limit: float) -> tuple[Longs, bool, int]:
+    """Of rows sorted heaviest first, return `most` whose set is in no other's, whether those are all, and the work."""
     kept = np.empty(len(rows), dtype=np.int64)
     count = work = 0
-    for row in rows[ordered(-weight)]:
+    for row in rows:
         other = 0
         while other < count and not is_subset(sets, row, sets, kept[other]):
             other += 1

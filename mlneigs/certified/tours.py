@@ -1,7 +1,6 @@
 """From the stays that a unit must make to its whole tour."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from mlneigs.attacker.arena import Arena
 from mlneigs.attacker.timed import Team, Tour, Trip
 from mlneigs.base.arrays import Ints
 from mlneigs.certified.distances import Distances, drive
-from mlneigs.game.roads import Roads
 
 
 class Tours:
@@ -20,10 +18,6 @@ class Tours:
         self._tours: dict[tuple[int, bytes], Tour] = {}
         self._distances = distances or [Distances.of(arena, fleet) for fleet in arena.fleets]
         self._fleet = {unit: number for number, fleet in enumerate(arena.fleets) for unit in fleet.units}
-
-    @cached_property
-    def _roads_in(self) -> list[Roads]:
-        return [fleet.roads.reversed() for fleet in self._arena.fleets]
 
     def complete(self, team: Team) -> Team:
         return tuple(self._remembered(unit, duty) for unit, duty in enumerate(team))
@@ -50,7 +44,6 @@ class Tours:
     def _drive(self, unit: int, here: int, there: int, *, from_start: bool) -> Ints:
         """Return the junctions after `here` on the fastest way, with the ticks since leaving."""
         if not from_start:
-            fleet = self._fleet[unit]
-            return drive(self._distances[fleet], self._roads_in[fleet], here, there)
+            return drive(self._distances[self._fleet[unit]], here, there)
         tree = self._arena.game.unit_trees[unit]
         return Trip.along(tree, there).stops[1:] - np.array((0, tree.arrival[here]), dtype=np.int32)

@@ -29,5 +29,4 @@ def compile_kernels() -> None:
     ):
         list(islice(search.steps(), _STEPS))
     next(DoubleOracle(arena, incumbent, settings).steps(), None)
-    roads, here = arena.fleets[0].roads, game.start
-    drive(Distances.of(arena, arena.fleets[0]), roads, here, here)
+    drive(Distances.of(arena, arena.fleets[0]), game.start, game.start)
