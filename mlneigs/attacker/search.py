@@ -195,15 +195,20 @@ def _rivals(labels: Ints, sets: Words, label: int, chains: Ints) -> int:
     """Count the settled labels with this label's key that leave no earlier; -1 if one has met no other plan.
 
     Such a label can be reached by everything that reaches this one. The key is the junction if the attacker can lose
-    time on roads, the spell if he can stand, and the state if he cannot wait.
+    time on roads, the spell if he can stand, and the state if he cannot wait. One that beats this label is
+    likely to beat the next, so it moves to the front of the key's chain.
     """
-    count, other = 0, chains[labels[label, _KEY]] - 1
+    key = labels[label, _KEY]
+    count, ahead, other = 0, -1, chains[key] - 1
     while other >= 0:
         if labels[other, _JUNCTION] == labels[label, _JUNCTION] and labels[other, _TICK] >= labels[label, _TICK]:
             if is_subset(sets, other, sets, label):
+                if ahead >= 0:
+                    labels[ahead, _CHAIN], labels[other, _CHAIN] = labels[other, _CHAIN], chains[key] - 1
+                    chains[key] = other + 1
                 return -1
             count += 1
-        other = labels[other, _CHAIN]
+        ahead, other = other, labels[other, _CHAIN]
     return count
 
 
