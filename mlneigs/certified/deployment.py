@@ -73,7 +73,7 @@ class Deployment:
         """Play until the estimate has long stopped rising. A round in which the police are far ahead counts less."""
         play, best, stale = self._play, self._incumbent.lower, 0.0
         while stale < _PATIENCE + 2 * stage:
-            play.play(self._posts, step, self._game.skeleton, beam=2 + stage // 3)
+            play.play(self._posts, step, self._game.skeleton)
             yield
             stale += 0.3 if play.value > max(best, self._incumbent.lower) + 5 * _GAIN else 1
             if play.guarantee > best + _HASTE / (1 + stage):

@@ -19,10 +19,9 @@ from mlneigs.certified.payoff import catches
 from mlneigs.certified.police import Police
 from mlneigs.method import Settings
 
-_ROUTES = (48, 64, 128, 256)
-"""How many routes the police answer, in turn. A small sample is quick, and its noise yields unusual plans."""
-_PLANS = 256
-_ESCAPES, _BEAM = 16, 4
+_ANSWERED = 256
+"""How many of the other side's strategies a reply takes into account."""
+_ESCAPES, _BEAM = 48, 4
 _ROUND_WORK = 800_000
 _UNPLAYED = 1e-5
 
@@ -59,12 +58,12 @@ class SmoothPlay:
             self._table.start(basis.trips, np.ones(len(basis.trips)))
         self._add_teams(basis.teams)
 
-    def play(self, posts: Flags, step: int, skeleton: Skeleton | None, beam: int) -> None:
+    def play(self, posts: Flags, step: int, skeleton: Skeleton | None) -> None:
         """Let the police reply, move both lotteries, and let the attacker reply."""
         table = self._table
-        routes, shares = sample(table.lottery, _ROUTES[self._rounds % len(_ROUTES)], self._rng)
+        routes, shares = sample(table.lottery, _ANSWERED, self._rng)
         trips = [table.trips[route] for route in routes]
-        answer = self._police.reply(trips, shares, self._deadline, posts=posts, step=step, beam=beam)
+        answer = self._police.reply(trips, shares, self._deadline, posts=posts, step=step, beam=_BEAM)
         self._add_teams(answer.teams)
         self.work += answer.work + table.mix() + _ROUND_WORK
         self._rounds += 1
@@ -73,7 +72,7 @@ class SmoothPlay:
     def _escape(self, skeleton: Skeleton | None) -> None:
         arena, table = self._arena, self._table
         weights = table.police_weights
-        plans = np.argsort(-weights, kind="stable")[: min(_PLANS, (weights > _UNPLAYED).sum())]
+        plans = np.argsort(-weights, kind="stable")[: min(_ANSWERED, (weights > _UNPLAYED).sum())]
         spells = attacker.spells_during(arena, [table.police[plan].stays for plan in plans])
         reply = attacker.reply(
             arena, spells, weights[plans] / weights[plans].sum(), self._deadline,
