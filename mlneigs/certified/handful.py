@@ -27,7 +27,7 @@ _PATIENCE = 4
 _GAIN = 1e-3
 _ROUGHLY = 0.03
 _KEPT_PLANS, _DODGED_PLANS = 150, 60
-_QUICK_BEAM = 3
+_ESCAPES, _QUICK_BEAM = 16, 3
 _BEAMS = (32, 256, 2048, 16384)
 _ROUND_WORK, _PROOF_WORK = 150_000, 200_000_000
 
@@ -90,12 +90,12 @@ class Handful:
         rng, teams = self._rng, self._game.teams
         weights = np.pad(equilibrium.plans, (0, len(teams) - len(equilibrium.plans)))
         rivals = self._ranked(equilibrium.routes)[:_DODGED_PLANS]
-        weights[rivals] += rng.choice((0.3, 1, 3)) * rng.exponential(size=len(rivals)) / len(rivals)
+        weights[rivals] += rng.exponential(size=len(rivals)) / len(rivals)
         plans = np.flatnonzero(weights)
         spells = attacker.spells_of(self._arena, [teams[plan] for plan in plans])
         reply = attacker.reply(
             self._arena, spells, weights[plans] / weights.sum(), self._deadline,
-            below=equilibrium.value, wanted=int(rng.choice((6, 16))), beam=3,
+            below=equilibrium.value, wanted=_ESCAPES, beam=_QUICK_BEAM,
         )  # fmt: skip
         self._own_work += reply.work + 4 * len(spells.begin)
         self._game.add_trips(escape.trip(late) for escape in reply.escapes for late in (0, 1, rng.random()))

@@ -38,7 +38,7 @@ class SmoothPlay:
         self._arena, self._police, self._deadline = arena, police, settings.deadline
         self._rng = np.random.default_rng(settings.seed)
         self._table: Table[_Entry] = Table(1, margin=0, memory=20)
-        self._rounds = self.work = 0
+        self.work = 0
         self.guarantee = 0.0
         """An estimate of what the police's average lottery catches."""
 
@@ -66,7 +66,6 @@ class SmoothPlay:
         answer = self._police.reply(trips, shares, self._deadline, posts=posts, step=step, beam=_BEAM)
         self._add_teams(answer.teams)
         self.work += answer.work + table.mix() + _ROUND_WORK
-        self._rounds += 1
         self._escape(skeleton)
 
     def _escape(self, skeleton: Skeleton | None) -> None:
