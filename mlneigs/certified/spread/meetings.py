@@ -21,7 +21,6 @@ _CERTAIN = 2**29
 """The mass of probability 1. Values stop there, which still bounds what one unit catches."""
 _BLOCK = 32
 """Ticks that share one list of the drives that matter. As many empty ticks follow the last."""
-_GOOD = 0.8
 
 
 class Meetings:
@@ -48,17 +47,15 @@ class Meetings:
             return np.inf
         return sum(int(self._worth(unit).max(initial=0)) for unit in self._arrivals) / _CERTAIN
 
-    def tours(self, count: int, rng: np.random.Generator) -> Iterator[tuple[int, Ints]]:
-        """Yield each unit with its best tour against the last lottery, and with good ones that begin elsewhere."""
+    def tours(self) -> Iterator[tuple[int, Ints]]:
+        """Yield each unit with its best tour against the last lottery."""
         for unit, arrivals in self._arrivals.items():
             worth = self._worth(unit)
             if not worth.any():
                 yield unit, np.zeros((0, 3), dtype=np.int32)
                 continue
-            good = np.flatnonzero(worth >= _GOOD * worth.max())
-            for row in (worth.argmax(), *rng.choice(good, min(count, len(good)), replace=False)):
-                tick = int(arrivals[row])
-                yield unit, _follow(self._roads, self._junctions, self._value, self._last_tick, int(row), tick)
+            row = int(worth.argmax())
+            yield unit, _follow(self._roads, self._junctions, self._value, self._last_tick, row, int(arrivals[row]))
 
     def _worth(self, unit: int) -> Ints:
         worth: Ints = self._value[self._arrivals[unit], np.arange(len(self._junctions))]

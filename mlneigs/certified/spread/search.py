@@ -17,13 +17,9 @@ from mlneigs.method import Settings
 
 _MAX_STATES = 60_000_000
 """The most states in the passes' tables, at 4 bytes each."""
-_AMPLE_STATES = 8_000_000
-"""Beyond this the routes take in new junctions more slowly."""
-_SEEDS = 10
-_TOURS = 8
 _LEVELS = 8
-_CROWDING = 0.5
-_NEGLIGIBLE = 5e-5
+_TOLL = 1e-5
+"""What any junction may cost a route, so that ties go to short ones."""
 _POSTS_PER_UNIT = 8
 
 
@@ -47,26 +43,19 @@ class SpreadSearch:
 
     def steps(self) -> Iterator[None]:
         if self._possible:
-            yield from self._seed()
+            self._seed()
+            yield
         while self._possible and not self._deadline.expired:
             self._possible = self._fit()
             if self._possible:
                 yield from self._round()
 
-    def _seed(self) -> Iterator[None]:
-        """Start from routes to every exit that keep out of each other's way."""
-        arena, load = self._arena, np.zeros(self._junctions)
-        nobody, slacks = Presence(arena, [], np.zeros(0)), arena.slack[arena.slack >= 0]
-        trips: list[Trip] = []
-        for quantile in np.linspace(0.9, 0, _SEEDS):
-            width = 1 + int(np.quantile(slacks, quantile) * self._rng.uniform(0.6, 0.9))
-            toll = 0.1 * (load / (len(trips) + 1)) ** 2 + 1e-6
-            found, work = detours(arena, nobody, toll, width, 1, self._deadline)
-            for trip in found:
-                load[trip.stops[:, 0]] += 1
-            trips += found
-            self.work += work
-            yield
+    def _seed(self) -> None:
+        """Start from widely spread routes to the exits that leave the most time."""
+        arena = self._arena
+        width = 1 + int(np.quantile(arena.slack[arena.slack >= 0], 0.9) * self._rng.uniform(0.6, 0.9))
+        nobody, toll = Presence(arena, [], np.zeros(0)), np.full(self._junctions, _TOLL)
+        trips, self.work = detours(arena, nobody, toll, width, 1, self._deadline)
         self._table.start(trips, np.array([trip.width for trip in trips]))
 
     def _fit(self) -> bool:
@@ -97,24 +86,23 @@ class SpreadSearch:
             if not self._cut(passes):
                 return
             self._price(used)
-        for _ in range(3 if used.sum() * arena.game.last_tick < _AMPLE_STATES else 1):
+        for _ in range(2):
             yield
             self._price(arena.game.earliest <= arena.game.latest)
 
     def _cut(self, passes: list[Meetings]) -> bool:
         """Bound the present lottery, add the tours that do best against it, and mix again. False if time ran out."""
         table, trips = self._table, Trips.of(self._table.trips)
-        lottery = np.where(table.lottery >= min(_NEGLIGIBLE, table.lottery.max()), table.lottery, 0)
-        lottery /= lottery.sum()
+        lottery = table.lottery / table.lottery.sum()
         bound = sum(one.most(trips, lottery, self._deadline) for one in passes)
         if self._deadline.expired:
             return False
         if table.value < self._incumbent.upper + 0.01:
             self.progress = 1 - bound  # Only a search that looks set to take `upper` gets anywhere.
         self._incumbent.offer_routes(bound, table.trips, lottery, "meetings")
-        found = {(unit, p.tobytes()): p for one in passes for unit, p in one.tours(_TOURS, self._rng)}
+        found = {unit: tour for one in passes for unit, tour in one.tours()}
         tours = list(found.values())
-        table.add_police(tours, [unit for unit, _ in found], meetings(tours, trips, self._junctions))
+        table.add_police(tours, list(found), meetings(tours, trips, self._junctions))
         self.work += table.mix() + sum(one.work for one in passes) + 40 * len(trips.stops) + 500_000
         self._cuts += 1
         return True
@@ -122,15 +110,14 @@ class SpreadSearch:
     def _price(self, within: Flags) -> None:
         """Add routes at the junctions `within` that meet the tours less often than the lottery does.
 
-        A toll on crowded junctions foresees the tours that would go there next. Narrow spreads fit the known tours
-        too well, so they are let in as those grow in number.
+        Narrow spreads fit the known tours too well, so they are let in as those grow in number.
         """
         arena, table, rng = self._arena, self._table, self._rng
         likely, load = np.flatnonzero(table.police_weights > 1e-4), self._load(table.lottery)
         presence = Presence(arena, [table.police[tour] for tour in likely], table.police_weights[likely])
         met = presence.before[presence.row, -1] * load
         self.posts = np.argsort(-met, kind="stable")[: _POSTS_PER_UNIT * len(arena.game.units)].astype(np.int32)
-        toll = np.where(within | ~arena.contested, (_CROWDING * load**2 + 1e-5) * rng.random(self._junctions), math.inf)
+        toll = np.where(within | ~arena.contested, _TOLL * rng.random(self._junctions), math.inf)
         narrowest = max(0.03, 1 / (4 + self._cuts / 20))
         width = 1 + int(0.95 * rng.choice(arena.slack[arena.slack >= 0]) * narrowest ** rng.random())
         levels = min(_LEVELS, 1 + 2 * (int(arena.slack.max()) + 1 - width) // width)
