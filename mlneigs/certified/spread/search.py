@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mlneigs.attacker.arena import Arena
-from mlneigs.attacker.timed import Tour, Trip, Trips
+from mlneigs.attacker.timed import Tour, Trips
 from mlneigs.base.arrays import Flags, Floats
 from mlneigs.certified.incumbent import Incumbent
 from mlneigs.certified.mixing import Table
@@ -20,6 +20,8 @@ _MAX_STATES = 60_000_000
 _LEVELS = 8
 _TOLL = 1e-5
 """What any junction may cost a route, so that ties go to short ones."""
+_NEGLIGIBLE = 5e-5
+"""Less likely routes hardly move the bound, and would be up to a quarter of those that a result stores."""
 _POSTS_PER_UNIT = 8
 
 
@@ -93,7 +95,8 @@ class SpreadSearch:
     def _cut(self, passes: list[Meetings]) -> bool:
         """Bound the present lottery, add the tours that do best against it, and mix again. False if time ran out."""
         table, trips = self._table, Trips.of(self._table.trips)
-        lottery = table.lottery / table.lottery.sum()
+        lottery = np.where(table.lottery >= min(_NEGLIGIBLE, table.lottery.max()), table.lottery, 0)
+        lottery /= lottery.sum()
         bound = sum(one.most(trips, lottery, self._deadline) for one in passes)
         if self._deadline.expired:
             return False
