@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mlneigs.attacker.arena import Arena
+from mlneigs.attacker.skeleton import Skeleton
 from mlneigs.base.arrays import NEVER, Ints
 from mlneigs.base.deadline import Deadline
 from mlneigs.base.observer import SILENT
@@ -74,8 +75,11 @@ class Start:
         stays = np.stack((posts, self._found.ground.arrivals(posts), last), axis=2)
         duties = [tuple(stay[None][: int(stay[1] < NEVER)] for stay in plan) for plan in stays]
         teams = [self._tours.complete(team) for team in duties]
-        best, work = best_escape(self._arena, None, teams, shares, self._deadline, below=2.0)
-        self._proving += work
+        held = self._arena.game.is_exit.copy()
+        held[posts[posts >= 0]] = True
+        skeleton = Skeleton.of(self._arena, held, self._deadline)
+        best, work = best_escape(self._arena, skeleton, teams, shares, self._deadline, below=2.0)
+        self._proving += work + (skeleton.work if skeleton else 0)
         if best:
             basis = Basis(duties, [best.trip(), *(trip for trip, _ in self._found.upper_proof[0])])
             self._incumbent.offer_plans(best.caught, teams, shares, best.trip(), basis)
