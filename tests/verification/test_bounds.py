@@ -14,7 +14,9 @@ from mlneigs.network import Source
 from mlneigs.solution import Solution
 from mlneigs.strategies import Plan, drive
 from mlneigs.verification import verify
+from mlneigs.verification.backwards import backwards
 from mlneigs.verification.escape import weakest_escape
+from mlneigs.verification.escape_waiting import escape_waiting
 from mlneigs.verification.guards import Guards
 from mlneigs.verification.rules import Rules
 from tests import brute_force
@@ -79,3 +81,13 @@ def test_on_grids_the_sweep_agrees_with_the_solvers_own_search(seed):
     plans = random_patrols(game, random.Random(seed), 70)
     escape = weakest_escape(rules, Guards.of(rules, plans), 2, FOREVER)
     assert escape.caught == pytest.approx(best_route(game, plans)[1])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_chase_played_backwards_has_the_same_best_escape(seed):
+    network, scenario = tiny_game(seed)
+    scenario = replace(scenario, attacker=replace(scenario.attacker, waits="roads"), horizon=6 * scenario.tick)
+    plans, _ = random_lotteries(network, scenario, seed, plans=(3, 20, 150)[seed % 3])
+    rules = Rules(network, scenario)
+    caught, *_ = escape_waiting(*backwards(rules, Guards.of(rules, plans)), 1.0, *FOREVER.for_kernels, False)
+    assert caught == pytest.approx(brute_force.guarantee(network, scenario, plans))
