@@ -70,12 +70,15 @@ class Deployment:
             yield
 
     def _stage(self, stage: int, step: int) -> Iterator[None]:
-        """Play until the estimate has long stopped rising. A round in which the police are far ahead counts less."""
-        play, best, stale = self._play, self._incumbent.lower, 0.0
+        """Play until the estimate has long stopped rising. A round in which the police are far ahead counts less.
+
+        The estimate is not held against `lower`, or a good start would end each stage while it still climbs.
+        """
+        play, best, stale = self._play, 0.0, 0.0
         while stale < _PATIENCE + 2 * stage:
             play.play(self._posts, step, self._game.skeleton)
             yield
-            stale += 0.3 if play.value > max(best, self._incumbent.lower) + 5 * _GAIN else 1
+            stale += 0.3 if play.value > best + 5 * _GAIN else 1
             if play.guarantee > best + _HASTE / (1 + stage):
                 best, stale = play.guarantee, 0
             is_ripe = play.guarantee - self._incumbent.lower > max(3 * _GAIN, play.value - play.guarantee)
