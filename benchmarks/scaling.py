@@ -47,7 +47,9 @@ def answer_to_ctrl_c(network, scenario, after):
     started = time.perf_counter()
     solution = solve(network, scenario)
     timer.cancel()
-    return f"{time.perf_counter() - started - after:.2f} s" if solution.status == "interrupted" else "proven sooner"
+    if solution.status == "interrupted":
+        return f"{time.perf_counter() - started - after:.2f} s"
+    return "proven sooner" if solution.status == "optimal" else "not heard"
 
 
 def main():
