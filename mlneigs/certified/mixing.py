@@ -47,9 +47,10 @@ class Table(Generic[_Police]):
     def police_weights(self) -> Floats:
         return np.array(self._rows[_WEIGHT], dtype=float)
 
-    def start(self, trips: Sequence[Trip], weights: Floats) -> None:
+    def start(self, trips: Sequence[Trip]) -> None:
+        """Begin with these routes, all equally likely."""
         self.trips, self._payoffs = list(trips), np.zeros((0, len(trips)), dtype=np.float32)
-        self._columns = np.outer((0.01, 1, 0), weights / weights.sum()).astype(np.float32)
+        self._columns = np.outer((0.01, 1, 0), np.ones(len(trips)) / len(trips)).astype(np.float32)
 
     def add_police(self, strategies: Sequence[_Police], units: Sequence[int], payoffs: Floats) -> None:
         """Add the strategies that come close to their player's best."""

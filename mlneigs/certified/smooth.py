@@ -55,7 +55,7 @@ class SmoothPlay:
 
     def adopt(self, basis: Basis) -> None:
         if not self._table.trips:
-            self._table.start(basis.trips, np.ones(len(basis.trips)))
+            self._table.start(basis.trips)
         self._add_teams(basis.teams)
 
     def play(self, posts: Flags, step: int, skeleton: Skeleton | None) -> None:

@@ -58,7 +58,7 @@ class SpreadSearch:
         width = 1 + int(np.quantile(arena.slack[arena.slack >= 0], 0.9) * self._rng.uniform(0.6, 0.9))
         nobody, toll = Presence(arena, [], np.zeros(0)), np.full(self._junctions, _TOLL)
         trips, self.work = detours(arena, nobody, toll, width, 1, self._deadline)
-        self._table.start(trips, np.array([trip.width for trip in trips]))
+        self._table.start(trips)
 
     def _fit(self) -> bool:
         """Drop the least likely routes until the rest fit in memory, and say whether any are left."""
