@@ -1,22 +1,20 @@
-"""All that release 94387f8 offered is still there. Additions pass, and a loss fails."""
-
-import json
-from pathlib import Path
+"""All that the recorded releases offered is still there. Additions pass, and a loss fails."""
 
 import pytest
 
 from mlneigs_loaders.base.options import Options
 from tests.release.record import REQUIRED, arguments_of, commands, resolve
+from tests.release.recordings import PATROLS, RELEASES, recorded
 
-RELEASE = Path(__file__).with_name("94387f8")
-NAMES, COMMANDS, READ_OPTIONS = (
-    json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8")) for name in ("names", "commands", "read-options")
-)
+NAMES = {release: recorded("names", release) for release in RELEASES}
+COMMANDS = {release: recorded("commands", release) for release in RELEASES}
 MEMBERS = {
     "Network": "junctions roads name fingerprint",
-    "Scenario": "network_file",
-    "Solution": "lower upper status plans routes best_route history warnings seconds method run scenario details",
-    "Plan": "probability units",
+    "Scenario": "network_file is_roadblocks last_tick",
+    "Solution": (
+        "lower upper status plans routes best_route history warnings seconds method run scenario details advice ring_m"
+    ),
+    "Plan": "probability units roadblocks",
     "Route": "probability stops spread",
 }
 
@@ -49,18 +47,19 @@ def present_commands():
     return commands()
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_name_keeps_its_arguments_and_defaults(name):
-    assert lost_arguments(NAMES[name], arguments_of(resolve(name))) == []
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in RELEASES for name in NAMES[release]])
+def test_a_name_keeps_its_arguments_and_defaults(release, name):
+    assert lost_arguments(NAMES[release][name], arguments_of(resolve(name))) == []
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_a_command_keeps_its_flags_and_defaults(command, present_commands):
-    assert lost_flags(COMMANDS[command], present_commands[command]) == []
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in RELEASES for name in COMMANDS[release]])
+def test_a_command_keeps_its_flags_and_defaults(release, name, present_commands):
+    assert lost_flags(COMMANDS[release][name], present_commands[name]) == []
 
 
-def test_read_network_keeps_its_options():
-    assert set(READ_OPTIONS) <= set(arguments_of(Options))
+@pytest.mark.parametrize("release", RELEASES)
+def test_read_network_keeps_its_options(release):
+    assert set(recorded("read-options", release)) <= set(arguments_of(Options))
 
 
 @pytest.mark.parametrize("name", MEMBERS)
@@ -91,7 +90,7 @@ def test_a_changed_function_fails_only_if_something_is_lost(changed, lost):
 
 
 def test_a_changed_command_fails_only_if_something_is_lost():
-    old = COMMANDS["mlneigs solve"]
+    old = COMMANDS[PATROLS]["mlneigs solve"]
     method = old["--method"]
     assert lost_flags(old, old | {"--new": method, "--method": method | {"choices": [*method["choices"], "new"]}}) == []
     assert lost_flags(old, {name: flag for name, flag in old.items() if name != "--method"}) == ["--method"]

@@ -1,0 +1,30 @@
+"""The recorded releases, and how today's answers are compared with theirs."""
+
+import json
+from pathlib import Path
+
+PATROLS, ROADBLOCKS = RELEASES = ("94387f8", "4cfc586")
+"""Each is called after the tactic of its recorded scenario."""
+
+
+def folder_of(release):
+    return Path(__file__).with_name(release)
+
+
+def recorded(name, release=None):
+    """Read a JSON file of a release, or else of the copy in which the test runs."""
+    folder = folder_of(release) if release else Path()
+    return json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def cut_to(new, old):
+    """Return `new` without the keys that `old` lacks, at any depth: a later release may tell more."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return {key: cut_to(new[key], old[key]) for key in old if key in new}
+    if isinstance(new, list | tuple) and isinstance(old, list) and len(new) == len(old):
+        return list(map(cut_to, new, old))
+    return new
+
+
+def assert_whole(new, old):
+    assert cut_to(new, old) == old
