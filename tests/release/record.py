@@ -1,6 +1,6 @@
 """Record what a release offers, and have it write each kind of file. Run it with that release installed:
 
-python -P tests/release/record.py tests/release/RELEASE
+python -P tests/release/record.py tests/release/NUMBER
 
 What it wrote is a promise to that release's users, and must never be edited. The inputs below are those of the latest
 recording, and each recording holds its own.

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-PATROLS, ROADBLOCKS = RELEASES = ("94387f8", "4cfc586")
+PATROLS, ROADBLOCKS = RELEASES = ("0.1", "0.2")
 """Each is called after the tactic of its recorded scenario."""
 
 
@@ -27,4 +27,8 @@ def cut_to(new, old):
 
 
 def assert_whole(new, old):
+    """A result's `versions` are those of the software that last wrote it, so only their names must stay."""
+    if "versions" in old:
+        assert old["versions"].keys() <= new["versions"].keys()
+        new = new | {"versions": old["versions"]}
     assert cut_to(new, old) == old
