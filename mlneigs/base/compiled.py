@@ -8,7 +8,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from mlneigs.base.arrays import Floats, Longs
-from mlneigs.base.kernel_cache import KernelCache
+from mlneigs.base.kernel_cache import keep_on_disk
 
 long = cast(Callable[[Any], int], np.int64)
 """Make a number 64 bits wide inside a kernel. A helper that is given only such numbers is compiled once."""
@@ -41,7 +41,7 @@ def inlined(function: _Function) -> _Function:
 
 def _compiled(function: _Function, **options: bool) -> _Function:
     dispatcher = numba.njit(no_cfunc_wrapper=True, **options)(function)
-    dispatcher._cache = KernelCache(dispatcher)
+    keep_on_disk(dispatcher)
     return cast(_Function, dispatcher)
 
 

@@ -2,34 +2,34 @@
 
 numba's own cache notices changes only in a kernel's own file, and keeps an index that two processes can overwrite.
 Here a file's name is a digest of all that went into it. So no file is ever stale, and none needs a lock.
+
+All this rests on numba's private API, which is therefore imported on use. Where that fails, kernels compile in memory.
 """
 
 import functools
 import hashlib
+import inspect
 import os
 import pickle
 import sys
 import time
 import uuid
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import config, serialize, sigutils
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
-
-from mlneigs.base.fingerprints import fingerprint
 
 _UNUSED_SECONDS = 30 * 24 * 3600
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_unwritable: set[Path] = set()
+_warned: set[str] = set()
+_HOOKS = {"load_overload": 2, "save_overload": 2}
+"""What a dispatcher calls on its cache, each with its number of arguments."""
 
 
 def kernel_folder() -> Path:
@@ -38,13 +38,38 @@ def kernel_folder() -> Path:
     return (Path(chosen, "mlneigs") if chosen else user_cache_path("mlneigs", appauthor=False)) / "kernels"
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
+def keep_on_disk(dispatcher: Any) -> None:
+    """Give a numba dispatcher the cache, if it still asks its own in the way that this one answers."""
+    with _or_in_memory():
+        for hook, arguments in _HOOKS.items():
+            if len(inspect.signature(getattr(dispatcher._cache, hook)).parameters) != arguments:
+                raise TypeError(f"{hook} takes other arguments")
+        dispatcher._cache = KernelCache(dispatcher)
+
+
+class KernelCache:
     """What a numba dispatcher asks before it compiles, and tells afterwards. It costs nothing until then."""
 
     def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
+        self._dispatcher, self._null_cache = dispatcher, dispatcher._cache
+
+    def __getattr__(self, name: str) -> Any:
+        """Leave all else to numba's own cache, which keeps nothing."""
+        return getattr(self._null_cache, name)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with _or_in_memory():
+            return self._load(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        with _or_in_memory():
+            self._save(sig, cres)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+
         path = self._path(sig, target_context.codegen())
         try:
             content = path.read_bytes()
@@ -62,7 +87,9 @@ class KernelCache(NullCache):  # type: ignore[misc]
         rtsys.initialize(target_context)  # Not `refresh`, which also imports all that only compiling needs.
         return CompileResult._rebuild(target_context, *fields)
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def _save(self, sig: Any, cres: Any) -> None:
+        from numba.core import serialize
+
         if cres.library.has_dynamic_globals:  # It holds addresses of this process.
             return
         path, payload = self._path(sig, cres.codegen), serialize.dumps(cres._reduce())
@@ -72,12 +99,16 @@ class KernelCache(NullCache):  # type: ignore[misc]
             _prune(path.parent)
             draft.write_bytes(hashlib.sha256(payload).digest() + payload)
             draft.replace(path)
-        except OSError as error:
+        except OSError:
             with suppress(OSError):
                 draft.unlink()
-            _warn_once(path.parent, error)
+            raise
 
     def _path(self, sig: Any, codegen: Any) -> Path:
+        from numba.core import config, sigutils
+
+        from mlneigs.base.fingerprints import fingerprint
+
         tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__, codegen.magic_tuple()
         switches = config.BOUNDSCHECK, config.OPT, config.DEBUGINFO_DEFAULT
         digest = fingerprint(self._dispatcher, sigutils.normalize_signature(sig), tools, switches)
@@ -93,11 +124,22 @@ def _prune(folder: Path) -> None:
                 path.unlink()
 
 
-def _warn_once(folder: Path, error: OSError) -> None:
-    if folder not in _unwritable:
-        _unwritable.add(folder)
+@contextmanager
+def _or_in_memory() -> Iterator[None]:
+    """Turn a failure of the cache into a warning, once for each kind. The kernel is then compiled as without it."""
+    try:
+        yield
+    except OSError as error:
+        _warn_once(f"in {kernel_folder()}", error.strerror, "Set NUMBA_CACHE_DIR to a folder that you can write.")
+    except Exception as error:  # A private API can change in any way.
+        way_out = "Install mlneigs again, which brings a version of numba that it knows."
+        _warn_once(f"with numba {numba.__version__}", f"{type(error).__name__}: {error}", way_out)
+
+
+def _warn_once(where: str, cause: str | None, way_out: str) -> None:
+    if where not in _warned:
+        _warned.add(where)
         warnings.warn(
-            f"The compiled solver cannot be kept in {folder} ({error.strerror}), so every start compiles it again. "
-            "Set NUMBA_CACHE_DIR to a folder that you can write.",
+            f"The compiled solver cannot be kept {where} ({cause}), so every start compiles it again. {way_out}",
             stacklevel=1,
         )

@@ -7,7 +7,10 @@ import sys
 import time
 
 import pytest
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 
+from mlneigs.base import kernel_cache
 from mlneigs.base.kernel_cache import kernel_folder
 
 SOURCES = {
@@ -125,6 +128,25 @@ def test_with_nowhere_to_write_it_compiles_in_memory_and_warns_once(toy, tmp_pat
     (tmp_path / "cache").write_text("A file is in the folder's way.")
     with pytest.warns(UserWarning, match="cannot be kept in .*cache.*NUMBA_CACHE_DIR") as warned:
         assert toy.run()[0] == 20
+    assert len(warned) == 1
+
+
+NUMBA_CHANGES = {
+    "an import fails": lambda patch: patch.setitem(sys.modules, "mlneigs.base.fingerprints", None),
+    "loading takes other arguments": lambda patch: patch.setattr(CompileResult, "_rebuild", lambda: None),
+    "saving is gone": lambda patch: patch.delattr(CompileResult, "_reduce"),
+    "a hook takes more": lambda patch: patch.setattr(NullCache, "save_overload", lambda _, sig, cres, more=0: None),
+}
+
+
+@pytest.mark.parametrize("change", NUMBA_CHANGES)
+def test_when_numbas_private_api_has_changed_it_compiles_in_memory_and_warns_once(toy, monkeypatch, change):
+    toy.run()
+    toy.edit("constants", "STEP = 1", "STEP = 4")  # So one kernel is on disk, and the others are new.
+    monkeypatch.setattr(kernel_cache, "_warned", set())
+    NUMBA_CHANGES[change](monkeypatch)
+    with pytest.warns(UserWarning, match="cannot be kept with numba .* every start compiles it again") as warned:
+        assert toy.run()[0] == 50
     assert len(warned) == 1
 
 
