@@ -1,12 +1,17 @@
-"""Neo4j's jars: pinned, fetched at first use and checked before every start."""
+"""Neo4j's jars: pinned, fetched from a Maven repository at first use, and checked before every start.
+
+What only a download needs is imported on use, so that other commands start without it.
+"""
 
 import hashlib
 import os
 import shutil
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from http import HTTPStatus
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import platformdirs
 
@@ -14,15 +19,25 @@ from mlneigs.base.errors import InstallError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.server.locks import exclusive
 
-if TYPE_CHECKING:
-    from mlneigs.server.download import Downloader
-
 NEO4J_VERSION = "5.26.30"
 PINS = Path(__file__).with_name("jars.txt")
 
 _ATTEMPTS = 3
 _THREADS = 6
 _WAY_OUT = "Try again, or set NEO4J_URI to use a server of your own."
+
+_TIMEOUT_SECONDS = 20
+_CHUNK_BYTES = 2**16
+_WAITS = (2.0, 8.0, 20.0)
+"""The seconds to wait for a busy repository that does not say how long."""
+_LONGEST_WAIT = 60.0
+_BUSY = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
+_REFUSALS = {
+    401: "wants a login, or refused the one given (HTTP 401). Check the user and password in MLNEIGS_MAVEN_MIRROR",
+    403: "forbids it (HTTP 403). Name one that allows it in MLNEIGS_MAVEN_MIRROR",
+    404: "does not serve it (HTTP 404)",
+    407: "is behind a proxy that wants a login (HTTP 407). Give it in HTTPS_PROXY",
+}
 
 
 class Jar(NamedTuple):
@@ -79,31 +94,28 @@ def _wanted(jars: Sequence[Jar], folder: Path) -> list[Jar]:
 def _fetch_all(jars: Sequence[Jar], folder: Path, observer: Observer) -> None:
     from jgo.constants import MAVEN_CENTRAL_URL
 
-    from mlneigs.server.download import Downloader
-
     repository = (os.environ.get("MLNEIGS_MAVEN_MIRROR") or MAVEN_CENTRAL_URL).rstrip("/")
     scratch = folder / "partial"
     scratch.mkdir(exist_ok=True)
-    pool, downloader = ThreadPoolExecutor(_THREADS), Downloader(observer)
+    pool, cancelled = ThreadPoolExecutor(_THREADS), threading.Event()
     try:
-        fetches = [pool.submit(_fetch, downloader, repository, jar, scratch) for jar in jars]
+        fetches = [pool.submit(_fetch, jar, repository, scratch, observer, cancelled) for jar in jars]
         for done, fetched in enumerate(as_completed(fetches), 1):
             fetched.result()
             observer.step(f"Fetching Neo4j Community {NEO4J_VERSION}, once", done, len(jars))
     finally:
-        downloader.cancelled.set()
+        cancelled.set()
         pool.shutdown(cancel_futures=True)
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _fetch(downloader: "Downloader", repository: str, jar: Jar, scratch: Path) -> None:
+def _fetch(jar: Jar, repository: str, scratch: Path, observer: Observer, cancelled: threading.Event) -> None:
     """Download into `scratch`, and move the jar up to its folder only when its checksum is right."""
-    from mlneigs.server.download import DownloadError
-
+    downloaded = scratch / jar.file
     for _ in range(_ATTEMPTS):
         try:
-            downloader.download(f"{repository}/{jar.address}", downloaded := scratch / jar.file)
-        except DownloadError as error:
+            _download(f"{repository}/{jar.address}", downloaded, observer, cancelled)
+        except _DownloadError as error:
             fault = str(error)
             if error.is_final:
                 break
@@ -113,3 +125,63 @@ def _fetch(downloader: "Downloader", repository: str, jar: Jar, scratch: Path) -
             return
         fault = "its checksum is not the pinned one"
     raise InstallError(f"Cannot fetch {jar.name} {jar.version} for the local Neo4j: {fault}. {_WAY_OUT}")
+
+
+class _DownloadError(Exception):
+    """Its message never shows the address, which may hold a password."""
+
+    def __init__(self, fault: str, *, is_final: bool) -> None:
+        super().__init__(fault)
+        self.is_final = is_final
+
+
+def _download(address: str, target: Path, observer: Observer, cancelled: threading.Event) -> None:
+    """Wait for a busy repository a few times, unless `cancelled` is set meanwhile."""
+    for usual in (*_WAITS, None):
+        status, asked = _get(address, target)
+        if status == HTTPStatus.OK:
+            return
+        if status not in _BUSY:
+            fault = _REFUSALS.get(status, f"answered HTTP {status}")
+            raise _DownloadError(f"the Maven repository {fault}", is_final=status in _REFUSALS)
+        busy = f"Maven repository is busy or limits downloads (HTTP {status})"
+        if asked is not None and asked > _LONGEST_WAIT:
+            raise _DownloadError(f"the {busy}, and asks for a pause of {asked / 60:.0f} min or more", is_final=True)
+        if usual is None:
+            break
+        seconds = usual if asked is None else asked
+        observer.note(f"The {busy}. Waiting {seconds:.0f} s.")
+        if cancelled.wait(seconds):
+            break
+    raise _DownloadError(f"the {busy}", is_final=True)
+
+
+def _get(address: str, target: Path) -> tuple[int, float | None]:
+    """Return the status, and the seconds that the repository asks to wait."""
+    import requests
+
+    try:
+        with requests.get(address, stream=True, timeout=_TIMEOUT_SECONDS) as response:
+            if response.status_code == HTTPStatus.OK:
+                with target.open("wb") as file:
+                    file.writelines(response.iter_content(_CHUNK_BYTES))
+            return response.status_code, _asked_wait(response.headers.get("Retry-After", ""))
+    except requests.exceptions.SSLError:
+        fault = "TLS failed. If a private authority signs for the repository or a proxy, set REQUESTS_CA_BUNDLE"
+        raise _DownloadError(fault, is_final=True) from None
+    except ValueError:
+        fault = "MLNEIGS_MAVEN_MIRROR or a proxy variable is not a web address"
+        raise _DownloadError(fault, is_final=True) from None
+    except requests.RequestException as error:
+        raise _DownloadError(f"the download failed ({type(error).__name__})", is_final=False) from None
+
+
+def _asked_wait(retry_after: str) -> float | None:
+    """The header is a number of seconds or a date."""
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
+    try:
+        return Retry().parse_retry_after(retry_after)
+    except (InvalidHeader, ValueError, OverflowError):
+        return None

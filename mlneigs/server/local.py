@@ -32,7 +32,7 @@ _POLL_SECONDS = 0.05
 _PORT_ATTEMPTS = 3
 
 
-class Running(NamedTuple):
+class ServerProcess(NamedTuple):
     """A server process that mlneigs started."""
 
     process: psutil.Process
@@ -78,15 +78,16 @@ class LocalServer:
 
     def login(self) -> Login | None:
         """Return the server's login if it is running, and start nothing."""
-        return (running := self.running()) and self._login(running)
+        running = self.running()
+        return self._login(running) if running else None
 
-    def running(self) -> Running | None:
+    def running(self) -> ServerProcess | None:
         """Return the server's process. A recorded pid that now belongs to another program does not count."""
         pid, ports = self._recorded()
         with suppress(psutil.Error, ValueError, OverflowError):
             process, arguments = psutil.Process(pid), server_arguments(self.neo4j_home)
             if process.cmdline()[-len(arguments) :] == arguments:
-                return Running(process, ports)
+                return ServerProcess(process, ports)
         return None
 
     @contextmanager
@@ -142,7 +143,7 @@ class LocalServer:
                 self.data.rename(self.previous_data)
             self._next_data.rename(self.data)
 
-    def _launch(self, observer: Observer) -> Running:
+    def _launch(self, observer: Observer) -> ServerProcess:
         java = self.java(observer)
         observer.step("Starting the local Neo4j", 0)
         if not self._password() or not (self.data / "dbms" / "auth.ini").exists():
@@ -161,28 +162,28 @@ class LocalServer:
                 break
         raise DatabaseError(f"The local Neo4j did not start: {last_fault(self.log)}. The log is {self.log}.")
 
-    def _recorded_launch(self, java: Java, ports: Ports) -> Running | None:
+    def _recorded_launch(self, java: Java, ports: Ports) -> ServerProcess | None:
         process = java.launch_server(self.log)
         try:
             write_text(self._record, json.dumps({"pid": process.pid, **ports._asdict()}))
-            return Running(psutil.Process(process.pid), ports)
+            return ServerProcess(psutil.Process(process.pid), ports)
         except psutil.NoSuchProcess:
             return None
         except BaseException:
             process.kill()  # No later command could find it.
             raise
 
-    def _login(self, running: Running) -> Login:
+    def _login(self, running: ServerProcess) -> Login:
         return Login(running.uri, USERNAME, self._password(), DATABASE)
 
-    def _becomes_ready(self, running: Running, observer: Observer, *, is_new: bool) -> bool:
+    def _becomes_ready(self, running: ServerProcess, observer: Observer, *, is_new: bool) -> bool:
         from mlneigs.server.warm_up import warm_up
 
         if self._answers(running, observer, b"Bolt enabled"):
             warm_up(self._login(running), is_new=is_new)
         return self._answers(running, observer)
 
-    def _answers(self, running: Running, observer: Observer, sign: bytes = b" Started.") -> bool:
+    def _answers(self, running: ServerProcess, observer: Observer, sign: bytes = b" Started.") -> bool:
         """Wait until the server has logged `sign` or has ended, and say whether it is up."""
         give_up = time.monotonic() + _START_SECONDS
         while is_alive(running.process):

@@ -22,7 +22,10 @@ _SAMPLES = ("graph/format", "networks/list", "graph/lock", "networks/write_distr
 def warm_up(login: Login, *, is_new: bool) -> None:
     """Leave any fault for whoever connects next to explain."""
     with suppress(Neo4jError, DriverError):
-        (rehearse_load if is_new else plan_samples)(login)
+        if is_new:
+            rehearse_load(login)
+        else:
+            plan_samples(login)
 
 
 def plan_samples(login: Login) -> None:

@@ -9,9 +9,8 @@ from mlneigs.base.decoding import unreadable
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.base.output import check_writable, replacing
-from mlneigs.server.java import Java
+from mlneigs.server.java import Java, java_path
 from mlneigs.server.local import DATABASE, LocalServer
-from mlneigs.server.runtime import readable
 from mlneigs.server.settings import Ports, write_settings
 from mlneigs.store.database import Database
 
@@ -60,7 +59,7 @@ def _dump(server: LocalServer, folder: Path, observer: Observer) -> None:
         "database",
         "dump",
         DATABASE,
-        f"--to-path={readable(folder)}",
+        f"--to-path={java_path(folder)}",
         "--overwrite-destination",
     )
 
@@ -81,7 +80,7 @@ def _unpack(server: LocalServer, file: Path, scratch: Path, observer: Observer) 
     write_settings(scratch, Ports())
     shutil.copyfile(file, scratch / _DUMP)
     try:
-        java.admin(f"restore {file}", "database", "load", DATABASE, f"--from-path={readable(scratch)}")
+        java.admin(f"restore {file}", "database", "load", DATABASE, f"--from-path={java_path(scratch)}")
     except DatabaseError as error:
         if "No space left" in str(error):
             raise

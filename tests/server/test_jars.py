@@ -10,7 +10,6 @@ import pytest
 
 from mlneigs.base.errors import InstallError
 from mlneigs.base.observer import Observer
-from mlneigs.server import download
 from mlneigs.server.jars import NEO4J_VERSION, Jar, install, pinned_jars
 from tests.server.mirror import serving
 
@@ -59,7 +58,7 @@ def test_a_jar_is_asked_for_by_mavens_layout():
 
 @pytest.mark.parametrize("after", [None, "0", "soon", "-5", formatdate(0, usegmt=True)])
 def test_a_busy_repository_is_waited_for_aloud(mirror, tmp_path, monkeypatch, after):
-    monkeypatch.setattr(download, "_WAITS", (0.01, 0.01))
+    monkeypatch.setattr("mlneigs.server.jars._WAITS", (0.01, 0.01))
     mirror.faults = [(status, {"Retry-After": after} if after else {}) for status in (429, 503)]
     observer, notes = Observer(), []
     observer.note = notes.append
