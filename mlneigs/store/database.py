@@ -15,10 +15,9 @@ from mlneigs.base.observer import SILENT, Observer
 from mlneigs.base.statements import statement
 from mlneigs.server.login import Login
 from mlneigs.store import schema
-from mlneigs.store.connecting import first_contact, new_driver
-from mlneigs.store.faults import explained, is_deadlock, may_pass
-from mlneigs.store.holds import Hold
-from mlneigs.store.retries import Retries
+from mlneigs.store.connection import first_contact, new_driver
+from mlneigs.store.errors import Retries, explained, is_deadlock, may_pass
+from mlneigs.store.leases import Lease
 
 FORMAT = 1
 """The version of the graph's layout."""
@@ -148,18 +147,18 @@ class Database:
                 raise
 
     @contextmanager
-    def hold(self, key: str) -> Iterator[None]:
+    def lease(self, key: str) -> Iterator[None]:
         """Show other commands that `key` is in use, until the block ends or this process dies."""
 
-        def take() -> Hold:
+        def take() -> Lease:
             with explained(self.login):
-                return Hold(partial(self._driver.session, database=self.login.database), key)
+                return Lease(partial(self._driver.session, database=self.login.database), key)
 
         with self.retrying(take).kept():
             yield
 
-    def held(self) -> set[str]:
-        """Return the keys that living commands hold. In a cluster, it is the writer that knows."""
+    def leased(self) -> set[str]:
+        """Return the keys that living commands have leased. In a cluster, it is the writer that knows."""
         return {row["key"] for row in self.retrying(partial(self._rows, "graph/held", {}, write=True))}
 
     def create_indexes(self) -> None:

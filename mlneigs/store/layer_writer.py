@@ -1,21 +1,59 @@
-"""Storing the states and moves of a run, and keeping their weights and colours up to date."""
+"""The layers of a run: choosing them, storing their states and moves, and updating their weights and colours."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from mlneigs.base.arrays import Longs
-from mlneigs.base.errors import DatabaseError
-from mlneigs.layers import Layers, log_weights
-from mlneigs.store.columns import batches
+from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.game import Game
+from mlneigs.layers import LayerKind, Layers, check_size, count_states, log_weights
+from mlneigs.store.batches import in_batches
 from mlneigs.store.database import Database, Row, Transaction, running
 from mlneigs.strategies import Plan, Route
 
+LayerChoice = Literal["auto", "full", "corridor", "played", "none"]
+
+_AUTO_STATES: dict[LayerKind, int] = {"corridor": 20_000, "played": 2_000_000}
+_WRITES_PER_STATE = 3
+"""Its node, its AT and about one MOVE."""
+_ALWAYS_WRITES = 60_000
+"""As many as the largest corridor takes."""
+_SHARE_OF_LOAD = 0.5
+"""Roadblocks' played layers may take this share of the writes of their network. Plans and routes need the rest."""
+
 _NodesOf = Callable[[Iterable[str]], Mapping[str, str]]
+
+
+def check_layers(game: Game, layers: LayerChoice) -> None:
+    """Refuse layers that could not be stored, before the game is solved."""
+    choose_layers(game, layers, (), ())
+
+
+def choose_layers(game: Game, layers: LayerChoice, plans: Sequence[Plan], routes: Sequence[Route]) -> LayerKind | None:
+    """Return the kind of layers to store, or None for no layers. `auto` is the largest kind that is quick to write."""
+    if layers not in get_args(LayerChoice):
+        raise InputError(f'layers is "{layers}". Use one of {", ".join(get_args(LayerChoice))}.')
+    if layers == "none":
+        return None
+    if layers == "auto":
+        return _auto(game, plans, routes)
+    check_size(game, layers, count_states(game, layers, plans, routes))
+    return layers
+
+
+def _auto(game: Game, plans: Sequence[Plan], routes: Sequence[Route]) -> LayerKind | None:
+    if count_states(game, "corridor", plans, routes) <= _AUTO_STATES["corridor"]:
+        return "corridor"
+    states = count_states(game, "played", plans, routes)
+    writes = _WRITES_PER_STATE * states + sum(len(route.stops) for route in routes)
+    of_load = _SHARE_OF_LOAD * (len(game.network.junctions) + len(game.network.roads))
+    is_slow = game.scenario.is_roadblocks and writes > max(of_load, _ALWAYS_WRITES)
+    return "played" if states <= _AUTO_STATES["played"] and not is_slow else None
 
 
 class LayerWriter:
@@ -74,14 +112,14 @@ class LayerWriter:
         return {"p": p.tolist(), "weight": log_weights(p).tolist(), "colors": [self._colors.get(r, []) for r in rows]}
 
     def _update_states(self, rows: list[int]) -> None:
-        for batch in batches(self._database, "Updating states", {"rows": rows, "node": self._nodes[rows]}):
+        for batch in in_batches(self._database, "Updating states", {"rows": rows, "node": self._nodes[rows]}):
             self._commit("layers/update_states", node=batch["node"], **self._weights(batch["rows"]))
 
     def _create_states(self, layers: Layers, states: Longs, nodes_of: _NodesOf) -> None:
         junctions = np.array(layers.ids, dtype=object)[layers.junction[states]]
         columns = {"rows": self._rows[states], "junction": junctions, "t": layers.tick[states]}
         at, created = nodes_of(set(junctions)), []
-        for batch in batches(self._database, "Storing states", columns):
+        for batch in in_batches(self._database, "Storing states", columns):
             batch |= {"at": [at[junction] for junction in batch["junction"]], **self._weights(batch.pop("rows"))}
             found = self._commit("layers/write_states", run=self._run, network=self._network, **batch)
             created += found[0]["nodes"]
@@ -92,7 +130,7 @@ class LayerWriter:
     def _create_moves(self, moves: Longs) -> None:
         """A move is the row of its tail in the high 32 bits, and that of its head in the low 32."""
         moves = moves[~np.isin(moves, self._moves)]
-        for batch in batches(self._database, "Storing moves", {"moves": moves}):
+        for batch in in_batches(self._database, "Storing moves", {"moves": moves}):
             tail, head = np.divmod(batch["moves"], 1 << 32)
             ends = {"tail": self._nodes[tail].tolist(), "head": self._nodes[head].tolist()}
             self._commit("layers/write_moves", weight=log_weights(self._p[head]).tolist(), **ends)

@@ -3,22 +3,26 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mlneigs.base.errors import DatabaseError
 from mlneigs.base.observer import SILENT, Observer
+from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.layers import Layers, build_layers
+from mlneigs.layers import LayerKind, Layers, build_layers
 from mlneigs.method import Search
 from mlneigs.paper import mln
+from mlneigs.paper.mln import Step
 from mlneigs.solution import Solution
 from mlneigs.solving import solve_prepared
-from mlneigs.store.layer_choice import LayerChoice, choose_layers
-from mlneigs.store.run_draft import RunDraft
+from mlneigs.store.database import Row, Transaction
+from mlneigs.store.layer_writer import LayerChoice, choose_layers
+from mlneigs.store.run_writer import RunDraft
 from mlneigs.store.store import Store
-from mlneigs.store.trace import Trace
+from mlneigs.strategies import Plan, Route
 
 _STATES_PER_READ = 100_000
 
@@ -44,7 +48,9 @@ def solve_on_layers(
     with store.new_run(prepared.network) as draft:
         tracer = Trace(draft, game, kind)
         if kind in ("full", "corridor"):
-            layers, own = kind, build_layers(game, kind) if kind == "full" else own
+            layers = kind
+            if kind == "full":
+                own = build_layers(game, kind)
             try:
                 own = _through_database(draft, own)
             except DatabaseError as error:
@@ -73,3 +79,70 @@ def _through_database(draft: RunDraft, layers: Layers) -> Layers:
         keys = [ids.get_indexer(moves[end]) * layers.ticks + moves[f"{end}_t"] for end in ("tail", "head")]
         ends.append(np.searchsorted(layers.keys, keys))
     return layers.with_moves(*np.hstack(ends))
+
+
+class Trace:
+    """Writes each iteration's lottery, new route and new plans, and the layers as it weighed them.
+
+    Their run is not yet published. After a `failure` it writes no more.
+    """
+
+    def __init__(self, draft: RunDraft, game: Game, kind: LayerKind | None) -> None:
+        self.failure: DatabaseError | None = None
+        self._draft, self._game, self._kind = draft, game, kind
+        self._iterations: list[str] = []
+        self._plans: list[str] = []
+
+    def write(self, step: Step) -> None:
+        if self.failure:
+            return
+        try:
+            with self._draft.database.silenced():
+                self._write(step)
+        except DatabaseError as error:
+            self.failure = error
+
+    def attach(self, transaction: Transaction) -> None:
+        """Link the iterations to their run, in the transaction that publishes it."""
+        if self._iterations:
+            transaction.run("trace/attach", run=self._draft.id, iterations=self._iterations)
+
+    def _write(self, step: Step) -> None:
+        iteration, known = step.iteration, step.iteration.restricted
+        plans = (*known.plans, *iteration.new_plans)
+        routes = (*known.routes, iteration.new_route) if iteration.new_route else known.routes
+        if self._kind:
+            lottery = known.plan_lottery
+            self._draft.write_layers(build_layers(self._game, self._kind, lottery, routes), lottery, routes)
+        first_plan = len(self._plans)
+        first_route = len(known.routes) if self._iterations else 0
+        figures = {"value": known.value, "product_utility": step.product_utility, "lower": step.lower}
+
+        def write(transaction: Transaction) -> Row:
+            (created,) = transaction.run(
+                "trace/write_iteration",
+                run=self._draft.id,
+                properties={"number": iteration.number, **figures},
+                previous=self._iterations[-1:],
+                plans=[_plan(plans[at], at, at >= len(known.plans)) for at in range(first_plan, len(plans))],
+                routes=[_route(routes[at], at, at >= len(known.routes)) for at in range(first_route, len(routes))],
+            )
+            nodes = self._plans + created["plans"]
+            played = [{"plan": nodes[at], "probability": x} for at, x in enumerate(known.x.tolist()) if x > 0]
+            transaction.run("trace/write_lottery", iteration=created["iteration"], played=played)
+            return created
+
+        created = self._draft.database.write(write, self._draft.transaction)
+        self._plans += created["plans"]
+        self._iterations.append(created["iteration"])
+
+
+def _plan(plan: Plan, position: int, is_new: bool) -> dict[str, Any]:
+    stays = [(unit, *stay) for unit, own in enumerate(plan.units) for stay in own]
+    columns = {name: [stay[at] for stay in stays] for at, name in enumerate(("units", "junctions", "t_in", "t_out"))}
+    return {"new": is_new, "properties": {"number": position + 1, **columns}}
+
+
+def _route(route: Route, color: int, is_new: bool) -> dict[str, Any]:
+    junctions, ticks = zip(*route.stops, strict=True)
+    return {"new": is_new, "properties": {"color": color, "junctions": list(junctions), "ticks": list(ticks)}}

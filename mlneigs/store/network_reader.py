@@ -13,7 +13,7 @@ from mlneigs.base.errors import InputError
 from mlneigs.network import Network
 from mlneigs.network.tables import place_table
 from mlneigs.store import networks
-from mlneigs.store.columns import Columns, read_columns
+from mlneigs.store.batches import Columns, read_columns
 from mlneigs.store.database import Database, Row
 
 _LARGEST = {"lat": 90, "lon": 180, "x": np.finfo(float).max, "y": np.finfo(float).max}

@@ -4,18 +4,24 @@ from contextlib import suppress
 from dataclasses import replace as changed
 from functools import partial
 from itertools import accumulate, chain, count
+from math import ceil
 
 import numpy as np
 
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.network import Network
-from mlneigs.store import copies, debris, networks
-from mlneigs.store.columns import batches, side_by_side
+from mlneigs.store import drafts, local_copies, networks
+from mlneigs.store.batches import NetworkBatch, NetworkBatches, in_batches, side_by_side
 from mlneigs.store.database import Database, Row, Transaction, running
-from mlneigs.store.districts import District, Districts
-from mlneigs.store.heap import check_heap
 
 _JUNCTION_GONE = "Junctions were deleted while their network was being stored, so the write was undone. Load it again."
+
+_BYTES_PER_JUNCTION, _BYTES_PER_INDEX_ENTRY = 1900, 450
+_IDLE_BYTES = 64 * 2**20
+_FEW_JUNCTIONS = 70_000
+"""These fit in a heap of 300 MB, so most loads need not ask."""
+_USABLE = 0.85
+"""The least share of a configured heap that can be filled."""
 
 
 def save(database: Database, network: Network, name: str, *, replace: bool) -> Network:
@@ -23,16 +29,16 @@ def save(database: Database, network: Network, name: str, *, replace: bool) -> N
     if taken := networks.check_name(name, database.read("networks/list"), replace=replace):
         networks.adopt_junctions(database, taken)
 
-    def store(draft: debris.Draft) -> tuple[Network, Row | None]:
+    def store(draft: drafts.GraphDraft) -> tuple[Network, Row | None]:
         named = _renamed(network, name, draft.key)
         _write(draft, named)
         return named, database.write(partial(_publish_in_place, draft, named, replace), draft.transaction)
 
-    stored, retired = debris.drafted(database, store)
+    stored, retired = drafts.drafted(database, store)
     database.create_indexes()
     if retired:
-        copies.forget(retired["key"])
-        debris.clear(database)
+        local_copies.forget(retired["key"])
+        drafts.clear_abandoned(database)
     return stored
 
 
@@ -45,10 +51,10 @@ def keep(database: Database, network: Network) -> Network:
         raise DatabaseError(f'Network "{network.name}" is no longer stored. Load it again, then solve again.')
     if twin := _identical(database, network, stored):
         return twin
-    return debris.drafted(database, partial(_store_unless_identical, network, stored))
+    return drafts.drafted(database, partial(_store_unless_identical, network, stored))
 
 
-def _store_unless_identical(network: Network, compared: list[Row], draft: debris.Draft) -> Network:
+def _store_unless_identical(network: Network, compared: list[Row], draft: drafts.GraphDraft) -> Network:
     """Another command may be storing the same file at this moment."""
     database = draft.database
     written = _renamed(network, _free_name(network.name, compared), draft.key)
@@ -73,7 +79,9 @@ def _store_unless_identical(network: Network, compared: list[Row], draft: debris
     return outcome
 
 
-def _publish_in_place(draft: debris.Draft, network: Network, replace: bool, transaction: Transaction) -> Row | None:
+def _publish_in_place(
+    draft: drafts.GraphDraft, network: Network, replace: bool, transaction: Transaction
+) -> Row | None:
     """Return the network that had the name."""
     if taken := networks.check_name(network.name, transaction.run("networks/list"), replace=replace):
         transaction.run("networks/retire", network=taken["key"])
@@ -87,7 +95,8 @@ def _renamed(network: Network, name: str, key: str) -> Network:
 
 def _free_name(name: str, stored: list[Row]) -> str:
     taken = {row["name"] for row in stored}
-    return next(free for n in count(1) if (free := name if n == 1 else f"{name}-{n}") not in taken)
+    candidates = chain([name], (f"{name}-{number}" for number in count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)
 
 
 def _identical(database: Database, network: Network, stored: list[Row]) -> Network | None:
@@ -95,7 +104,7 @@ def _identical(database: Database, network: Network, stored: list[Row]) -> Netwo
     candidates = [row for row in stored if row["fingerprint"] == network.fingerprint and not row["replaced"]]
     for row in sorted(candidates, key=lambda row: row["name"] != network.name):
         with suppress(InputError):  # One that has been edited into nonsense is not identical.
-            other = copies.read_whole(database, row)
+            other = local_copies.read_whole(database, row)
             if other.fingerprint == network.fingerprint and _same_map(other, network):
                 return _renamed(network, row["name"], row["key"])
     return None
@@ -110,28 +119,28 @@ def _same_map(one: Network, other: Network) -> bool:
     return is_as_doubtful and has_same_points and streets(one) == streets(other)
 
 
-def _write(draft: debris.Draft, network: Network) -> None:
-    check_heap(draft.database, network)
-    districts, observer = Districts(network), draft.database.observer
+def _write(draft: drafts.GraphDraft, network: Network) -> None:
+    _check_heap(draft.database, network)
+    cut, observer = NetworkBatches(network), draft.database.observer
     nodes = np.zeros(len(network.junctions), dtype=np.int64)
 
-    def write(district: District) -> int:
-        junctions = {"network": network.name, **districts.junctions(district)}
-        if not (rows := draft.write_district(junctions=junctions, roads=districts.roads(district, nodes))):
+    def write(batch: NetworkBatch) -> int:
+        junctions = {"network": network.name, **cut.junctions(batch)}
+        if not (rows := draft.write_network_batch(junctions=junctions, roads=cut.roads(batch, nodes))):
             raise DatabaseError(_JUNCTION_GONE)
-        nodes[district.first : district.end] = rows[0]["nodes"]
-        return len(district.roads)
+        nodes[batch.first : batch.end] = rows[0]["nodes"]
+        return len(batch.roads)
 
-    written = chain(side_by_side(write, districts.regions), map(write, districts.border))
+    written = chain(side_by_side(write, cut.regions), map(write, cut.border))
     for done in accumulate(written, initial=0):
         observer.step("Storing roads", done, len(network.roads))
     places = {str(name): column.tolist() for name, column in network.places.items()}
-    for batch in batches(draft.database, "Storing places", places):
-        draft.database.write(running("networks/write_places", network=draft.key, **batch), draft.transaction)
+    for columns in in_batches(draft.database, "Storing places", places):
+        draft.database.write(running("networks/write_places", network=draft.key, **columns), draft.transaction)
     observer.step("Publishing the network", 0)
 
 
-def _publish(draft: debris.Draft, transaction: Transaction, network: Network) -> None:
+def _publish(draft: drafts.GraphDraft, transaction: Transaction, network: Network) -> None:
     facts = {
         "name": network.name,
         "junctions": len(network.junctions),
@@ -144,3 +153,26 @@ def _publish(draft: debris.Draft, transaction: Transaction, network: Network) ->
     if transaction.run("networks/publish", network=draft.key, facts=facts)[0]["junctions"] != facts["junctions"]:
         raise DatabaseError(_JUNCTION_GONE)
     draft.finish(transaction)
+
+
+def _check_heap(database: Database, network: Network) -> None:
+    """Refuse a network that is too large, before any of it is written. A server that will not tell is trusted.
+
+    One transaction publishes all of a network's junctions. Neo4j counts only part of the memory that this takes, so it
+    can run out and stop instead of refusing.
+    """
+    if (junctions := len(network.junctions)) <= _FEW_JUNCTIONS:
+        return
+    try:
+        heap = max((row["bytes"] or 0 for row in database.read("server/heap")), default=0)
+        indexes = database.read("graph/junction_indexes")[0]["indexes"]
+    except DatabaseError:
+        return
+    needed = _IDLE_BYTES + junctions * (_BYTES_PER_JUNCTION + indexes * _BYTES_PER_INDEX_ENTRY)
+    if 0 < heap < needed:
+        gigabytes = ceil(needed / _USABLE / 2**30)
+        raise DatabaseError(
+            f'Neo4j at {database.login.uri} has too little memory for the {junctions:,} junctions of "{network.name}". '
+            f"Restart it with a heap of {gigabytes} GB (locally, `mlneigs db stop`, then MLNEIGS_HEAP={gigabytes}g), "
+            "or cut out a smaller area."
+        )

@@ -2,7 +2,7 @@
 
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.network import Source
-from mlneigs.store import debris
+from mlneigs.store import drafts
 from mlneigs.store.database import Database, Row, Transaction, running
 
 _LONGEST_NAME = 200
@@ -59,5 +59,5 @@ def delete(database: Database, name: str, *, with_runs: bool) -> str:
             raise InputError(f'Network "{name}" has runs, which would be deleted with it. To confirm, add --yes.')
         return [network["key"], *dependents]
 
-    debris.delete(database, keys)
+    drafts.delete(database, keys)
     return str(network["key"])

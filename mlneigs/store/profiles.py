@@ -7,7 +7,7 @@ import numpy as np
 
 from mlneigs.base import fields
 from mlneigs.base.errors import DatabaseError, InputError, did_you_mean
-from mlneigs.store import debris
+from mlneigs.store import drafts
 from mlneigs.store.database import BATCH, Database, Row, Transaction, running
 from mlneigs.traffic import Traffic
 from mlneigs.traffic.account import Account
@@ -48,9 +48,10 @@ def save(database: Database, traffic: Traffic, name: str, network: str, account:
         "file": traffic.file,
         **({"format": account.format, "length_share": account.length_share} if account else {}),
     }
-    sizes = first[:-1] // _PERIODS_PER_BATCH + np.arange(len(traffic.roads)) // BATCH
-    with debris.drafting(database) as draft:
-        for low, high in pairwise([*np.flatnonzero(np.diff(sizes, prepend=-1)).tolist(), len(traffic.roads)]):
+    batch_of_road = first[:-1] // _PERIODS_PER_BATCH + np.arange(len(traffic.roads)) // BATCH
+    starts = np.flatnonzero(np.diff(batch_of_road, prepend=-1)).tolist()
+    with drafts.drafting(database) as draft:
+        for low, high in pairwise([*starts, len(traffic.roads)]):
             roads = _rows(traffic, low, first[low : high + 1])
             database.write(running("traffic/write_times", traffic=draft.key, roads=roads), draft.transaction)
             database.observer.step("Storing travel times", high, len(traffic.roads))
@@ -78,7 +79,7 @@ def delete(database: Database, name: str) -> None:
     def keys(transaction: Transaction) -> list[str]:
         return [row["key"] for row in transaction.run("traffic/list", name=name)]
 
-    debris.delete(database, keys)
+    drafts.delete(database, keys)
 
 
 def _rows(traffic: Traffic, low: int, first: np.ndarray) -> list[list[Any]]:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,18 +14,86 @@ from neo4j.spatial import Point
 from neo4j.time import Date, DateTime, Duration, Time
 
 from mlneigs.base.errors import DatabaseError, InputError, did_you_mean
+from mlneigs.base.statements import names_in, statement
 from mlneigs.store import networks, runs
 from mlneigs.store.database import Database
-from mlneigs.store.faults import first_line, may_pass
-from mlneigs.store.named_queries import NamedQuery, is_name, named_query
+from mlneigs.store.errors import first_line, may_pass
 
 _SERVER_FAULTS = ("Security.Unauthorized", "Security.AuthenticationRateLimit", "Database.", "Transaction.")
 _TEXT_PROPERTIES = "id|junction|network|run|name|mlneigs|exit|crime|fingerprint"
 _UNKNOWN_NAME = ("01N50", "01N51", "01N52")
 """The statuses of an unknown label, relationship type and property."""
 
+_PARAMETER = re.compile(r"^// \$(\w+) \((text|integer|number|run|network)(?:, default ([^)]+))?\): (.+)$", re.MULTILINE)
+_NO_FILTER = "all"
+_READERS: dict[str, Callable[[str], Any]] = {"integer": int, "number": float}
 
-class Answer(NamedTuple):
+
+class Parameter(NamedTuple):
+    name: str
+    kind: str
+    default: str
+    """Empty if a value must be given, and "all" for null."""
+    meaning: str
+
+
+class NamedQuery(NamedTuple):
+    """A file of cypher/queries. The comments at its top give its summary and its parameters."""
+
+    name: str
+    summary: str
+    parameters: tuple[Parameter, ...]
+    cypher: str
+
+    def bind(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a value of the right type for every parameter."""
+        known = [parameter.name for parameter in self.parameters]
+        for name in given:
+            if name not in known:
+                way_out = did_you_mean(name, known) or f" It takes {', '.join(known) or 'none'}."
+                raise InputError(f'Query {self.name} has no parameter "{name}".{way_out}')
+        return {parameter.name: self._value(parameter, given.get(parameter.name)) for parameter in self.parameters}
+
+    def _value(self, parameter: Parameter, given: Any) -> Any:
+        name, kind, default, meaning = parameter
+        if given is None and not default:
+            raise InputError(f"Query {self.name} needs {meaning}. Add --param {name}=VALUE.")
+        if given is None and default == _NO_FILTER:
+            return None
+        try:
+            return _READERS.get(kind, str)(str(default if given is None else given))
+        except ValueError:
+            wanted = "a whole number" if kind == "integer" else "a number"
+            raise InputError(f'Query {self.name}: {name} is "{given}". Give {wanted}: {meaning}.') from None
+
+
+def named_queries() -> list[NamedQuery]:
+    return [_parsed(name) for name in names_in("queries")]
+
+
+def _is_name(text: str) -> bool:
+    """Tell the name of a query from Cypher, which is never a single word."""
+    return re.fullmatch(r"[\w-]+", text.strip()) is not None
+
+
+def named_query(name: str) -> NamedQuery:
+    known = {known.replace("_", "-"): known for known in names_in("queries")}
+    if (found := known.get(name.strip().lower().replace("_", "-"))) is None:
+        way_out = did_you_mean(name, known.values()) or " `mlneigs query --list` shows them."
+        raise InputError(f'There is no query named "{name}".{way_out}')
+    return _parsed(found)
+
+
+def _parsed(name: str) -> NamedQuery:
+    cypher = statement(f"queries/{name}")
+    parameters = tuple(
+        Parameter(key, kind, default or ("latest" if kind == "run" else ""), meaning)
+        for key, kind, default, meaning in _PARAMETER.findall(cypher)
+    )
+    return NamedQuery(name, cypher.partition("\n")[0].removeprefix("//").strip(), parameters, cypher)
+
+
+class QueryResult(NamedTuple):
     """What a query returned, as plain Python values, and how many things of each kind it changed."""
 
     columns: list[str]
@@ -43,16 +111,16 @@ class Answer(NamedTuple):
         return frame
 
 
-def answer(database: Database, query: str, parameters: Mapping[str, Any], *, write: bool) -> Answer:
+def answer(database: Database, query: str, parameters: Mapping[str, Any], *, write: bool) -> QueryResult:
     """Run Cypher, or the query of that name. Unless `write`, the server refuses any change.
 
     The observer gets the server's warnings. A named query has none, for it may ask for what no run has yet.
     """
     if not query.strip():
         raise InputError("The query is empty. Give Cypher, or a name from `mlneigs query --list`.")
-    severity = "OFF" if is_name(query) else "WARNING"
-    if is_name(query):
-        named = named_query(query)
+    severity = "WARNING"
+    if _is_name(query):
+        named, severity = named_query(query), "OFF"
         query, parameters = named.cypher, _with_keys(database, named, named.bind(parameters))
     attempt = partial(_run, database, query, dict(parameters), write, severity)
     try:
@@ -66,12 +134,14 @@ def answer(database: Database, query: str, parameters: Mapping[str, Any], *, wri
     for warning in warnings:
         database.observer.note(f"Warning: {warning}")
     plan = (summary.profile or summary.plan or {}).get("args", {}).get("string-representation", "")
-    return Answer(columns, rows, changes, warnings, plan.strip(), has_run=not summary.plan or bool(summary.profile))
+    return QueryResult(
+        columns, rows, changes, warnings, plan.strip(), has_run=not summary.plan or bool(summary.profile)
+    )
 
 
 def typed_parameters(query: str, texts: Mapping[str, str]) -> dict[str, Any]:
     """Read parameters that were typed as text: as JSON where they are JSON, unless the query compares them to an id."""
-    return dict(texts) if is_name(query) else {name: _typed(query, name, text) for name, text in texts.items()}
+    return dict(texts) if _is_name(query) else {name: _typed(query, name, text) for name, text in texts.items()}
 
 
 def plain(value: Any) -> Any:

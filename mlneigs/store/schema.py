@@ -8,7 +8,7 @@ from neo4j.exceptions import Forbidden, Neo4jError, TransientError
 
 from mlneigs.base.errors import DatabaseError
 from mlneigs.base.statements import statement
-from mlneigs.store.faults import first_line
+from mlneigs.store.errors import first_line
 
 CONSTRAINT, INDEXES = "graph/constraint", "graph/indexes"
 ASK_TO_PREPARE = "An administrator can run `mlneigs db prepare` once; after that, the right to write is enough."

@@ -14,7 +14,7 @@ from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.network import Network
 from mlneigs.server import Login, find_server
-from mlneigs.store import copies, debris, network_writer, networks, profiles, queries, runs
+from mlneigs.store import drafts, local_copies, network_writer, networks, profiles, queries, runs
 from mlneigs.store.database import Database, Row
 from mlneigs.store.subgraph import run_subgraph
 from mlneigs.traffic import Traffic
@@ -23,8 +23,8 @@ from mlneigs.traffic.account import Account
 if TYPE_CHECKING:
     from mlneigs.scenario import Scenario
     from mlneigs.solution import Solution
-    from mlneigs.store.layer_choice import LayerChoice
-    from mlneigs.store.run_draft import Also, RunDraft
+    from mlneigs.store.layer_writer import LayerChoice
+    from mlneigs.store.run_writer import Also, RunDraft
 
 NETWORK_COLUMNS = ("name", "junctions", "roads", "runs", "loaded", "replaced", "fingerprint", "file")
 RUN_COLUMNS = (
@@ -51,19 +51,19 @@ class Store:
 
     def __init__(self, database: Database) -> None:
         self.database = database
-        self._holds = ExitStack()
-        self._held: set[str] = set()
+        self._leases = ExitStack()
+        self._leased: set[str] = set()
 
     @classmethod
     def connect(cls, login: Login | None = None, *, observer: Observer = SILENT) -> Self:
         """Connect to the server in NEO4J_URI, else to the local one, and clear what killed commands left behind."""
         store = cls(Database(login or find_server(observer), observer))
         with suppress(DatabaseError):  # A login that may only read is still of use.
-            debris.clear(store.database)
+            drafts.clear_abandoned(store.database)
         return store
 
     def close(self) -> None:
-        self._holds.close()
+        self._leases.close()
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -89,7 +89,7 @@ class Store:
 
         `known` is what an earlier call returned. If it is large and still current, it is returned itself.
         """
-        return copies.read_whole(self.database, networks.find(self.database, name), known)
+        return local_copies.read_whole(self.database, networks.find(self.database, name), known)
 
     def neighbourhood(self, name: str, scenario: "Scenario") -> Network:
         """Return as much of a network as gives the same game as the whole.
@@ -99,20 +99,20 @@ class Store:
         from mlneigs.store.neighbourhood import neighbourhood
 
         stored = networks.find(self.database, name)
-        if stored["key"] not in self._held:
-            self._holds.enter_context(self.database.hold(stored["key"]))
-            self._held.add(stored["key"])
-        return neighbourhood(copies.read_whole(self.database, stored), scenario)
+        if stored["key"] not in self._leased:
+            self._leases.enter_context(self.database.lease(stored["key"]))
+            self._leased.add(stored["key"])
+        return neighbourhood(local_copies.read_whole(self.database, stored), scenario)
 
     def network_of(self, solution: "Solution", *, known: Network | None = None) -> Network:
         """Read the network of a run as it is now. If its fingerprint is not the run's, roads have been edited."""
         if stored := networks.with_key(self.database, solution.source.stored):
-            return copies.read_whole(self.database, stored, known)
+            return local_copies.read_whole(self.database, stored, known)
         raise InputError(f'The network "{solution.source.name}" of run {solution.run} is not in this database.')
 
     def delete_network(self, name: str, *, with_runs: bool = False) -> None:
         """Delete a network. One that has runs is refused unless `with_runs`."""
-        copies.forget(networks.delete(self.database, name, with_runs=with_runs))
+        local_copies.forget(networks.delete(self.database, name, with_runs=with_runs))
 
     def profiles(self) -> pd.DataFrame:
         """List the traffic profiles."""
@@ -157,7 +157,7 @@ class Store:
             Writes more in the transaction that publishes the run.
         """
         from mlneigs.solving import prepare
-        from mlneigs.store.layer_choice import check_layers
+        from mlneigs.store.layer_writer import check_layers
 
         if self.has_run(solution.run):
             return replace(solution, source=self.solution(solution.run).source)
@@ -178,7 +178,7 @@ class Store:
     ) -> str:
         """Store a scenario's layers without solving it, and return the id of the run that holds them."""
         from mlneigs.solving import prepare
-        from mlneigs.store.layer_choice import check_layers
+        from mlneigs.store.layer_writer import check_layers
 
         game = prepare(network, scenario)
         check_layers(game, layers)
@@ -188,7 +188,7 @@ class Store:
 
     def new_run(self, network: Network, run: str | None = None) -> AbstractContextManager["RunDraft"]:
         """Begin a run that a method writes while it solves."""
-        from mlneigs.store.run_draft import drafting_run
+        from mlneigs.store.run_writer import drafting_run
 
         return drafting_run(self.database, self.keep_network(network), run)
 
@@ -206,8 +206,8 @@ class Store:
 
     def delete_run(self, run: str) -> None:
         """Delete a run, and its network if that was replaced and has no other run."""
-        debris.delete(self.database, [runs.find(self.database, run)])
-        debris.clear(self.database)
+        drafts.delete(self.database, [runs.find(self.database, run)])
+        drafts.clear_abandoned(self.database)
 
     def query(self, query: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False) -> pd.DataFrame:
         """Run Cypher, or the named query. Without `write` it cannot change anything: a guard, not a sandbox."""

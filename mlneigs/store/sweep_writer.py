@@ -15,11 +15,10 @@ from mlneigs.result.traffic_used import traffic_used
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
 from mlneigs.store.database import BATCH, Row, Transaction, running
-from mlneigs.store.debris import new_key
-from mlneigs.store.layer_choice import LayerChoice
-from mlneigs.store.run_draft import result_json, run_properties
+from mlneigs.store.drafts import new_key
+from mlneigs.store.layer_writer import LayerChoice
+from mlneigs.store.run_writer import catch_shares, result_json, route_properties, run_properties, stay_rows
 from mlneigs.store.store import Store
-from mlneigs.store.strategy_writer import catch_shares, route_properties, stay_rows
 from mlneigs.traffic.record import record_of
 
 
@@ -73,8 +72,10 @@ class SweepWriter:
                 self._write_with_layers(case, run)
                 continue
             waiting.append(case)
-            runs += [run] if run else []
-            if (size := size + (run["size"] if run else 1)) >= BATCH:
+            if run:
+                runs.append(run)
+            size += run["size"] if run else 1
+            if size >= BATCH:
                 self._write_together(waiting, runs)
                 waiting, runs, size = [], [], 0
         if waiting:

@@ -8,9 +8,9 @@ from mlneigs.network import Network, Source
 from mlneigs.result.sweep.cases import case_frame
 from mlneigs.result.sweep.record import Sweep
 from mlneigs.scenario import Scenario
-from mlneigs.store import debris, networks
-from mlneigs.store.copies import read_whole
+from mlneigs.store import drafts, networks
 from mlneigs.store.database import Database, Row
+from mlneigs.store.local_copies import read_whole
 
 LATEST = ("latest", "sweep")
 
@@ -56,5 +56,5 @@ def network_by_key(database: Database, key: str | None, name: str, known: Networ
 
 def delete(database: Database, sweep: str) -> None:
     """Delete a sweep with its cases and runs."""
-    debris.delete(database, lambda tx: [sweep, *(row["key"] for row in tx.run("sweeps/runs", sweep=sweep))])
-    debris.clear(database)
+    drafts.delete(database, lambda tx: [sweep, *(row["key"] for row in tx.run("sweeps/runs", sweep=sweep))])
+    drafts.clear_abandoned(database)

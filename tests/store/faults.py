@@ -52,7 +52,7 @@ def paused(login, statement, times, *arguments):
 
 
 def _run(pipe, environment, statement, times, arguments):
-    from mlneigs.store import columns, database, debris, districts
+    from mlneigs.store import batches, database, drafts
 
     run, begin, ran = database.Transaction.run, database.Database.transaction, defaultdict(list)
 
@@ -78,6 +78,6 @@ def _run(pipe, environment, statement, times, arguments):
 
     os.environ.clear()
     os.environ.update(environment)
-    columns.BATCH = debris.BATCH = districts.BATCH = 4
+    batches.BATCH = drafts.BATCH = 4
     database.Transaction.run, database.Database.transaction = run_and_pause, commit_and_pause
     pipe.send(run_in_process(*arguments))

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from mlneigs.server.jars import NEO4J_VERSION
-from mlneigs.store import connecting, tls
+from mlneigs.store import connection
 from tests.command_line import MLNEIGS
 from tests.servers import run_cypher
 from tests.store.games import census, town_run
@@ -51,8 +51,8 @@ def assert_unavailable(finished, words):
 @pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
 @pytest.mark.parametrize("listens", [False, True], ids=["refusing", "silent"])
 def test_an_unreachable_server(cli, monkeypatch, scheme, listens):
-    monkeypatch.setattr(connecting, "_CONNECT_SECONDS", 0.1)
-    monkeypatch.setattr(tls, "_PROBE_SECONDS", 0.1)
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.1)
+    monkeypatch.setattr(connection, "_PROBE_SECONDS", 0.1)
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listens:

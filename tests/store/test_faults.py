@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from mlneigs import DatabaseError, Store
-from mlneigs.store import columns, debris, districts, network_writer
+from mlneigs.store import batches, drafts, network_writer
 from tests.servers import run_cypher
 from tests.store.faults import paused
 from tests.store.games import SCENARIO, SCENARIO_TOML, census, rows, town, town_run
@@ -42,7 +42,7 @@ def kill(process, store):
     """Kill a command, and wait until the server has noticed."""
     process.kill()
     given_up = time.monotonic() + 60
-    while store.database.held():
+    while store.database.leased():
         assert time.monotonic() < given_up
         time.sleep(0.01)
 
@@ -98,7 +98,7 @@ def test_a_writer_that_was_taken_for_dead_publishes_nothing(store, database):
     store.save_network(town(), "town")
     counts = census(database)
     with store.new_run(store.network("town")) as draft:
-        debris._purge(store.database, draft.id)
+        drafts._purge(store.database, draft.id)
         with pytest.raises(DatabaseError, match="undone"):
             draft.publish(town_run())
     assert census(database) == counts
@@ -106,7 +106,7 @@ def test_a_writer_that_was_taken_for_dead_publishes_nothing(store, database):
 
 def clear_drafts(store):
     for row in store.database.read("debris/drafts", username=store.database.login.username):
-        debris._purge(store.database, row["key"])
+        drafts._purge(store.database, row["key"])
 
 
 def test_a_load_that_was_taken_for_dead_publishes_nothing_and_leaves_nothing(store, database, commands):
@@ -117,7 +117,7 @@ def test_a_load_that_was_taken_for_dead_publishes_nothing_and_leaves_nothing(sto
     assert census(database) == {}
 
 
-def test_districts_that_outlive_their_draft_are_cleared_by_the_next_command(store, database, cli, commands):
+def test_batches_that_outlive_their_draft_are_cleared_by_the_next_command(store, database, cli, commands):
     with paused(database, "networks/write_district committed", 4, *commands["load"]) as load:
         kill(load, store)
     run_cypher(database, "MATCH (draft:MlneigsDraft) DELETE draft")
@@ -128,8 +128,8 @@ def test_districts_that_outlive_their_draft_are_cleared_by_the_next_command(stor
 
 @pytest.mark.parametrize("junction", ["1", "2", "007", "base", "farther", "island"])
 def test_a_load_that_loses_a_junction_is_undone(store, database, monkeypatch, junction):
-    monkeypatch.setattr(districts, "BATCH", 4)
-    write = debris.Draft.write_district
+    monkeypatch.setattr(batches, "BATCH", 4)
+    write = drafts.GraphDraft.write_network_batch
 
     def write_and_lose(draft, **columns):
         rows = write(draft, **columns)
@@ -137,7 +137,7 @@ def test_a_load_that_loses_a_junction_is_undone(store, database, monkeypatch, ju
             run_cypher(database, f"MATCH (j {{network: 'town', id: '{junction}'}}) DETACH DELETE j")
         return rows
 
-    monkeypatch.setattr(debris.Draft, "write_district", write_and_lose)
+    monkeypatch.setattr(drafts.GraphDraft, "write_network_batch", write_and_lose)
     with pytest.raises(DatabaseError, match="Junctions were deleted"):
         store.save_network(town(), "town")
     assert census(database) == {}
@@ -169,8 +169,7 @@ def test_a_write_that_fails_removes_itself(store, database):
 
 @pytest.mark.changes_schema
 def test_first_writes_at_the_same_time_share_one_network(database, monkeypatch):
-    monkeypatch.setattr(columns, "BATCH", 4)
-    monkeypatch.setattr(districts, "BATCH", 4)
+    monkeypatch.setattr(batches, "BATCH", 4)
     run_cypher(database, "DROP CONSTRAINT mlneigs_graph IF EXISTS")
 
     def save(solution):

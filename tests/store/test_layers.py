@@ -7,7 +7,7 @@ import pytest
 from mlneigs import InputError, solve
 from mlneigs.generate import grid_game
 from mlneigs.layers import build_layers
-from mlneigs.store import layer_choice
+from mlneigs.store import layer_writer
 from tests.store.games import SCENARIO, census, rows, town, town_run
 from tests.store.test_runs import assert_graph_equals_result
 
@@ -40,14 +40,14 @@ def test_each_choice_stores_its_states_even_from_a_neighbourhood(store, layers):
 
 @pytest.mark.parametrize(("spare", "kind"), [(0, "corridor"), (-1, "played")])
 def test_auto_takes_the_corridor_while_it_is_small(store, monkeypatch, spare, kind):
-    monkeypatch.setitem(layer_choice._AUTO_STATES, "corridor", len(STATES["corridor"]) + spare)
+    monkeypatch.setitem(layer_writer._AUTO_STATES, "corridor", len(STATES["corridor"]) + spare)
     store.save(town_run())
     assert stored_states(store) == STATES[kind]
 
 
 def test_auto_leaves_out_slow_played_layers_under_roadblocks_only(store, monkeypatch):
-    monkeypatch.setitem(layer_choice._AUTO_STATES, "corridor", 0)
-    monkeypatch.setattr(layer_choice, "_ALWAYS_WRITES", 0)
+    monkeypatch.setitem(layer_writer._AUTO_STATES, "corridor", 0)
+    monkeypatch.setattr(layer_writer, "_ALWAYS_WRITES", 0)
     store.save(solve(town(), replace(SCENARIO, tactic="roadblocks")))
     assert (stored_states(store), rows(store.runs()[["layers"]])) == (set(), [("none",)])
     store.save(town_run())

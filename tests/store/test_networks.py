@@ -8,7 +8,7 @@ import pytest
 
 from mlneigs import DatabaseError, InputError, Network, Store
 from mlneigs.server import warm_up
-from mlneigs.store import columns, districts, heap
+from mlneigs.store import batches, network_writer
 from mlneigs.store.database import Database, Transaction
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, town, town_run
@@ -20,8 +20,7 @@ def road_rows(network):
 
 
 def test_a_network_comes_back_with_its_names_shapes_and_credit(store, monkeypatch):
-    monkeypatch.setattr(columns, "BATCH", 3)
-    monkeypatch.setattr(districts, "BATCH", 6)
+    monkeypatch.setattr(batches, "BATCH", 3)
     network = replace(town(), source=replace(town().source, credit="© Somebody"))
     stored = store.save_network(network, "it's {a} `name` $x")
     back = store.network("it's {a} `name` $x")
@@ -33,7 +32,7 @@ def test_a_network_comes_back_with_its_names_shapes_and_credit(store, monkeypatc
 
 @pytest.mark.parametrize(("junctions", "roads"), [(1, 30), (3, 90), (40, 25), (40, 200)])
 def test_every_road_is_stored_once_however_the_network_is_cut(store, database, monkeypatch, junctions, roads):
-    monkeypatch.setattr(districts, "BATCH", 12)
+    monkeypatch.setattr(batches, "BATCH", 12)
     ends = np.random.default_rng(roads).integers(junctions, size=(2, roads))
     names = ["Rare Street", *[""] * (roads - 1)]
     frame = pd.DataFrame({"from": ends[0], "to": ends[1], "seconds": np.arange(roads), "name": names})
@@ -46,19 +45,19 @@ def test_every_road_is_stored_once_however_the_network_is_cut(store, database, m
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_districts_are_small_and_no_road_comes_before_its_ends(monkeypatch, seed):
+def test_batches_are_small_and_no_road_comes_before_its_ends(monkeypatch, seed):
     random = np.random.default_rng(seed)
     size, count, batch = random.integers(1, (30, 80, 20))
-    monkeypatch.setattr(districts, "BATCH", batch)
+    monkeypatch.setattr(batches, "BATCH", batch)
     ends = random.integers(size, size=(2, count))
     frame = pd.DataFrame({"from": ends[0], "to": ends[1], "seconds": np.arange(count)})
     network = Network.from_frames(frame, pd.DataFrame(index=range(size)))
-    cut, ids, roads = districts.Districts(network), [], []
+    cut, ids, roads = batches.NetworkBatches(network), [], []
     for line in (*cut.regions, cut.border):
         first_usable = 0 if line is cut.border else len(ids)
-        for district in line:
-            new, columns = cut.junctions(district)["id"], cut.roads(district, np.arange(size))
-            assert 0 < len(new) + len(district.roads) <= batch
+        for part in line:
+            new, columns = cut.junctions(part)["id"], cut.roads(part, np.arange(size))
+            assert 0 < len(new) + len(part.roads) <= batch
             assert all(first_usable <= node < len(ids) for node in columns["earlier"])
             usable = [ids[node] for node in columns["earlier"]] + new
             triples = zip(columns["seconds"], columns["tail"], columns["head"], strict=True)
@@ -105,10 +104,10 @@ def test_a_bad_name_is_refused_and_nothing_is_stored(store, database, name):
 
 
 def test_a_network_too_large_for_the_heap_is_refused_before_it_is_written(store, database, monkeypatch):
-    monkeypatch.setattr(heap, "_FEW_JUNCTIONS", 0)
+    monkeypatch.setattr(network_writer, "_FEW_JUNCTIONS", 0)
     store.save_network(town(), "fits")
     counts = census(database)
-    monkeypatch.setattr(heap, "_BYTES_PER_INDEX_ENTRY", 2**36)
+    monkeypatch.setattr(network_writer, "_BYTES_PER_INDEX_ENTRY", 2**36)
     with pytest.raises(DatabaseError, match=r'too little memory for the 8 junctions of "huge".*MLNEIGS_HEAP=1205g'):
         store.save_network(town(), "huge")
     assert census(database) == counts

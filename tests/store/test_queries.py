@@ -7,8 +7,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from mlneigs import InputError
-from mlneigs.store.named_queries import named_queries
-from mlneigs.store.queries import typed_parameters
+from mlneigs.store.queries import named_queries, typed_parameters
 from tests.store.games import census, rows, town, town_run
 
 WEST = "=West <b>Road</b>"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import DatabaseError, InputError, Store
-from mlneigs.store import holds
+from mlneigs.store import leases
 from mlneigs.sweep import sweep
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, town, town_run
@@ -57,7 +57,7 @@ def test_every_write_survives_every_interruption_and_is_made_once(database, rela
 
 
 def test_a_save_follows_a_solve_during_which_all_connections_were_dropped(relay, store, monkeypatch):
-    monkeypatch.setattr(holds, "_BEAT_SECONDS", 0.05)
+    monkeypatch.setattr(leases, "_BEAT_SECONDS", 0.05)
     key = store.save_network(town(), "town").source.stored
     with Store.connect(relay.login) as solver:
         network = solver.neighbourhood("town", SCENARIO)
@@ -68,7 +68,7 @@ def test_a_save_follows_a_solve_during_which_all_connections_were_dropped(relay,
             assert time.monotonic() < give_up
         store.save_network(town(far=60), "town", replace=True)
         assert store.solution(solver.save(town_run(network)).run).plans == town_run().plans
-    assert store.database.held() == set()
+    assert store.database.leased() == set()
 
 
 def holders(store, key):

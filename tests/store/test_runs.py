@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from mlneigs import DatabaseError, InputError, RoadChange, Solution, solve
-from mlneigs.store import columns
+from mlneigs.store import batches
 from tests.servers import run_cypher
 from tests.store.games import SCENARIO, census, rows, town, town_run
 from tests.tiny_games import tiny_game
@@ -82,7 +82,7 @@ def assert_states_fit(login, result):
 
 @pytest.mark.parametrize("layers", ["auto", "full", "corridor", "played"])
 def test_the_graph_equals_a_result_with_a_spread_route(store, database, monkeypatch, layers):
-    monkeypatch.setattr(columns, "BATCH", 7)
+    monkeypatch.setattr(batches, "BATCH", 7)
     assert_graph_equals_result(database, store.save(town_run(), layers=layers).to_dict())
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from mlneigs import InputError
 from mlneigs.network.tables import place_table
-from mlneigs.store import copies, edits, networks
+from mlneigs.store import local_copies, networks
 from tests.store.games import census, town, town_run
 
 ROAD = "MATCH (a:Junction {network: 'town', id: '1'})-[r:ROAD]->(b) WITH a, r, b LIMIT 1"
@@ -40,10 +40,12 @@ EDITS = (
 def calls(store, monkeypatch):
     """Store the town, which is to be copied despite its size, and list the fetches and digests from then on."""
     made = []
-    for module, name in ((copies, "fetch"), (edits, "digest")):
-        real = getattr(module, name)
-        monkeypatch.setattr(module, name, lambda *given, real=real, name=name: made.append(name) or real(*given))
-    monkeypatch.setattr(copies, "FEWEST_ROADS", 0)
+    for function, name in (("fetch", "fetch"), ("_digest", "digest")):
+        real = getattr(local_copies, function)
+        monkeypatch.setattr(
+            local_copies, function, lambda *given, real=real, name=name: made.append(name) or real(*given)
+        )
+    monkeypatch.setattr(local_copies, "FEWEST_ROADS", 0)
     store.save_network(replace(town(), places=place_table([("place", "Bank", "bank", 60.1, 24.9)])), "town")
     return made
 
@@ -74,9 +76,12 @@ def test_a_junction_that_gains_many_links_leaves_the_digest_as_it_was(store, cal
     key = store.network("town").source.stored
     assert calls.count("fetch") == 1
     calls.clear()
-    assert (copies.fingerprint(store.database, networks.with_key(store.database, key)), calls) == (fingerprint, [])
+    assert (local_copies.fingerprint(store.database, networks.with_key(store.database, key)), calls) == (
+        fingerprint,
+        [],
+    )
     store.query(f"{ROAD} SET r.closed = true", write=True)
-    assert copies.fingerprint(store.database, networks.with_key(store.database, key)) != fingerprint
+    assert local_copies.fingerprint(store.database, networks.with_key(store.database, key)) != fingerprint
 
 
 def test_every_edit_in_cypher_is_seen(store, calls):

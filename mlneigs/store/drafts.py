@@ -1,8 +1,8 @@
 """Writes and deletes that take many transactions, yet are visible whole or not at all.
 
-A draft node names the keys whose nodes are incomplete, and the command that works on them holds the draft's key. One
-last transaction publishes them, or a first one withdraws them. A draft that nobody holds is debris, which any command
-clears. A writer checks in its turn that its draft still stands, so one wrongly taken for dead publishes nothing.
+A draft node names the keys whose nodes are incomplete, and the command that works on them leases the draft's key. One
+last transaction publishes them, or a first one withdraws them. A draft without a lease is abandoned, and any command
+clears it. A writer checks in its turn that its draft still stands, so one wrongly taken for dead publishes nothing.
 """
 
 import secrets
@@ -24,7 +24,7 @@ def new_key() -> str:
 
 
 @dataclass
-class Draft:
+class GraphDraft:
     database: Database
     key: str
     is_finished: bool = False
@@ -38,10 +38,10 @@ class Draft:
                 raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
             yield transaction
 
-    def write_district(self, **parameters: Any) -> list[Row]:
+    def write_network_batch(self, **parameters: Any) -> list[Row]:
         """Write part of a network. It needs no turn, for it can be found and cleared even if the draft is gone."""
-        district = running("networks/write_district", network=self.key, **parameters)
-        return self.database.write(district, partial(self.database.transaction, alone=False))
+        work = running("networks/write_district", network=self.key, **parameters)
+        return self.database.write(work, partial(self.database.transaction, alone=False))
 
     def finish(self, transaction: Transaction) -> None:
         """Make this batch the last: once it commits, the draft's nodes are there to stay."""
@@ -50,16 +50,16 @@ class Draft:
 
 
 @contextmanager
-def drafting(database: Database, key: str | None = None) -> Iterator[Draft]:
+def drafting(database: Database, key: str | None = None) -> Iterator[GraphDraft]:
     """Write the nodes of `key`, or of a new key. Unless the block finishes the draft, they are removed."""
-    draft = Draft(database, key or new_key())
+    draft = GraphDraft(database, key or new_key())
 
     def announce(transaction: Transaction) -> None:
         if key and transaction.run("debris/in_use", key=key):
             raise DatabaseError(f"Another command is storing or deleting {key}. Try again when it has finished.")
         _open(database, transaction, draft.key, [draft.key], abandoned=False)
 
-    with database.hold(draft.key):
+    with database.lease(draft.key):
         database.write(announce)
         try:
             yield draft
@@ -71,8 +71,8 @@ def drafting(database: Database, key: str | None = None) -> Iterator[Draft]:
             _purge(database, draft.key)
 
 
-def drafted(database: Database, work: Callable[[Draft], _Result]) -> _Result:
-    """Do `work` on a new draft. A district leaves no receipt, so if one is not confirmed, all begins afresh."""
+def drafted(database: Database, work: Callable[[GraphDraft], _Result]) -> _Result:
+    """Do `work` on a new draft. A network's batch leaves no receipt, so if one is unconfirmed, all begins afresh."""
     for _ in range(_FRESH_STARTS):
         with drafting(database) as draft:
             try:
@@ -93,12 +93,12 @@ def delete(database: Database, keys: Sequence[str] | Callable[[Transaction], Seq
         transaction.run("debris/withdraw", keys=chosen)
         _open(database, transaction, draft, chosen, abandoned=True)
 
-    with database.hold(draft):
+    with database.lease(draft):
         database.write(withdraw)
         _purge(database, draft)
 
 
-def clear(database: Database) -> None:
+def clear_abandoned(database: Database) -> None:
     """Remove what dead commands left half-written, and replaced networks that nothing uses any more."""
     if database.is_new:
         return
@@ -106,10 +106,10 @@ def clear(database: Database) -> None:
     networks = _keys(database.read("debris/unused_networks"))
     if not drafts and not networks:
         return
-    held = database.held()  # Read last: a key is held before its draft appears.
-    for draft in drafts - held:
+    leased = database.leased()  # Read last: a key is leased before its draft appears.
+    for draft in drafts - leased:
         _purge(database, draft)
-    if unused := networks - held:
+    if unused := networks - leased:
         delete(database, lambda transaction: sorted(unused & _keys(transaction.run("debris/unused_networks"))))
 
 

@@ -14,7 +14,7 @@ _BEAT_SECONDS = 10.0
 _RELEASE_SECONDS = 5.0
 
 
-class Hold:
+class Lease:
     """The open transaction of one key."""
 
     def __init__(self, new_session: Callable[[], neo4j.Session], key: str) -> None:
@@ -25,7 +25,7 @@ class Hold:
     def kept(self) -> Iterator[None]:
         """Keep the transaction busy during the block, and open another if it is lost all the same."""
         released = threading.Event()
-        keeper = threading.Thread(target=self._keep, args=(released,), name="mlneigs-hold", daemon=True)
+        keeper = threading.Thread(target=self._keep, args=(released,), name="mlneigs-lease", daemon=True)
         keeper.start()
         try:
             yield
