@@ -13,7 +13,7 @@ import shapely
 from mlneigs.base.wording import NEGLIGIBLE
 from mlneigs.game import Game
 from mlneigs.planning.enclosure import enclosure
-from mlneigs.report.layout import Points
+from mlneigs.report.layout import Points, xy
 from mlneigs.result.model import Result
 
 NO_LINE: Points = np.empty(0, dtype=np.complex128)
@@ -38,10 +38,10 @@ class Outlines(NamedTuple):
         """`points` are the network's junctions, in metres if `to_scale`. Roadblocks need their `game`."""
         cordon = ring = NO_LINE
         if game and solution.scenario.is_roadblocks and solution.lower > NEGLIGIBLE:
-            rows = (
-                game.rows[[game.numbers[junction] for junction in part]] for part in enclosure(game, solution.plans)
-            )
-            cordon = cordon_line(*(points[part] for part in rows))
+            enclosed = enclosure(game, solution.plans)
+            within = game.rows[[game.numbers[junction] for junction in enclosed.within]]
+            front = game.rows[[game.numbers[junction] for junction in enclosed.front]]
+            cordon = cordon_line(points[within], points[front])
         if game and solution.ring_m and to_scale:
             ring = ring_line(points[game.rows[game.start]], solution.ring_m)
         return cls(cordon, ring, bool(solution.lower >= 1 - NEGLIGIBLE))
@@ -62,21 +62,17 @@ def cordon_line(within: Points, posts: Points) -> Points:
     if not len(posts) or not (width := max(np.ptp(everything.real), np.ptp(everything.imag))):
         return NO_LINE
     few = np.concatenate((within[np.unique(np.round(within * _CELLS / width), return_index=True)[1]], posts))
-    hull = shapely.concave_hull(shapely.MultiPoint(_pairs(few)), _CONCAVITY).buffer(width / _CELLS, quad_segs=2)
+    hull = shapely.concave_hull(shapely.MultiPoint(xy(few)), _CONCAVITY).buffer(width / _CELLS, quad_segs=2)
     rim = hull.exterior.segmentize(width / _CELLS)
-    corners, marks = _points(rim)[:-1], shapely.points(_pairs(posts))
-    at, post_at = (np.asarray(rim.project(part)) for part in (shapely.points(_pairs(corners)), marks))
+    corners, marks = _points(rim)[:-1], shapely.points(xy(posts))
+    at, post_at = (np.asarray(rim.project(part)) for part in (shapely.points(xy(corners)), marks))
     apart = np.abs((at[:, None] - post_at + rim.length / 2) % rim.length - rim.length / 2)
     is_kept = (apart > rim.distance(marks)).all(axis=1)  # The line leaves the rim in time for a post that lies deep.
     order = np.argsort((np.concatenate((post_at, at[is_kept])) - post_at[0]) % rim.length, kind="stable")
     line = np.concatenate((posts, corners[is_kept]))[[*order, order[0]]]
     legs = pairwise([*np.flatnonzero(order < len(posts)), len(order)])
-    smooth = (shapely.LineString(_pairs(line[first : last + 1])).simplify(_SMOOTHING * width) for first, last in legs)
+    smooth = (shapely.LineString(xy(line[first : last + 1])).simplify(_SMOOTHING * width) for first, last in legs)
     return np.concatenate([line[:1], *(_points(leg)[1:] for leg in smooth)])
-
-
-def _pairs(points: Points) -> np.ndarray:
-    return np.column_stack((points.real, points.imag))
 
 
 def _points(line: shapely.Geometry) -> Points:

@@ -8,13 +8,11 @@ import numpy as np
 
 from mlneigs.base.errors import InputError
 from mlneigs.game import Game
-from mlneigs.network.geo import distance_m
 from mlneigs.network.graphs import is_geographic
 from mlneigs.report.cordon import Outlines
-from mlneigs.report.exits import weakest_routes
-from mlneigs.report.geometry import Lines, given_points
-from mlneigs.report.layout import Points
-from mlneigs.report.marks import call_signs, marks_of
+from mlneigs.report.layout import Points, xy
+from mlneigs.report.marks import call_signs, marks_of, weakest_routes
+from mlneigs.report.road_map import METRES_PER_DEGREE, Lines, given_points
 from mlneigs.result.model import Result
 from mlneigs.result.summary import guarantee
 from mlneigs.strategies import Route
@@ -46,7 +44,7 @@ def geojson(solution: Result, game: Game) -> str:
 
 
 def _outlines(solution: Result, game: Game, lines: Lines) -> Iterator[Feature]:
-    north = float(distance_m(0.0, 0.0, 1.0, 0.0))
+    north = METRES_PER_DEGREE
     east = north * np.cos(np.radians(lines.points[game.rows[game.start]].imag))
     outlines = Outlines.of(solution, game, lines.points.real * east + 1j * north * lines.points.imag)
     for kind, name, line in (
@@ -107,7 +105,7 @@ def _seconds(solution: Result, ticks: int) -> float:
 def _feature(points: Points, **properties: Any) -> Feature:
     """Return a line, a point, or, where no junction has coordinates, a feature without geometry."""
     known = points[~np.isnan(points)]
-    positions = np.column_stack((known.real, known.imag)).round(7).tolist()
+    positions = xy(known).round(7).tolist()
     geometry = None
     if len(positions) > 1:
         geometry = {"type": "LineString", "coordinates": positions}

@@ -23,6 +23,11 @@ _REPULSION = 0.1
 _MOST_CELLS = 256
 
 
+def xy(points: Points) -> Floats:
+    """Return a row of x and y for each point."""
+    return np.column_stack((points.real, points.imag))
+
+
 def computed_layout(junctions: int, tails: Ints, heads: Ints, seconds: Floats) -> Points:
     """Place junctions so that a road's length grows with its time. The order of the roads does not matter."""
     if junctions < 3:

@@ -1,17 +1,21 @@
-"""What a map marks: the posts, the units' starts, the exits and the crime."""
+"""What a map marks: the posts, the units' starts, the crime, and the exits with their letters and weakest routes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from string import ascii_uppercase
 from typing import Literal, NamedTuple
 
 from mlneigs.base.wording import clock, percent
 from mlneigs.network import Network
 from mlneigs.network.streets import junction_labels
-from mlneigs.report.exits import Exit, run_exits, weakest_routes
+from mlneigs.result.advice import WeakRoute
 from mlneigs.result.model import Result
 from mlneigs.result.posts import post_shares, posts_of
 from mlneigs.scenario import Scenario
-from mlneigs.strategies import Plan, junctions_of
+from mlneigs.strategies import Plan, caught, junctions_of
+
+_MOST_PINS = 12
+_WEAKEST_PINNED = 4
 
 Kind = Literal["post", "held", "start", "exit", "open-exit", "miss", "crime", "sighting"]
 
@@ -28,6 +32,54 @@ _LEGEND: dict[Kind, str] = {
 _MOST_NAMED = 12
 
 
+class Exit(NamedTuple):
+    junction: str
+    letter: str
+    is_pinned: bool
+    """Whether the map shows the letter."""
+    is_open: bool
+
+
+def weakest_routes(solution: Result) -> list[WeakRoute]:
+    """Return the attacker's best known route to each exit: weakest first, and of equally weak ones the soonest."""
+    best, advice = solution.best_route, solution.advice
+    known = [
+        *(WeakRoute(open_exit.route, 0.0) for open_exit in advice.open_exits),
+        *([WeakRoute(best, caught(solution.plans, best))] if best else []),
+        *sorted(advice.weak_routes, key=lambda weak: (round(weak.caught, 6), weak.route.stops[-1].tick)),
+    ]
+    by_exit: dict[str, WeakRoute] = {}
+    for weak in known:
+        by_exit.setdefault(weak.route.stops[-1].junction, weak)
+    return list(by_exit.values())
+
+
+def run_exits(solution: Result) -> list[Exit]:
+    """Of many exits, the weakest stand out, unless there is a seal. Under patrols, so do those that are posts."""
+    notable = [weak.route.stops[-1].junction for weak in weakest_routes(solution)[:_WEAKEST_PINNED]]
+    if not solution.scenario.is_roadblocks:
+        notable += post_shares(solution.plans)
+    unguarded = {open_exit.exit for open_exit in solution.advice.open_exits}
+    return listed_exits(solution.scenario, [] if solution.advice.seal else notable, unguarded)
+
+
+def listed_exits(scenario: Scenario, notable: Iterable[str] = (), unguarded: Collection[str] = ()) -> list[Exit]:
+    """Letter a few exits in the scenario's order, and pin them all. Of many, only the notable are pinned, and first."""
+    exits = dict.fromkeys(map(str, scenario.exits)) if isinstance(scenario.exits, tuple) else {}
+    wanted = exits if len(exits) <= _MOST_PINS else dict.fromkeys(notable)
+    pinned = [junction for junction in wanted if junction in exits][:_MOST_PINS]
+    return [
+        Exit(junction, _letters(index), index < len(pinned), junction in unguarded)
+        for index, junction in enumerate(dict.fromkeys([*pinned, *exits]))
+    ]
+
+
+def _letters(index: int) -> str:
+    """Count from A to Z, then from AA."""
+    before, last = divmod(index, len(ascii_uppercase))
+    return (_letters(before - 1) if before else "") + ascii_uppercase[last]
+
+
 class Mark(NamedTuple):
     kind: Kind
     junction: str
@@ -40,6 +92,11 @@ class Mark(NamedTuple):
     def is_minor(self) -> bool:
         """One of many exits, or an idle one of many units. It is drawn small, and may be out of the first view."""
         return self.kind in ("exit", "open-exit", "start") and not self.text
+
+    @property
+    def is_pin(self) -> bool:
+        """An exit whose letter the map shows."""
+        return self.kind in ("exit", "open-exit") and not self.is_minor
 
 
 def with_labels(solution: Result, network: Network) -> Result:

@@ -9,14 +9,11 @@ from matplotlib.lines import Line2D
 from mlneigs.base.arrays import Floats
 from mlneigs.game import Game
 from mlneigs.report.cordon import Outlines
-from mlneigs.report.exits import weakest_routes
-from mlneigs.report.figure import draw_lines, map_figure
-from mlneigs.report.figure_marks import draw_marks
-from mlneigs.report.geometry import Lines
-from mlneigs.report.marks import Mark, call_signs, marks_of
+from mlneigs.report.figure import draw_lines, draw_marks, map_figure
+from mlneigs.report.marks import Mark, call_signs, marks_of, weakest_routes
 from mlneigs.report.palette import COLOURS
-from mlneigs.report.road_map import RoadMap
-from mlneigs.report.tracks import Tracks, focus_of, plan_tracks, route_tracks
+from mlneigs.report.road_map import Lines, RoadMap
+from mlneigs.report.scene import Tracks, focus_of, plan_tracks, route_tracks
 from mlneigs.result.model import Result
 from mlneigs.result.summary import guarantee, likely, proof
 
@@ -30,7 +27,7 @@ def write_run_figure(solution: Result, game: Game, path: Path) -> None:
     outlines = Outlines.of(solution, game, lines.points, to_scale=road_map.to_scale)
     weakest = [weak.route for weak in weakest_routes(solution)]
     if is_roadblocks:
-        lettered = {mark.junction for mark in marks if mark.kind.endswith("exit") and not mark.is_minor}
+        lettered = {mark.junction for mark in marks if mark.is_pin}
         weakest = [route for route in weakest if route.stops[-1].junction in lettered and not outlines.is_seal]
     plans, routes = plan_tracks(lines, solution.plans), route_tracks(lines, weakest)
     focus = focus_of(solution, lines, marks, outlines)
@@ -41,7 +38,8 @@ def write_run_figure(solution: Result, game: Game, path: Path) -> None:
         draw_lines(axes, lines, _ROUTE_WIDTH * _use(lines, routes, [1] * len(weakest)), _ROUTE)
         draw_lines(axes, lines, np.where(driven > 0, 0.7 + (0.8 if is_roadblocks else 2.3) * driven, 0), _POLICE)
         is_one = len(solution.plans) == 1
-        keys.append(Line2D([], [], color=_POLICE, label="Units' drives" + ", wider if likelier" * (not is_one)))
+        drives = "Units' drives" if is_one else "Units' drives, wider if likelier"
+        keys.append(Line2D([], [], color=_POLICE, label=drives))
         if weakest:
             keys.append(Line2D([], [], color=_ROUTE, linewidth=_ROUTE_WIDTH, label="Offender's best routes"))
         draw_marks(axes, lines, _with_call_signs(solution, marks) if is_one else marks, keys)

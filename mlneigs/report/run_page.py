@@ -1,33 +1,46 @@
 """The page of a run."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from mlneigs.base.observer import Bounds
 from mlneigs.base.wording import clock
 from mlneigs.network import Network
-from mlneigs.report.bounds_chart import bounds_chart
 from mlneigs.report.cordon import Outlines
-from mlneigs.report.exits import run_exits, weakest_routes
-from mlneigs.report.grid import Grid
-from mlneigs.report.marks import legend_of, marks_of
-from mlneigs.report.page import render_page
+from mlneigs.report.marks import legend_of, marks_of, run_exits, weakest_routes
+from mlneigs.report.page import Grid, render_page
 from mlneigs.report.road_map import RoadMap
-from mlneigs.report.scene import game_of, reach_data, scene_of, track_data
-from mlneigs.report.tracks import route_tracks
+from mlneigs.report.scene import game_of, reach_data, route_tracks, scene_of, track_data
 from mlneigs.result import remarks, summary
 from mlneigs.result.model import Result
 from mlneigs.result.posts import posts_of
 from mlneigs.strategies import Plan, Route
 
+_CHART_WIDTH, _CHART_HEIGHT = 340, 120
 
-class _Row(NamedTuple):
+
+class _Listed(NamedTuple):
     """A plan or a route in its list."""
 
     name: str
     probability: float
     brief: str
     sentences: list[str]
+
+
+class _BoundsChart(NamedTuple):
+    """The proven bounds over the time of a solve, as coordinates for an SVG chart."""
+
+    lower: str
+    upper: str
+    gap: str
+    """The outline of the area between the two."""
+    times: list[tuple[float, str]]
+    """The position and text of each label on the time axis."""
+    width: int = _CHART_WIDTH
+    height: int = _CHART_HEIGHT
 
 
 def run_page(solution: Result, network: Network) -> str:
@@ -61,7 +74,7 @@ def run_page(solution: Result, network: Network) -> str:
         plans=[_plan_row(solution, plan, number) for number, plan in enumerate(solution.plans, 1)],
         weakest=[_route_row(solution, route, f"Exit {letters.get(route.stops[-1][0], '')}", p) for route, p in weakest],
         mix=[_route_row(solution, route, f"Route {n}", route.probability) for n, route in enumerate(mix, 1)],
-        chart=bounds_chart(solution),
+        chart=_bounds_chart(solution),
     )
 
 
@@ -72,19 +85,19 @@ def _with_letters(solution: Result, letters: dict[str, str]) -> Result:
     return replace(solution, labels={**solution.labels, **exits})
 
 
-def _plan_row(solution: Result, plan: Plan, number: int) -> _Row:
+def _plan_row(solution: Result, plan: Plan, number: int) -> _Listed:
     posts = (solution.labels.get(stay.junction, stay.junction) for stays in plan.units for stay in posts_of(stays))
-    return _Row(f"Plan {number}", plan.probability, " · ".join(posts), summary.describe_plan(solution, plan))
+    return _Listed(f"Plan {number}", plan.probability, " · ".join(posts), summary.describe_plan(solution, plan))
 
 
-def _route_row(solution: Result, route: Route, name: str, probability: float) -> _Row:
+def _route_row(solution: Result, route: Route, name: str, probability: float) -> _Listed:
     last, tick = route.stops[-1]
     sentences = [f"He {remarks.describe_route(solution, route)}."]
     if route.spread and route.spread.width > 1:
         delay = clock((route.spread.width - 1) * solution.scenario.tick)
         sentences.append(f"On the way he loses up to {delay} more, at random. The map shows him without that delay.")
     brief = f"Reaches {solution.labels.get(last, last)} at {clock(tick * solution.scenario.tick)}"
-    return _Row(name, probability, brief, sentences)
+    return _Listed(name, probability, brief, sentences)
 
 
 def _last_tick(solution: Result, routes: Sequence[Route]) -> int:
@@ -95,3 +108,22 @@ def _last_tick(solution: Result, routes: Sequence[Route]) -> int:
     manned = (stays[-1].t_in for plan in solution.plans for stays in plan.units if stays)
     last = max((0, *manned, *(route.stops[-1].tick for route in routes)))
     return min(last + last // 10 + 1, scenario.last_tick)
+
+
+def _bounds_chart(solution: Result) -> _BoundsChart:
+    """Draw each bound as steps, from the 0 and 1 that hold before any work to the solution's own."""
+    end = max(solution.seconds, *(bounds.seconds for bounds in solution.history), 1e-3)
+    history = [Bounds(0, 0, 1), *solution.history, Bounds(end, solution.lower, solution.upper)]
+    lower = _steps([(bounds.seconds / end, bounds.lower) for bounds in history])
+    upper = _steps([(bounds.seconds / end, bounds.upper) for bounds in history])
+    power = 10 ** math.floor(math.log10(end / 4))
+    step = next(digit * power for digit in (1, 2, 5, 10) if end / (digit * power) < 6)
+    times = [(round(_CHART_WIDTH * i * step / end, 1), f"{i * step:g} s") for i in range(int(end / step) + 1)]
+    return _BoundsChart(" ".join(lower), " ".join(upper), " ".join(lower + upper[::-1]), times)
+
+
+def _steps(points: list[tuple[float, float]]) -> list[str]:
+    corners = []
+    for (share, value), (_, before) in zip(points, [points[0], *points], strict=False):
+        corners += [f"{_CHART_WIDTH * share:.1f},{_CHART_HEIGHT * (1 - level):.1f}" for level in (before, value)]
+    return list(dict.fromkeys(corners))

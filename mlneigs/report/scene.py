@@ -1,22 +1,61 @@
-"""What the map of a run is given, in a report and in the console. scene.js draws it."""
+"""What the map of a run shows: its plans and routes laid on the roads, and his reach. On a page, scene.js draws it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mlneigs.base.arrays import NEVER
+from mlneigs.base.arrays import NEVER, Ints, Longs
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
 from mlneigs.game.roads import fastest
-from mlneigs.network import Network
+from mlneigs.network import Network, Side
 from mlneigs.report.cordon import Outlines
-from mlneigs.report.geometry import Lines
-from mlneigs.report.grid import Grid
-from mlneigs.report.marks import Mark
-from mlneigs.report.tracks import Tracks, focus_of, plan_tracks
+from mlneigs.report.layout import Points
+from mlneigs.report.marks import Mark, weakest_routes
+from mlneigs.report.page import Grid
+from mlneigs.report.road_map import Lines
 from mlneigs.result.model import Result
-from mlneigs.strategies import Plan
+from mlneigs.strategies import Plan, Route, Stay, junctions_of
+
+
+class Tracks(NamedTuple):
+    """Timed paths. The stays of track `i` are `first[i]` to `first[i + 1]`, and `steps` lead into them."""
+
+    first: Longs
+    rows: Ints
+    tick_in: Longs
+    tick_out: Longs
+    steps: Longs
+
+
+def plan_tracks(lines: Lines, plans: Sequence[Plan]) -> Tracks:
+    """Return a track for each unit of each plan."""
+    return _tracks(lines, "police", [stays for plan in plans for stays in plan.units])
+
+
+def route_tracks(lines: Lines, routes: Sequence[Route]) -> Tracks:
+    """Return a track for each route, without the hidden delay of a spread."""
+    return _tracks(lines, "attacker", [[Stay(junction, t, t) for junction, t in route.stops] for route in routes])
+
+
+def focus_of(solution: Result, lines: Lines, marks: Sequence[Mark], outlines: Outlines) -> Points:
+    """Return what the first view of a run must hold: the main marks, the ways to them, and the outlines."""
+    main = {mark.junction for mark in marks if not mark.is_minor}
+    routes = (weak.route for weak in weakest_routes(solution))
+    passed = {stop.junction for route in routes if route.stops[-1].junction in main for stop in route.stops}
+    points = lines.points[lines.rows(sorted(main | passed | set(junctions_of(solution.plans))))]
+    return np.concatenate((points, outlines.cordon, outlines.ring))
+
+
+def _tracks(lines: Lines, side: Side, paths: Sequence[Sequence[Stay]]) -> Tracks:
+    stays = [stay for path in paths for stay in path]
+    first = np.cumsum([0, *map(len, paths)])
+    rows = lines.rows([stay.junction for stay in stays])
+    steps = lines.steps(side, np.roll(rows, 1), rows)
+    steps[first[first < len(stays)]] = 0
+    tick_in = np.array([stay.t_in for stay in stays], dtype=np.int64)
+    return Tracks(first, rows, tick_in, np.array([stay.t_out for stay in stays], dtype=np.int64), steps)
 
 
 def game_of(solution: Result, network: Network) -> Game:
@@ -58,9 +97,10 @@ def reach_data(game: Game, lines: Lines, plan: Plan | None) -> dict[str, Any]:
     He passes no roadblock of `plan` once it is manned.
     """
     until = np.full(len(game.ids), game.last_tick, dtype=np.int32)
-    for stays in plan.units if plan and game.scenario.is_roadblocks else ():
-        if stays and (post := game.numbers.get(stays[-1].junction)) is not None:
-            until[post] = min(until[post], stays[-1].t_in - 1)
+    if plan and game.scenario.is_roadblocks:
+        for stays in plan.units:
+            if stays and (post := game.numbers.get(stays[-1].junction)) is not None:
+                until[post] = min(until[post], stays[-1].t_in - 1)
     roads, rows = game.attacker_roads, lines.rows(game.ids)
     earliest = fastest(roads, [game.start], until=until).arrival
     entered = earliest[roads.tail] < NEVER
@@ -68,5 +108,5 @@ def reach_data(game: Game, lines: Lines, plan: Plan | None) -> dict[str, Any]:
     steps = lines.steps("attacker", rows[tail], rows[head])
     steps = np.where(steps != 0, steps, -lines.steps("attacker", rows[head], rows[tail]))  # He may go the wrong way.
     ticks = (roads.arrivals(np.flatnonzero(entered), earliest[tail]) - earliest[tail]).astype(np.int32)
-    columns = {"earliest": earliest[tail], "ticks": ticks, "latest": game.latest[head].clip(-1)}
-    return {name: column[steps != 0] for name, column in {"step": steps, **columns}.items()}
+    latest, drawn = game.latest[head].clip(-1), steps != 0
+    return {"step": steps[drawn], "earliest": earliest[tail][drawn], "ticks": ticks[drawn], "latest": latest[drawn]}

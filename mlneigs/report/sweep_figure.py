@@ -7,13 +7,11 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from mlneigs.network import Network
-from mlneigs.report.dots import Dots, grades_of
-from mlneigs.report.exits import listed_exits
-from mlneigs.report.figure import map_figure
-from mlneigs.report.figure_marks import draw_marks
-from mlneigs.report.marks import scenario_marks
+from mlneigs.report.figure import draw_marks, map_figure
+from mlneigs.report.marks import listed_exits, scenario_marks
 from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
+from mlneigs.report.sweep_dots import Dots, grades_of
 from mlneigs.result.sweep.cases import solved_cases
 from mlneigs.result.sweep.record import Sweep
 from mlneigs.result.sweep.summary import caveats, findings
@@ -33,5 +31,5 @@ def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
         colours = np.array(list(GRADES.values()))[grades_of(dots.cases)]
         rim = 0.4 if diameter > 4 else 0
         axes.scatter(dots.points.real, dots.points.imag, diameter**2, colours, edgecolors="w", lw=rim, zorder=2.5)
-        keys = [Line2D([], [], marker="o", linestyle="", color=colour, label=words) for words, colour in GRADES.items()]
-        draw_marks(axes, lines, marks, keys[1:] + keys[: len(solved) < len(cases)])
+        failed, *keys = (Line2D([], [], marker="o", ls="", c=colour, label=words) for words, colour in GRADES.items())
+        draw_marks(axes, lines, marks, [*keys, failed] if len(solved) < len(cases) else keys)

@@ -10,13 +10,11 @@ import pandas as pd
 from mlneigs.base.wording import floored, percent
 from mlneigs.network import Network
 from mlneigs.network.streets import junction_labels, place_name
-from mlneigs.report.dots import Dots, grades_of
-from mlneigs.report.exits import listed_exits
-from mlneigs.report.grid import Grid
-from mlneigs.report.marks import Mark, legend_of, scenario_marks
-from mlneigs.report.page import render_page
+from mlneigs.report.marks import Mark, legend_of, listed_exits, scenario_marks
+from mlneigs.report.page import Grid, render_page
 from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
+from mlneigs.report.sweep_dots import Dots, grades_of
 from mlneigs.result.sweep.cases import FAILED, solved_cases
 from mlneigs.result.sweep.record import Sweep
 from mlneigs.result.sweep.summary import caveats, findings, weakest
@@ -36,6 +34,9 @@ class SweepScene(NamedTuple):
 def sweep_page(sweep: Sweep, network: Network) -> str:
     grid = Grid(RoadMap.of(driven_network(network, sweep.scenario)))
     data, marks, sections = sweep_scene(sweep, network, grid)
+    grades = dict(GRADES)
+    if not (sweep.cases["status"] == FAILED).any():
+        del grades["Failed"]
     return render_page(
         "sweep",
         {**data, "lines": grid.lines()},
@@ -43,7 +44,7 @@ def sweep_page(sweep: Sweep, network: Network) -> str:
         roads_changed=network.has_changed_since(sweep.source),
         road_map=grid.road_map,
         legend=legend_of(marks),
-        grades={words: colour for grade, (words, colour) in enumerate(GRADES.items()) if grade or _has_failed(sweep)},
+        grades=grades,
         variations=sections,
     )
 
@@ -70,10 +71,6 @@ def sweep_scene(sweep: Sweep, network: Network, grid: Grid) -> SweepScene:
     }
     sections = [_section(sweep, str(variation), cases, crimes, names) for variation, cases in variations]
     return SweepScene(data, marks, sections)
-
-
-def _has_failed(sweep: Sweep) -> bool:
-    return bool((sweep.cases["status"] == FAILED).any())
 
 
 def _dot_data(cases: pd.DataFrame, crimes: "pd.Index[str]") -> dict[str, Any]:

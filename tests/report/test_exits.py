@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mlneigs.report.exits import run_exits
+from mlneigs.report.marks import run_exits
 from tests.report import town
 
 

@@ -8,8 +8,7 @@ from scipy.spatial import procrustes
 from mlneigs.generate import grid_network
 from mlneigs.network import Network
 from mlneigs.network.geo import distance_m
-from mlneigs.report.ranks import MINOR, TRUNK
-from mlneigs.report.road_map import RoadMap
+from mlneigs.report.road_map import MINOR, TRUNK, RoadMap
 from tests.report import town
 
 

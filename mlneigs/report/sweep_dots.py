@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from mlneigs.base.arrays import Longs
 from mlneigs.base.wording import NEGLIGIBLE
-from mlneigs.report.geometry import Lines
-from mlneigs.report.layout import Points
+from mlneigs.report.layout import Points, xy
+from mlneigs.report.road_map import Lines
 
 _GRADE_STARTS = (-np.inf, NEGLIGIBLE, 0.25 - NEGLIGIBLE, 0.5 - NEGLIGIBLE, 0.75 - NEGLIGIBLE, 1 - NEGLIGIBLE)
 _SPACING_SAMPLE = 500
@@ -32,7 +32,7 @@ class Dots(NamedTuple):
         """The usual distance from a dot to its third neighbour; infinite if there are few."""
         if not len(self.points):
             return np.inf
-        pairs = np.column_stack((self.points.real, self.points.imag))
+        pairs = xy(self.points)
         return float(np.median(KDTree(pairs).query(pairs[:: len(pairs) // _SPACING_SAMPLE + 1], k=[4])[0]))
 
 
