@@ -40,6 +40,8 @@ def kernel_folder() -> Path:
 
 def keep_on_disk(dispatcher: Any) -> None:
     """Give a numba dispatcher the cache, if it still asks its own in the way that this one answers."""
+    if inspect.isfunction(dispatcher):  # NUMBA_DISABLE_JIT leaves it as it is.
+        return
     with _or_in_memory():
         for hook, arguments in _HOOKS.items():
             if len(inspect.signature(getattr(dispatcher._cache, hook)).parameters) != arguments:

@@ -11,6 +11,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 from mlneigs.base import kernel_cache
+from mlneigs.base.compiled import kernel
 from mlneigs.base.kernel_cache import kernel_folder
 
 SOURCES = {
@@ -148,6 +149,12 @@ def test_when_numbas_private_api_has_changed_it_compiles_in_memory_and_warns_onc
     with pytest.warns(UserWarning, match="cannot be kept with numba .* every start compiles it again") as warned:
         assert toy.run()[0] == 50
     assert len(warned) == 1
+
+
+def test_with_compiling_switched_off_nothing_is_kept_and_nothing_warns(monkeypatch):
+    monkeypatch.setattr("numba.core.config.DISABLE_JIT", True)
+    monkeypatch.setattr(kernel_cache, "_warned", set())
+    assert kernel(lambda x: -x)(3) == -3
 
 
 def test_adding_a_kernel_deletes_only_what_has_long_been_unused(toy):
