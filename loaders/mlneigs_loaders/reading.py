@@ -1,4 +1,4 @@
-"""One entry point for every format."""
+"""One entry point for every format, and the path from a file to the database."""
 
 import logging
 import os
@@ -11,9 +11,8 @@ import pandas as pd
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
 from mlneigs.network import Network, Source
-from mlneigs_loaders.base.account import Account
 from mlneigs_loaders.base.files import opened
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import NetworkAccount, ReadJob
 from mlneigs_loaders.base.options import Options
 from mlneigs_loaders.formats import registry as formats
 
@@ -45,11 +44,13 @@ def read_network(source: Any, *, observer: Observer | None = None, **options: An
     return read_with_account(source, observer=observer, **options)[0]
 
 
-def read_with_account(source: Any, *, observer: Observer | None = None, **options: Any) -> tuple[Network, Account]:
+def read_with_account(
+    source: Any, *, observer: Observer | None = None, **options: Any
+) -> tuple[Network, NetworkAccount]:
     """Do as `read_network`, and also return the account of what was dropped and assumed."""
-    checked, account = Options.checked(options), Account()
+    checked, account = Options.checked(options), NetworkAccount()
     if isinstance(source, str | os.PathLike):
-        job = Job(os.fspath(source), checked, account)
+        job = ReadJob(os.fspath(source), checked, account)
         with opened(job.name) as file:
             draft = formats.read_file(file, job)
         path = Path(source).resolve()
@@ -57,12 +58,12 @@ def read_with_account(source: Any, *, observer: Observer | None = None, **option
     elif isinstance(source, pd.DataFrame):
         from mlneigs_loaders.formats.csv_edges import read_frame
 
-        job, account.format = Job("the frame", checked, account), "pandas frame"
+        job, account.format = ReadJob("the frame", checked, account), "pandas frame"
         draft, origin = read_frame(source, job), Source()
     elif hasattr(source, "is_directed"):
         from mlneigs_loaders.formats.graphs import read_graph
 
-        job, account.format = Job("the graph", checked, account), "NetworkX graph"
+        job, account.format = ReadJob("the graph", checked, account), "NetworkX graph"
         draft, origin = read_graph(source, job), Source(str(source.name) or Source().name)
     else:
         raise InputError(
@@ -78,3 +79,14 @@ def _network_name(path: Path) -> str:
     """A table called link.csv or edges.csv takes the name of its folder."""
     name = path.resolve().name if path.is_dir() else _SUFFIXES.sub("", path.name)
     return (path.resolve().parent.name if name.lower() in _TABLE_NAMES else name) or Source().name
+
+
+def load_network(
+    source: Any, name: str | None, *, replace: bool, observer: Observer, **options: Any
+) -> tuple[Network, NetworkAccount]:
+    """Read a network and store it, by default under its own name. Bad input never reaches a server."""
+    from mlneigs.store import Store
+
+    network, account = read_with_account(source, observer=observer, **options)
+    with Store.connect(observer=observer) as store:
+        return store.save_network(network, network.name if name is None else name, replace=replace), account

@@ -11,7 +11,7 @@ from mlneigs.base.errors import InputError
 from mlneigs.base.output import check_writable, replacing, spreadsheet_text
 from mlneigs.base.sheets import GUARDED
 from mlneigs.network import Network
-from mlneigs.network.graphs import is_geographic, road_lines, to_networkx
+from mlneigs.network.model import is_geographic, road_lines
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -54,7 +54,7 @@ def _write_graphml(network: Network, path: Path) -> None:
         raise InputError(
             f'{network.name}: junction "{bad}" has a control character, which GraphML cannot hold. Write CSV.'
         )
-    graph = to_networkx(network)
+    graph = network.to_networkx()
     for data in (graph.graph, *(data for _, _, data in graph.edges(data=True))):
         data.update({key: _NOT_IN_XML.sub(" ", value) for key, value in data.items() if isinstance(value, str)})
         if "osm_nodes" in data:

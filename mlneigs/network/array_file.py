@@ -11,8 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mlneigs.base.garbage import collector_paused
-from mlneigs.network.model import Network
-from mlneigs.network.tables import Source
+from mlneigs.network.model import Network, Source
 
 Arrays = Mapping[str, NDArray[Any]]
 

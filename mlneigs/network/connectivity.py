@@ -4,8 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from mlneigs.base.arrays import Flags
-from mlneigs.network.model import Network
-from mlneigs.network.tables import Side
+from mlneigs.network.model import Network, Side
 
 
 def largest_part(network: Network, side: Side) -> Flags:

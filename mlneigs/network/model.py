@@ -1,22 +1,26 @@
-"""A road network: building one, checking it, and telling it from others."""
+"""A road network: a table of junctions and a table of directed roads."""
 
 import hashlib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_ROADS
-from mlneigs.network.graphs import to_networkx
-from mlneigs.network.tables import OPEN_TO, Source, Tables
 
 if TYPE_CHECKING:
     import networkx as nx
 
+
+Side = Literal["police", "attacker"]
+OPEN_TO = ("both", "police", "attacker")
+_PLACE_TYPES = {"kind": str, "name": str, "detail": str, "lat": float, "lon": float}
 
 _JUNCTION_DEFAULTS = {"lat": np.nan, "lon": np.nan, "x": np.nan, "y": np.nan, "boundary": False}
 _ROAD_DEFAULTS = {
@@ -31,9 +35,79 @@ _ROAD_DEFAULTS = {
 }
 
 
+@dataclass(frozen=True)
+class Source:
+    """Where a network came from, so that a result can find it again."""
+
+    name: str = "network"
+    file: str | None = None
+    """The absolute path of the file that was read."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The keyword arguments that `read_network` needed, as JSON values."""
+    stored: str | None = None
+    """The key of the stored network, which unlike its name survives `load --replace`."""
+    fingerprint: str | None = None
+    """The fingerprint of the whole, unchanged network, when these roads are a part or a what-if of it."""
+    credit: str = ""
+    """The line that the data's licence asks maps to show."""
+    warnings: tuple[str, ...] = ()
+    """The checks of plausibility that failed when it was read. They are repeated beside every guarantee on it."""
+
+
+def place_table(rows: Iterable[tuple[str, str, str, float, float]] = ()) -> pd.DataFrame:
+    """Return `Network.places` from its rows, in order, without repeats or what has no position."""
+    placed = sorted({row for row in rows if not math.isnan(row[3] + row[4])})
+    return pd.DataFrame(placed, columns=list(_PLACE_TYPES)).astype(_PLACE_TYPES)
+
+
+@cache
+def _no_places() -> pd.DataFrame:
+    return place_table()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Network(Tables):
-    """Junctions and roads, not to be changed once built. `from_frames` builds and checks one."""
+class Network:
+    """Junctions, roads and their source, not to be changed once built. `from_frames` builds and checks one.
+
+    Attributes
+    ----------
+    junctions
+        Indexed by text id, sorted. `lat` and `lon`; `x` and `y` where only planar coordinates are known; NaN where
+        unknown. `boundary` marks where the reader saw a road leave the mapped area.
+    roads
+        `from`, `to`, `seconds`, `open_to`, `closed`, `name`, `road_class`, `length_m` and `shape`: None, or the points
+        between the two junctions as an array of (lon, lat) rows, or (x, y) rows in a planar network.
+        `source_id` is the text by which the file knows the road, or empty: an OpenStreetMap way's id, a SUMO edge's, a
+        GMNS link's. Several roads may share one, and a road merged from several has theirs joined by ";". `osm_nodes`
+        is None, or a tuple of the OpenStreetMap nodes that the road passes, in driving order, its ends included.
+    places
+        What can be named beside the roads, with `lat` and `lon`. Its `kind` is "address", whose `name` is the street
+        and `detail` the number; "place", with what it is, such as "bank", as `detail`; "crossing" of the streets
+        `name` and `detail`, where one of them cannot be driven; or "alias", another `name` of the street `detail`.
+    """
+
+    junctions: pd.DataFrame
+    roads: pd.DataFrame
+    source: Source = field(default_factory=Source)
+    places: pd.DataFrame = field(default_factory=_no_places)
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @cached_property
+    def tails(self) -> NDArray[np.int32]:
+        """The position in `junctions` of each road's start."""
+        return self.junctions.index.get_indexer(pd.Index(self.roads["from"])).astype(np.int32)
+
+    @cached_property
+    def heads(self) -> NDArray[np.int32]:
+        """The position in `junctions` of each road's end."""
+        return self.junctions.index.get_indexer(pd.Index(self.roads["to"])).astype(np.int32)
+
+    def open_for(self, side: Side) -> NDArray[np.bool_]:
+        """Mark the roads that `side` may drive."""
+        return (self.roads["open_to"].isin(("both", side)) & ~self.roads["closed"]).to_numpy(dtype=bool)
 
     @classmethod
     def from_frames(
@@ -82,8 +156,27 @@ class Network(Tables):
         return source.fingerprint not in (None, self.fingerprint)
 
     def to_networkx(self) -> "nx.MultiDiGraph[str]":
-        """Return a graph in the manner of OSMnx, with a node per junction and an edge per road."""
-        return to_networkx(self)
+        """Return a graph with a node per junction and an edge per road, which `read_network` reads back.
+
+        As in OSMnx, nodes have `x` and `y`: longitude and latitude if the graph's `crs` is "EPSG:4326". A road with
+        bends has a shapely `geometry`. Other attributes are the network's columns; unknown values are left out.
+        """
+        import networkx as nx
+        import shapely
+
+        graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(name=self.name, credit=self.source.credit)
+        if is_geographic(self):
+            graph.graph["crs"] = "EPSG:4326"
+        elif self.junctions["x"].notna().any():
+            graph.graph["crs"] = "planar"
+        places = zip(self.junctions.index, positions(self).tolist(), self.junctions["boundary"], strict=True)
+        graph.add_nodes_from((id_, _known({"x": x, "y": y, "boundary": boundary})) for id_, (x, y), boundary in places)
+        for road, line in zip(self.roads.to_dict("records"), road_lines(self), strict=True):
+            tail, head, shape = road.pop("from"), road.pop("to"), road.pop("shape")
+            if line is not None and shape is not None:
+                road["geometry"] = shapely.LineString(line)
+            graph.add_edge(tail, head, **_known(road))
+        return graph
 
 
 def _with_defaults(frame: pd.DataFrame, defaults: Mapping[str, Any]) -> pd.DataFrame:
@@ -117,3 +210,27 @@ def _checked(roads: pd.DataFrame, locate: Callable[[int], str]) -> pd.DataFrame:
     rest = _with_defaults(roads, _ROAD_DEFAULTS)
     refuse(~rest["open_to"].isin(OPEN_TO), "open_to", "Use both, police or attacker.")
     return pd.concat([roads[["from", "to"]].astype(str), seconds, rest], axis=1)
+
+
+def is_geographic(network: Network) -> bool:
+    return bool(network.junctions["lat"].notna().any())
+
+
+def positions(network: Network) -> NDArray[np.float64]:
+    """Return a (lon, lat) row per junction, or (x, y) in a planar network; NaN where unknown."""
+    return network.junctions[["lon", "lat"] if is_geographic(network) else ["x", "y"]].to_numpy(dtype=float)
+
+
+def road_lines(network: Network) -> list[NDArray[np.float64] | None]:
+    """Return each road's points, its two junctions included, or None if one of them has no position."""
+    points = positions(network)
+    ends = np.stack((points[network.tails], points[network.heads]), axis=1)
+    placed = np.asarray(np.isfinite(ends).all(axis=(1, 2)))
+    return [
+        None if not is_placed else pair if shape is None else np.concatenate((pair[:1], shape, pair[1:]))
+        for pair, shape, is_placed in zip(ends, network.roads["shape"], placed, strict=True)
+    ]
+
+
+def _known(attributes: dict[Any, Any]) -> dict[str, Any]:
+    return {key: value for key, value in attributes.items() if value == value and value not in ("", None)}

@@ -1,24 +1,31 @@
 """The cars that are free, from a table as a dispatch system or a spreadsheet exports it, or from GeoJSON."""
 
+import csv
+import io
 import re
-from collections.abc import Collection
+import unicodedata
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import check_size, decode, read_text
+from mlneigs.base.decoding import check_size, decode, parse_json, read_text
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_DOCUMENT_BYTES
-from mlneigs.base.sheets import Sheet, read_sheet
+from mlneigs.base.sheets import FALSE, TRUE, Sheet, read_sheet, squeezed, yes_or_no
 from mlneigs.base.wording import counted
-from mlneigs.scenario.car_features import features_as_table
-from mlneigs.scenario.car_status import STATUS_HEADINGS, is_free, is_responding
 from mlneigs.scenario.parts import Unit
-from mlneigs.scenario.place_table import PLACE_HEADINGS, place_in, says_where
+from mlneigs.scenario.place_file import PLACE_HEADINGS, place_in, says_where
+
+_STATUS_HEADINGS = {
+    "status": "status unitstatus currentstatus statuscode availability estado statut tila",
+    "available": "available isavailable free",
+    "busy": "busy isbusy",
+}
 
 _HEADINGS = (
     PLACE_HEADINGS
-    | STATUS_HEADINGS
+    | _STATUS_HEADINGS
     | {
         "place": f"{PLACE_HEADINGS['place']} start currentlocation lastlocation lastknownlocation standort local",
         "name": "callsign radiocallsign call unit unitid unitname unitno unitnumber car carid carno name resource "
@@ -31,6 +38,18 @@ _HEADINGS = (
 _HIGHEST_FACTOR = 5
 _MOST_NAMED = 12
 _NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "#n/a", "na", "null", "none", "nan")
+
+_FREE = re.compile(
+    "avail(able)?|avl?|free|idle|ready|clear|active|ok|uncommitted|unassigned|stand ?by|(on )?patrol(ling)?|"
+    "in ?service|on duty|on air|(at|in) (station|quarters|base)|10 8|"
+    "frei|einsatzbereit|disponi(vel|ble|bile)|libre|livre|libero|vrij|beschikbaar|vapaa|ledig"
+)
+_RESPONDING = re.compile("en ?route|enr|(on|at) ?scene|dispatched|assigned|responding|arrived|10 (23|76|97)")
+_BUSY = re.compile(
+    f"{_RESPONDING.pattern}|busy|un ?available|not|no|non|nicht|out|oos|off|offline|inactive|(on|at) ?(call|break)|"
+    "committed|engaged|occupied|transport(ing)?|break|meal|maintenance|10 [67]|"
+    "besetzt|belegt|einsatz|ocupad[oa]|occupe|indisponi(vel|ble)|bezet|varattu"
+)
 
 
 class Cars(NamedTuple):
@@ -58,7 +77,7 @@ def parse_cars(
     text = decode(content, name, on_guess=warnings.append) if isinstance(content, bytes) else content.lstrip("\ufeff")
     with fields.inside(name):
         if text.lstrip().startswith(("{", "[")):
-            text = features_as_table(text, name)
+            text = _features_as_table(text, name)
         if (sheet := read_sheet(text, _HEADINGS, says_where)) is None:
             raise InputError(
                 "no line is a header that says where the cars are. Begin with one such as call_sign,lat,lon or "
@@ -72,8 +91,8 @@ def parse_cars(
 
 def _units(sheet: Sheet, speed: float, sent: Collection[str], warnings: list[str]) -> tuple[Unit, ...]:
     rows = _named_rows(sheet, warnings)
-    free = {name: is_free(row) for name, row in rows.items()}
-    if ours := [name for name, row in rows.items() if name in sent and is_responding(row)]:
+    free = {name: _is_free(row) for name, row in rows.items()}
+    if ours := [name for name, row in rows.items() if name in sent and _is_responding(row)]:
         warnings.append(f"Taken to be responding to this crime, and so counted on: {_listed(ours)}.")
         free |= dict.fromkeys(ours, True)
     if busy := [name for name in rows if free[name] is False]:
@@ -130,3 +149,61 @@ def _delay(sheet: Sheet, row: dict[str, str], what: str) -> float:
 def _listed(names: Collection[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(list(names)[:_MOST_NAMED]) + more
+
+
+def _is_free(row: dict[str, str]) -> bool | None:
+    """Judge a row with keys of `_STATUS_HEADINGS`. A car that says nothing is free. None means an unknown status."""
+    if yes_or_no(row.get("busy", ""), "busy"):
+        return False
+    if row.get("available") and not yes_or_no(row["available"], "available"):
+        return False
+    words = _status(row)
+    if words in FALSE or re.search(rf"\b({_BUSY.pattern})\b", words):
+        return False
+    return True if not words or words in TRUE or re.search(rf"\b({_FREE.pattern})\b", words) else None
+
+
+def _is_responding(row: dict[str, str]) -> bool:
+    """Whether the status says only that the car is on its way to a call, or there."""
+    return bool(_RESPONDING.fullmatch(_status(row)))
+
+
+def _status(row: dict[str, str]) -> str:
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", row.get("status", "").lower()))
+    return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def _features_as_table(text: str, name: str) -> str:
+    """Return a CSV table with a row for each feature: its properties, and its point as `lat` and `lon`."""
+    document = parse_json(text, name)
+    if isinstance(document, Mapping):
+        document = document.get("features", [document])
+    rows = [
+        _feature_row(fields.table(car, f"car {n}"), n) for n, car in enumerate(fields.items(document, "features"), 1)
+    ]
+    table = io.StringIO()
+    writer = csv.DictWriter(table, list(dict.fromkeys(["lat", "lon", *(key for row in rows for key in row)])))
+    writer.writeheader()
+    writer.writerows(rows)
+    return table.getvalue()
+
+
+def _feature_row(feature: Mapping[str, Any], number: int) -> dict[str, Any]:
+    properties = fields.table(feature.get("properties", feature) or {}, f"the properties of car {number}")
+    values = {"id": feature.get("id"), **properties}
+    row = {squeezed(key): value for key, value in values.items() if not isinstance(value, Mapping | list | None)}
+    if geometry := feature.get("geometry"):
+        row["lon"], row["lat"] = _point(fields.table(geometry, f"the geometry of car {number}"), number)
+    return row
+
+
+def _point(geometry: Mapping[str, Any], number: int) -> list[float]:
+    point = geometry.get("coordinates")
+    if geometry.get("type") == "MultiPoint" and isinstance(point, list) and len(point) == 1:
+        point = point[0]
+    elif geometry.get("type") != "Point":
+        fields.refuse(geometry.get("type"), f"the geometry of car {number}", "Give a Point for each car.")
+    lon_lat = [fields.number(value, f"a coordinate of car {number}") for value in fields.items(point, "a point")[:2]]
+    if len(lon_lat) < 2 or max(map(abs, lon_lat)) > 180:
+        raise InputError(f"car {number} is at {fields.shown(point)}. Export longitude and latitude, as EPSG:4326.")
+    return lon_lat

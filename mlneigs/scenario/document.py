@@ -11,7 +11,7 @@ from mlneigs.base.errors import InputError
 from mlneigs.scenario.cars import read_cars
 from mlneigs.scenario.change_table import read_changes
 from mlneigs.scenario.parts import EFFECTS, Attacker, Coordinates, Crossing, NoPosts, Place, Ring, RoadChange, Unit
-from mlneigs.scenario.place_table import read_places
+from mlneigs.scenario.place_file import read_places
 
 _TOP_KEYS = ("network", "tactic", "horizon", "tick", "margin", "exits", "posts", "attacker", "units", "changes")
 _TRAFFIC = {"traffic": None, "crime_time": None, "police_jam": 1, "attacker_jam": 1, "variation": 0}

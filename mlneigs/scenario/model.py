@@ -16,7 +16,6 @@ from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_TICKS
 from mlneigs.base.output import write_text
 from mlneigs.scenario.document import document_of, values_of
-from mlneigs.scenario.moments import checked_moment
 from mlneigs.scenario.parts import (
     Attacker,
     NoPosts,
@@ -27,6 +26,7 @@ from mlneigs.scenario.parts import (
     Unit,
     checked_attacker,
     checked_exits,
+    checked_moment,
     checked_posts,
     checked_units,
     set_fields,

@@ -10,14 +10,13 @@ from mlneigs.network import Network
 from mlneigs.scenario.driven import driven_network
 from mlneigs.scenario.exits import boundary_exits
 from mlneigs.scenario.model import Scenario
-from mlneigs.scenario.named_places import find_named
 from mlneigs.scenario.parts import Coordinates, NoPosts, Place, Ring, Unit, checked_place
 from mlneigs.scenario.posts import allowed_posts
 from mlneigs.scenario.profiles import traffic_notes, with_profile
 from mlneigs.scenario.rings import ring_exits, ring_radii
-from mlneigs.scenario.snapping import Found, Role, snap
+from mlneigs.scenario.snapping import FoundJunction, Role, find_named, snap
 
-__all__ = ["Found", "Role", "find_junction", "resolve"]
+__all__ = ["FoundJunction", "Role", "find_junction", "resolve"]
 
 _MOST_SNAPS_LISTED = 20
 _LAT_LON = re.compile(r"\(?\s*([-+]?\d{1,3}(?:\.\d+)?)\s*[,; ]\s*([-+]?\d{1,3}(?:\.\d+)?)\s*\)?")
@@ -47,11 +46,11 @@ def resolve(network: Network, scenario: Scenario) -> tuple[Scenario, tuple[str, 
     return resolved, (*filter(None, notes), *traffic_notes(network, scenario))
 
 
-def find_junction(network: Network, place: Place, *, role: Role, what: str) -> Found:
+def find_junction(network: Network, place: Place, *, role: Role, what: str) -> FoundJunction:
     """Return the junction of a place, which messages call `what`."""
     if isinstance(place, str):
         if place in network.junctions.index:
-            return Found(place)
+            return FoundJunction(place)
         place = _coordinates_in(network, place, what)
     if isinstance(place, Coordinates):
         found = snap(network, place, role, what)

@@ -1,7 +1,7 @@
 import pytest
 
 from mlneigs import InputError, RoadChange
-from mlneigs.scenario.changes import apply_changes
+from mlneigs.scenario.driven import apply_changes
 from tests.town import town
 
 

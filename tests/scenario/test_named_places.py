@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import InputError
+from mlneigs.network.model import place_table
 from mlneigs.network.streets import on_street
-from mlneigs.network.tables import place_table
 from mlneigs.scenario.places import find_junction
 from mlneigs_loaders import read_network
 from mlneigs_loaders.demo import DEMO_FILE

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mlneigs_loaders.base import tags
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.base.sides import ATTACKER, BOTH, NOBODY, OPEN_TO_WORDS, POLICE
+from mlneigs_loaders.base.job import ReadJob
+from mlneigs_loaders.base.tags import ATTACKER, BOTH, NOBODY, OPEN_TO_WORDS, POLICE
 
 _SOLID = frozenset(
     (
@@ -61,7 +61,7 @@ def _is_narrow(width: str) -> bool:
 
 
 def cut_at_barriers(
-    roads: pd.DataFrame, junctions: pd.DataFrame, barriers: Mapping[str, int], job: Job
+    roads: pd.DataFrame, junctions: pd.DataFrame, barriers: Mapping[str, int], job: ReadJob
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Give each further arm of a barrier its own junction, such as "7b" beside "7", for the sides that it stops."""
     if not barriers:

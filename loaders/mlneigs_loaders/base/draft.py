@@ -11,12 +11,12 @@ from mlneigs.base.limits import MAX_ROADS
 from mlneigs.network import Network, Source
 from mlneigs_loaders.base import plausibility
 from mlneigs_loaders.base.barriers import cut_at_barriers
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.options import Box
 
 
 @dataclass(frozen=True)
-class Draft:
+class NetworkDraft:
     """Roads and junctions with the columns of a `Network`. Roads may also have `assumed`: timed at a default speed."""
 
     roads: pd.DataFrame
@@ -30,7 +30,7 @@ class Draft:
     """The junctions where a car ferry leaves."""
     places: pd.DataFrame | None = None
 
-    def finished(self, job: Job, source: Source) -> Network:
+    def finished(self, job: ReadJob, source: Source) -> Network:
         """Cut to the user's box, leave out junctions that no road touches, and check the rest."""
         if self.roads.empty:
             reasons = "; ".join(f"{reason}: {count:,}" for reason, count in job.account.dropped.items() if count)
@@ -52,7 +52,7 @@ class Draft:
         told = tuple(f'Network "{network.name}" may be misread: {warning}' for warning in job.account.warnings)
         return replace(network, source=replace(source, warnings=told)) if told else network
 
-    def _within(self, box: Box, job: Job) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _within(self, box: Box, job: ReadJob) -> tuple[pd.DataFrame, pd.DataFrame]:
         if "lat" not in self.junctions or self.junctions["lat"].isna().all():
             raise job.error("--bbox needs latitudes and longitudes, which it lacks. Give --nodes or --crs.")
         lon, lat = self.junctions["lon"], self.junctions["lat"]
@@ -66,7 +66,7 @@ class Draft:
         return self.roads[keep], self.junctions.assign(boundary=cut | self.junctions.get("boundary", False))
 
 
-def _with_landings(network: Network, landings: Collection[str], job: Job) -> Network:
+def _with_landings(network: Network, landings: Collection[str], job: ReadJob) -> Network:
     """Where a network has marks, `exits = "boundary"` looks no further. Landings alone would hide the roads out."""
     marked = network.junctions["boundary"].to_numpy()
     if not landings or not (is_landing := network.junctions.index.isin(landings)).any():

@@ -17,7 +17,7 @@ from typing import IO, Any
 from mlneigs.base.decoding import check_size, decode, marked_encoding, unreadable
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_EXPANSION, MAX_NETWORK_BYTES, MAX_TEXT_BYTES
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 
 _ZIP = b"PK\x03\x04"
 _OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
@@ -52,7 +52,7 @@ class File:
         head = self.head()
         return head.decode(marked_encoding(head) or "utf-8", "replace").lstrip("\ufeff")
 
-    def text(self, job: Job) -> str:
+    def text(self, job: ReadJob) -> str:
         def on_guess(sentence: str) -> None:
             job.account.notes.append(f"{sentence} If names look wrong, give --encoding.")
 

@@ -17,7 +17,7 @@ _LEAST_WAY_BACK = 0.1
 _DRIVING_KPH = 8, 150
 
 
-class Measures(NamedTuple):
+class NetworkMeasures(NamedTuple):
     parts: int
     """How many parts there are, whatever the direction of the roads."""
     joined: int
@@ -30,7 +30,7 @@ class Measures(NamedTuple):
     """NaN if no road has both a length and a time."""
 
 
-def measured(network: Network) -> Measures:
+def measured(network: Network) -> NetworkMeasures:
     size = len(network.junctions)
     graph = csr_array((np.ones(len(network.roads)), (network.tails, network.heads)), shape=(size, size))
     weak, strong = (np.bincount(connected_components(graph, connection=kind)[1]) for kind in ("weak", "strong"))
@@ -39,10 +39,10 @@ def measured(network: Network) -> Measures:
     with np.errstate(all="ignore"):
         kph = float(np.median(length_m[is_timed] / seconds[is_timed]) * 3.6) if is_timed.any() else math.nan
     way_back = float(graph.multiply(graph.T.sign()).sum() / len(network.roads))
-    return Measures(len(weak), int(weak.max()), int(strong.max()), way_back, kph)
+    return NetworkMeasures(len(weak), int(weak.max()), int(strong.max()), way_back, kph)
 
 
-def failures(network: Network, measures: Measures, *, is_one_way: bool) -> list[str]:
+def failures(network: Network, measures: NetworkMeasures, *, is_one_way: bool) -> list[str]:
     """Word each check that fails, with its likely cause and the way out. `is_one_way` is the user's word for it."""
     size, found = len(network.junctions), []
     if measures.median_kph < _DRIVING_KPH[0] or measures.median_kph > _DRIVING_KPH[1]:

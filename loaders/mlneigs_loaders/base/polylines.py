@@ -5,11 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.network.geo import distance_m
-
-Floats = NDArray[np.float64]
-Longs = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 
 class Polylines(NamedTuple):

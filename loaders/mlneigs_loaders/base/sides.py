@@ -1,5 +1,3 @@
-"""Who may drive, as two bits, so that rules combine with & and |."""
+"""Moved."""
 
-NOBODY, POLICE, ATTACKER, BOTH = range(4)
-OPEN_TO_WORDS = ("", "police", "attacker", "both")
-"""A road's `open_to`, by its bits."""
+from mlneigs_loaders.base.tags import ATTACKER as ATTACKER

@@ -5,7 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mlneigs_loaders.base import speed_limits
-from mlneigs_loaders.base.sides import ATTACKER, NOBODY, OPEN_TO_WORDS, POLICE
+
+NOBODY, POLICE, ATTACKER, BOTH = range(4)
+"""Who may drive, as two bits, so that rules combine with & and |."""
+OPEN_TO_WORDS = ("", "police", "attacker", "both")
+"""A road's `open_to`, by its bits."""
 
 CLASS_SPEEDS_KPH = {
     "motorway": 100.0,

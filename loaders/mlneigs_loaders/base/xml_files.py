@@ -11,7 +11,7 @@ from mlneigs.base.decoding import marked_encoding, too_deep
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_NESTING
 from mlneigs_loaders.base.files import File
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 
 Attributes = dict[str, str]
 
@@ -75,7 +75,7 @@ def root_name(file: File) -> str:
     return names[0]
 
 
-def as_utf8(file: File, job: Job) -> File:
+def as_utf8(file: File, job: ReadJob) -> File:
     """Return a copy in UTF-8 if the file is in another encoding, or if its declaration does not come first."""
     head = file.head_text()
     declared = re.match(r"""\s*<\?xml[^>]*encoding\s*=\s*["']([^"']*)""", head)

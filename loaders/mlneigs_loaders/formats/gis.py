@@ -1,7 +1,10 @@
-"""GIS files of lines: GeoJSON, and GeoPackage, FlatGeobuf and Shapefile through pyogrio."""
+"""GIS files: GeoJSON; GeoPackage, FlatGeobuf and Shapefile through pyogrio; Parquet and GeoParquet through DuckDB."""
 
+import json
 import re
+import shutil
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,33 +14,37 @@ import shapely
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.base.extras import require_extra
 from mlneigs_loaders.base import barriers
-from mlneigs_loaders.base.draft import Draft, check_road_count
+from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.formats import overture
 from mlneigs_loaders.tables.edge_table import Edges, read_edges
-from mlneigs_loaders.tables.features import read_features
-from mlneigs_loaders.tables.node_table import find_nodes
-from mlneigs_loaders.tables.table import Table
-from mlneigs_loaders.tables.timing import Conventions
+from mlneigs_loaders.tables.geometry import DEGREES
+from mlneigs_loaders.tables.junctions import find_nodes
+from mlneigs_loaders.tables.sources import read_features
+from mlneigs_loaders.tables.table import InputTable
+from mlneigs_loaders.tables.travel_times import Conventions
 
 _CONVENTIONS = Conventions(has_default_speed=True)
 _ROAD_LAYER = re.compile(r"(?i)roads|edges|links|gis_osm_roads\w*")
 
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_IN_BOX = "WHERE bbox.xmax >= ? AND bbox.ymax >= ? AND bbox.xmin <= ? AND bbox.ymin <= ?"
 
-def read_geojson(file: File, job: Job) -> Draft:
+
+def read_geojson(file: File, job: ReadJob) -> NetworkDraft:
     table, crs, credit = read_features(file, job)
-    return read_lines(table, crs, job, credit)
+    return _read_lines(table, crs, job, credit)
 
 
-def read_lines(table: Table, crs: object, job: Job, credit: str = "") -> Draft:
+def _read_lines(table: InputTable, crs: object, job: ReadJob, credit: str = "") -> NetworkDraft:
     if not len(table):
-        return Draft(pd.DataFrame())
+        return NetworkDraft(pd.DataFrame())
     edges = Edges(table, find_nodes(None, job), crs, _CONVENTIONS, credit=credit)
     return read_edges(overture.as_tagged(edges, job) if overture.is_overture(table) else edges, job)
 
 
-def read_gis(file: File, job: Job) -> Draft:
+def read_gis(file: File, job: ReadJob) -> NetworkDraft:
     require_extra("gis", f"Reading {file.name}")
     import pyogrio
 
@@ -49,11 +56,11 @@ def read_gis(file: File, job: Job) -> Draft:
             layers = pyogrio.list_layers(path)
             layer = _layer(layers, job)
             check_road_count(pyogrio.read_info(path, layer=layer)["features"], job.name)
-            cells, crs = _cells(path, layer, job)
+            cells, crs = _layer_cells(path, layer, job)
             for name in (name for name, kind in layers if str(kind).startswith("Point")):
                 about = pyogrio.read_info(path, layer=name)
                 if "barrier" in about["fields"] and about["crs"] == crs:
-                    points = _cells(path, name, job, where="barrier IS NOT NULL")[0]
+                    points = _layer_cells(path, name, job, where="barrier IS NOT NULL")[0]
                     points = points.filter([*sorted(barriers.KEYS - {"highway"}), "other_tags", "geometry"])
                     cells = pd.concat((cells.astype(object), points.astype(object)), ignore_index=True)
     except InputError:
@@ -61,11 +68,11 @@ def read_gis(file: File, job: Job) -> Draft:
     except (RuntimeError, ValueError, TypeError, LookupError) as error:
         way_out = "Check that it is complete; a Shapefile needs its .shx and .dbf files beside it."
         raise job.error(f"this cannot be read as a {job.account.format}: {str(error).rstrip('.')}. {way_out}") from None
-    table = Table(job.name, cells, lambda row: f"feature {row + 1}")
-    return read_lines(table, crs, job)
+    table = InputTable(job.name, cells, lambda row: f"feature {row + 1}")
+    return _read_lines(table, crs, job)
 
 
-def _cells(path: str, layer: str, job: Job, where: str | None = None) -> tuple[pd.DataFrame, object]:
+def _layer_cells(path: str, layer: str, job: ReadJob, where: str | None = None) -> tuple[pd.DataFrame, object]:
     """Return a layer's fields with their `geometry`, and its coordinate system."""
     import pyogrio
 
@@ -76,7 +83,7 @@ def _cells(path: str, layer: str, job: Job, where: str | None = None) -> tuple[p
     return cells, about["crs"]
 
 
-def _layer(layers: Any, job: Job) -> str:
+def _layer(layers: Any, job: ReadJob) -> str:
     names = [str(name) for name, kind in layers if re.search("Line|Unknown|Collection", str(kind))]
     wanted = job.options.layer
     chosen = [name for name in names if name == wanted or (not wanted and _ROAD_LAYER.fullmatch(name))]
@@ -88,3 +95,53 @@ def _layer(layers: Any, job: Job) -> str:
         raise job.error("it has no layer of lines. Give a file with the roads' centre lines.")
     hint = did_you_mean(wanted or "", names)
     raise job.error(f"its layers of lines are {', '.join(names)}. Choose one with --layer.{hint}")
+
+
+def read_parquet(file: File, job: ReadJob) -> NetworkDraft:
+    require_extra("gis", f"Reading {file.name}", "duckdb")
+    import duckdb
+
+    try:
+        with duckdb.connect(config={**_OFFLINE, "temp_directory": str(file.scratch)}) as connection:
+            path = str(_without_wildcards(file))
+            connection.execute("SET enable_geoparquet_conversion = false")
+            column, crs = _parquet_geometry(connection, path)
+            cells = _parquet_cells(connection, path, job)
+        if column in cells:
+            with np.errstate(all="ignore"):
+                cells["geometry"] = shapely.from_wkb(cells.pop(column).to_numpy(), on_invalid="ignore")
+    except (duckdb.Error, TypeError, LookupError, AttributeError, json.JSONDecodeError, UnicodeError) as error:
+        fault = str(error).partition("\n")[0].rstrip(".")
+        raise job.error(f"this cannot be read as Parquet: {fault}. It must be whole, its geometry WKB.") from None
+    table = InputTable(job.name, cells, lambda row: f"row {row + 1}")
+    return _read_lines(table, crs, job) if "geometry" in cells else read_edges(Edges(table, find_nodes(None, job)), job)
+
+
+def _without_wildcards(file: File) -> Path:
+    """DuckDB takes a path for a pattern."""
+    path = file.path.absolute()
+    return path if set("*?[").isdisjoint(str(path)) else Path(shutil.copy(path, file.scratch / "plain.parquet"))
+
+
+def _parquet_geometry(connection: Any, path: str) -> tuple[str, object]:
+    """Return the column of geometries and its coordinate system, which in GeoParquet is degrees unless it says not."""
+    found = connection.execute("SELECT value FROM parquet_kv_metadata(?) WHERE key = 'geo'", [path]).fetchone()
+    if not found:
+        return "geometry", None
+    about = json.loads(found[0])
+    crs = about["columns"][about["primary_column"]].get("crs", DEGREES)
+    if isinstance(crs, dict):
+        crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+    return about["primary_column"], crs
+
+
+def _parquet_cells(connection: Any, path: str, job: ReadJob) -> pd.DataFrame:
+    """Of a file that gives each row's box, as Overture's do, only the rows that touch the user's box are fetched."""
+    source = "FROM read_parquet(?, hive_partitioning = false)"
+    kinds = {row[0]: row[1] for row in connection.execute(f"DESCRIBE SELECT * {source}", [path]).fetchall()}
+    box = list(job.options.bbox or ()) if "xmin" in kinds.get("bbox", "") else []
+    source += f" {_IN_BOX}" * bool(box)
+    check_road_count(connection.execute(f"SELECT count(*) {source}", [path, *box]).fetchone()[0], job.name)
+    names = [name for name, kind in kinds.items() if "TIME" not in kind and name not in ("bbox", "sources")]
+    chosen = ", ".join('"{}"'.format(name.replace('"', '""')) for name in names)
+    return pd.DataFrame(connection.execute(f"SELECT {chosen} {source}", [path, *box]).fetchall(), None, names, object)

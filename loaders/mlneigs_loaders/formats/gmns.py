@@ -8,23 +8,23 @@ import pandas as pd
 
 from mlneigs.base.sheets import squeezed
 from mlneigs_loaders.base.files import File
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.quantities import LENGTH, SPEED
 from mlneigs_loaders.tables.access import CAR_USES, USES_COLUMNS, uses_in
-from mlneigs_loaders.tables.csv_files import read_csv
 from mlneigs_loaders.tables.edge_table import Edges
-from mlneigs_loaders.tables.table import Table
-from mlneigs_loaders.tables.timing import Conventions
+from mlneigs_loaders.tables.sources import read_csv
+from mlneigs_loaders.tables.table import InputTable
+from mlneigs_loaders.tables.travel_times import Conventions
 
 _SETTINGS = ("longlength", "speed", "crs")
 
 
-def is_gmns(table: Table) -> bool:
+def is_gmns(table: InputTable) -> bool:
     """Names may have been cut to ten characters on their way through a shapefile."""
     return bool(table.find("fromnodeid", "fromnode") and table.find("tonodeid") and table.find("linkid", "freespeed"))
 
 
-def completed(edges: Edges, file: File, job: Job) -> Edges:
+def completed(edges: Edges, file: File, job: ReadJob) -> Edges:
     """Add what the other files of the folder say."""
     job.account.format = "GMNS"
     config = _config(file, job)
@@ -38,7 +38,7 @@ def completed(edges: Edges, file: File, job: Job) -> Edges:
     return replace(edges, table=table, crs=config.get("crs") or edges.crs, conventions=conventions)
 
 
-def _without_nan(links: Table) -> Table:
+def _without_nan(links: InputTable) -> InputTable:
     """The schema lists NaN as a missing value."""
     cells = links.cells.to_numpy()
     if not (is_missing := cells == "NaN").any():
@@ -47,7 +47,7 @@ def _without_nan(links: Table) -> Table:
     return replace(links, cells=pd.DataFrame(cells, links.cells.index, links.cells.columns, dtype=object))
 
 
-def _with_uses(links: Table, file: File, job: Job) -> Table:
+def _with_uses(links: InputTable, file: File, job: ReadJob) -> InputTable:
     """Put the uses of each group in place of its name. A group may hold other groups."""
     if not (column := links.find(*USES_COLUMNS)) or not (found := file.sibling(["use_group.csv"])):
         return links
@@ -66,14 +66,14 @@ def _with_uses(links: Table, file: File, job: Job) -> Table:
     return links.with_column(column, np.array(list(map(spelt_out, links.texts(column))), dtype=object))
 
 
-def _config(file: File, job: Job) -> dict[str, str]:
+def _config(file: File, job: ReadJob) -> dict[str, str]:
     if not (found := file.sibling(["config.csv"])):
         return {}
     table = read_csv(found, job, lambda header: not set(_SETTINGS).isdisjoint(map(squeezed, header)))
     return {name: table.texts(table.find(name))[0] for name in _SETTINGS if len(table)}
 
 
-def _with_shapes(links: Table, file: File, job: Job) -> Table:
+def _with_shapes(links: InputTable, file: File, job: ReadJob) -> InputTable:
     if not (key := links.find("geometryid")) or not (found := file.sibling(["geometry.csv"])):
         return links
     table = read_csv(found, job, lambda header: "geometryid" in map(squeezed, header))

@@ -9,13 +9,13 @@ import pandas as pd
 
 from mlneigs.base.sheets import squeezed
 from mlneigs_loaders.base import xml_files
-from mlneigs_loaders.base.draft import Draft, check_road_count
+from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.edge_table import OSMNX_UNITS, Edges, read_edges
-from mlneigs_loaders.tables.node_table import find_nodes, read_nodes
+from mlneigs_loaders.tables.junctions import find_nodes, read_nodes
 from mlneigs_loaders.tables.table import from_records
-from mlneigs_loaders.tables.timing import Conventions
+from mlneigs_loaders.tables.travel_times import Conventions
 
 Record = dict[Any, Any]
 
@@ -24,7 +24,7 @@ _EDGE_ID = "element id"
 
 
 @dataclass
-class _Graph:
+class _GraphRecords:
     """Attributes of the graph, of its nodes with their `id`, and of its edges with their ends."""
 
     about: Record = field(default_factory=dict)
@@ -33,14 +33,14 @@ class _Graph:
     directed: bool = True
 
 
-def read_graph(graph: Any, job: Job) -> Draft:
+def read_graph(graph: Any, job: ReadJob) -> NetworkDraft:
     check_road_count(graph.number_of_edges(), job.name)
     nodes = [{**_position(data), **_without_id(data), "id": node} for node, data in graph.nodes(data=True)]
     edges = [{**data, _ENDS[0]: tail, _ENDS[1]: head} for tail, head, data in graph.edges(data=True)]
-    return _draft(_Graph(graph.graph, nodes, edges, graph.is_directed()), job)
+    return _draft(_GraphRecords(graph.graph, nodes, edges, graph.is_directed()), job)
 
 
-def read_graphml(file: File, job: Job) -> Draft:
+def read_graphml(file: File, job: ReadJob) -> NetworkDraft:
     """Every value is kept as text until it is needed, so declared types and unused attributes cannot be at fault."""
     reader = _GraphML(job)
     xml_files.walk(file, reader.start, reader.end, reader.text)
@@ -65,9 +65,9 @@ def _without_id(data: Record) -> Record:
     return {key: value for key, value in data.items() if squeezed(str(key)) != "id"}
 
 
-def _draft(graph: _Graph, job: Job) -> Draft:
+def _draft(graph: _GraphRecords, job: ReadJob) -> NetworkDraft:
     if not graph.edges:
-        return Draft(pd.DataFrame())
+        return NetworkDraft(pd.DataFrame())
     if not graph.directed:
         _restore_directions(graph.edges)
     if str(graph.about.get("created_with")).startswith("OSMnx"):  # Its older versions do not write this.
@@ -93,8 +93,8 @@ def _restore_directions(edges: list[Record]) -> None:
 class _GraphML:
     """Gathers a graph from the elements of a GraphML file."""
 
-    def __init__(self, job: Job) -> None:
-        self.graph = _Graph()
+    def __init__(self, job: ReadJob) -> None:
+        self.graph = _GraphRecords()
         self.states_direction = True
         self._job = job
         self._names: dict[str, str] = {}

@@ -8,9 +8,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from mlneigs.network.tables import place_table
+from mlneigs.base.arrays import Longs
+from mlneigs.network.model import place_table
 from mlneigs_loaders.base.options import Box
-from mlneigs_loaders.base.polylines import Longs
 from mlneigs_loaders.formats.osm_listing import Listed, text
 
 KIND_KEYS = (

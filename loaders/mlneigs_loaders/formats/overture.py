@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import shapely
 
+from mlneigs.base.arrays import Floats
 from mlneigs.base.sheets import squeezed
 from mlneigs_loaders.base import tags
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.base.polylines import Floats
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.edge_table import Edges
 from mlneigs_loaders.tables.geometry import geometries
-from mlneigs_loaders.tables.table import Table, from_records
+from mlneigs_loaders.tables.table import InputTable, from_records
 
 Record = dict[str, Any]
 
@@ -29,11 +29,11 @@ _SAME_PLACE = 1e-6
 """Positions along a segment that are closer than this share of it are one."""
 
 
-def is_overture(table: Table) -> bool:
+def is_overture(table: InputTable) -> bool:
     return bool(table.find("class", "subtype") and table.find("connectors", *map(squeezed, _RULES)))
 
 
-def as_tagged(edges: Edges, job: Job) -> Edges:
+def as_tagged(edges: Edges, job: ReadJob) -> Edges:
     """Segments meet at their connectors. If some have none, they meet at shared vertices like any lines."""
     table, shapes = edges.table, geometries(edges.table)
     job.account.format = f"Overture, as {job.account.format}"

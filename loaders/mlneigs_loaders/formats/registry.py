@@ -6,36 +6,36 @@ from typing import NamedTuple
 
 from mlneigs.base.errors import InputError
 from mlneigs_loaders.base import xml_files
-from mlneigs_loaders.base.draft import Draft
+from mlneigs_loaders.base.draft import NetworkDraft
 from mlneigs_loaders.base.files import File, plain_name
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 
 
-class Format(NamedTuple):
+class NetworkFormat(NamedTuple):
     name: str
     suffixes: tuple[str, ...]
     reader: str
-    """A function from a `File` and a `Job` to a `Draft`, as "module.function". It is imported when needed."""
+    """A function from a `File` and a `ReadJob` to a `NetworkDraft`, as "module.function", imported when needed."""
     start: bytes | None = None
     """A pattern for the first bytes of a file, or its first characters in UTF-8."""
     xml_root: str | None = None
 
 
 _GEOJSON_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".ndjson", ".jsonl")
-CSV = Format("CSV edge table", (".csv", ".tsv"), "csv_edges.read_file")
+CSV = NetworkFormat("CSV edge table", (".csv", ".tsv"), "csv_edges.read_file")
 FORMATS = (
-    Format("OpenStreetMap PBF", (".pbf",), "osm.read_pbf", start=rb".{6}OSMHeader"),
-    Format("OpenStreetMap XML", (".osm", ".osm.xml"), "osm.read_xml", xml_root="osm"),
-    Format("SUMO network", (".net.xml",), "sumo.read", xml_root="net"),
-    Format("GraphML", (".graphml",), "graphs.read_graphml", xml_root="graphml"),
-    Format(
+    NetworkFormat("OpenStreetMap PBF", (".pbf",), "osm.read_pbf", start=rb".{6}OSMHeader"),
+    NetworkFormat("OpenStreetMap XML", (".osm", ".osm.xml"), "osm.read_xml", xml_root="osm"),
+    NetworkFormat("SUMO network", (".net.xml",), "sumo.read", xml_root="net"),
+    NetworkFormat("GraphML", (".graphml",), "graphs.read_graphml", xml_root="graphml"),
+    NetworkFormat(
         "TNTP", ("_net.tntp", ".tntp"), "tntp.read", start=rb"(?i).{0,2000}<(number of|first thru|end of meta)|\s*~"
     ),
-    Format("GeoJSON", _GEOJSON_SUFFIXES, "gis.read_geojson", start=rb"[\s\x1e]*\{"),
-    Format("Parquet", (".parquet", ".geoparquet"), "parquet.read", start=rb"PAR1"),
-    Format("GeoPackage", (".gpkg",), "gis.read_gis", start=rb"SQLite format 3\0"),
-    Format("FlatGeobuf", (".fgb",), "gis.read_gis", start=rb"fgb\x03fgb"),
-    Format("Shapefile", (".shp",), "gis.read_gis", start=rb"\0\0\x27\x0a"),
+    NetworkFormat("GeoJSON", _GEOJSON_SUFFIXES, "gis.read_geojson", start=rb"[\s\x1e]*\{"),
+    NetworkFormat("Parquet", (".parquet", ".geoparquet"), "gis.read_parquet", start=rb"PAR1"),
+    NetworkFormat("GeoPackage", (".gpkg",), "gis.read_gis", start=rb"SQLite format 3\0"),
+    NetworkFormat("FlatGeobuf", (".fgb",), "gis.read_gis", start=rb"fgb\x03fgb"),
+    NetworkFormat("Shapefile", (".shp",), "gis.read_gis", start=rb"\0\0\x27\x0a"),
     CSV,
 )
 
@@ -52,7 +52,7 @@ _NOT_NETWORKS = {
 _EDGE_TABLE = re.compile(r"(?<![a-z])(edge|link|road|arc)s?(?![a-z]).*\.(csv|tsv|txt)$")
 
 
-def read_file(file: File, job: Job) -> Draft:
+def read_file(file: File, job: ReadJob) -> NetworkDraft:
     """Read a file as what its content shows, whatever its name says."""
     if file.path.is_dir():
         file = _main_file(file)
@@ -65,7 +65,7 @@ def read_file(file: File, job: Job) -> Draft:
     )
     module, function = found.reader.split(".")
     try:
-        draft: Draft = getattr(import_module(f"{__package__}.{module}"), function)(file, job)
+        draft: NetworkDraft = getattr(import_module(f"{__package__}.{module}"), function)(file, job)
     except InputError as error:
         raise InputError(f"{error} Note that {mismatch}.") if mismatch else error from None
     if mismatch:
@@ -73,11 +73,11 @@ def read_file(file: File, job: Job) -> Draft:
     return draft
 
 
-def _by_name(name: str) -> Format | None:
+def _by_name(name: str) -> NetworkFormat | None:
     return next((each for each in FORMATS if name.endswith(each.suffixes)), None)
 
 
-def _recognised(file: File, job: Job) -> tuple[File, Format]:
+def _recognised(file: File, job: ReadJob) -> tuple[File, NetworkFormat]:
     heads = file.head(), file.head_text().encode()
 
     def starts(pattern: bytes | None) -> bool:

@@ -1,5 +1,9 @@
-"""SUMO's .net.xml, through sumolib."""
+"""SUMO's .net.xml, through sumolib. The times inside its junctions are shared out among the edges that they join."""
 
+import math
+from collections import defaultdict
+from collections.abc import Container
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -8,15 +12,20 @@ import sumolib
 
 from mlneigs.base.errors import InputError
 from mlneigs_loaders.base import tags, xml_files
-from mlneigs_loaders.base.draft import Draft, check_road_count
+from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.polylines import Polylines
 from mlneigs_loaders.base.quantities import SPEED
-from mlneigs_loaders.formats.sumo_crossings import Crossings
-from mlneigs_loaders.tables.node_table import Nodes
-from mlneigs_loaders.tables.positions import place
-from mlneigs_loaders.tables.projection import PLANAR
+from mlneigs_loaders.base.xml_files import Attributes
+from mlneigs_loaders.tables.geometry import PLANAR
+from mlneigs_loaders.tables.junctions import Nodes, place
+
+_MOST_LANES = 10
+"""No way through a junction has more lanes in a row."""
+
+_Passage = tuple[float, float]
+"""Seconds and metres."""
 
 _CLASSES = {"both": ("passenger", "all"), "police": ("emergency", "authority", "bus")}
 _INTERNAL = "internal edges and connectors"
@@ -29,13 +38,65 @@ _DEFAULTS = {
 """The elements that sumolib is given, with the attributes that it demands and mlneigs does not."""
 
 
-def read(file: File, job: Job) -> Draft:
-    crossings = Crossings()
+class _InternalLanes:
+    """Gathers internal lanes and connections. SUMO's edges stop where a junction begins."""
+
+    def __init__(self) -> None:
+        self.used: set[str] = set()
+        """The internal edges whose time has been counted."""
+        self._lanes: dict[str, _Passage] = {}
+        self._next: dict[str, str] = {}
+        self._turns: list[tuple[str, str, str, bool]] = []
+
+    def add_lane(self, lane: Attributes) -> None:
+        metres, speed = float(lane["length"]), float(lane["speed"])
+        if 0 <= metres < math.inf and speed > 0:
+            self._lanes[lane["id"]] = metres / speed, metres
+
+    def add_connection(self, connection: Attributes) -> None:
+        if via := connection.get("via"):
+            if (start := connection["from"]).startswith(":"):
+                self._next[f"{start}_{connection['fromLane']}"] = via
+            else:
+                self._turns.append((start, connection["to"], via, connection.get("dir") in ("t", "T")))
+
+    def shares(self, driven: Container[str]) -> dict[str, _Passage]:
+        """Give each edge half of the mean way into it through a junction, and half of the mean way out of it."""
+        turns: dict[tuple[str, str], _Passage] = {}
+        for start, end, via, turns_round in self._turns:
+            if start in driven and end in driven:
+                crossing = self._through(via)
+                if not turns_round:
+                    turns[start, end] = min(crossing, turns.get((start, end), crossing))
+        by_end: dict[tuple[str, int], list[_Passage]] = defaultdict(list)
+        for edges, crossing in turns.items():
+            for end_number, edge in enumerate(edges):
+                by_end[edge, end_number].append(crossing)
+        shares: dict[str, _Passage] = {}
+        for (edge, _), crossings in by_end.items():
+            (seconds, metres), (times, lengths) = shares.get(edge, (0, 0)), zip(*crossings, strict=True)
+            shares[edge] = seconds + fmean(times) / 2, metres + fmean(lengths) / 2
+        return shares
+
+    def _through(self, lane: str) -> _Passage:
+        """A turn that has to wait inside the junction goes on by a second lane."""
+        seconds = metres = 0.0
+        for _ in range(_MOST_LANES):
+            if lane not in self._lanes:
+                break
+            self.used.add(lane.rpartition("_")[0])
+            seconds, metres = seconds + self._lanes[lane][0], metres + self._lanes[lane][1]
+            lane = self._next.get(lane, "")
+        return seconds, metres
+
+
+def read(file: File, job: ReadJob) -> NetworkDraft:
+    crossings = _InternalLanes()
     net, location, from_osm = _parsed(file, job, crossings)
     driven = [(edge, found) for edge in net.getEdges() if (found := _roads(edge, job))]
     job.account.dropped["edges closed to cars"] += len(net.getEdges()) - len(driven)
     if not driven:
-        return Draft(pd.DataFrame())
+        return NetworkDraft(pd.DataFrame())
     roads = pd.DataFrame([road for _, found in driven for road in found])
     shares = crossings.shares({edge.getID() for edge, _ in driven})
     roads[["seconds", "length_m"]] += np.array([shares.get(edge, (0, 0)) for edge in roads["source_id"].tolist()])
@@ -54,10 +115,10 @@ def read(file: File, job: Job) -> Draft:
     placed = place(roads["from"].to_numpy(), roads["to"].to_numpy(), lines, nodes, crs, job)
     roads["shape"] = placed.lines.shapes()
     credit = tags.CREDIT if from_osm else ""
-    return Draft(roads, placed.junctions, lambda row: f'{job.name}: edge "{edges[row].getID()}"', credit)
+    return NetworkDraft(roads, placed.junctions, lambda row: f'{job.name}: edge "{edges[row].getID()}"', credit)
 
 
-def _parsed(file: File, job: Job, crossings: Crossings) -> tuple[Any, xml_files.Attributes, bool]:
+def _parsed(file: File, job: ReadJob, crossings: _InternalLanes) -> tuple[Any, xml_files.Attributes, bool]:
     """Feed sumolib from the guarded XML reader. Return its network, the `location`, and whether it is from OSM."""
     reader = sumolib.net.NetReader(withConnections=False, withFoes=False)
     location: xml_files.Attributes = {}
@@ -87,7 +148,7 @@ def _parsed(file: File, job: Job, crossings: Crossings) -> tuple[Any, xml_files.
     return net, location, any(edge.getType().startswith("highway.") for edge in net.getEdges())
 
 
-def _roads(edge: Any, job: Job) -> list[dict[str, Any]]:
+def _roads(edge: Any, job: ReadJob) -> list[dict[str, Any]]:
     """Return a road for the fastest lane open to cars, and one for the police if theirs is faster or the only one."""
     roads: list[dict[str, Any]] = []
     for side, classes in _CLASSES.items():

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mlneigs_loaders.base.draft import Draft, check_road_count
+from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.quantities import LENGTH, TIME
 from mlneigs_loaders.tables.edge_table import Edges, read_edges
-from mlneigs_loaders.tables.node_table import find_nodes
-from mlneigs_loaders.tables.table import Table
-from mlneigs_loaders.tables.timing import Conventions
+from mlneigs_loaders.tables.junctions import find_nodes
+from mlneigs_loaders.tables.table import InputTable
+from mlneigs_loaders.tables.travel_times import Conventions
 
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time")
 _HOURLY = 8, 150
@@ -22,7 +22,7 @@ _LONGEST_LINK = 30
 _METADATUM = re.compile(r"^[ \t]*<([A-Za-z ]+)>[ \t]*(\d{1,18})\b", re.MULTILINE)
 
 
-def read(file: File, job: Job) -> Draft:
+def read(file: File, job: ReadJob) -> NetworkDraft:
     text = file.text(job)
     check_road_count(text.count("\n"), file.name)
     head = text[: 2**16]
@@ -57,7 +57,7 @@ def _node_files(name: str) -> list[str]:
     return [f"{stem}.{suffix}" for suffix in ("tntp", "geojson", "csv") for stem in stems]
 
 
-def _is_in_hours(links: Table, length_unit: str | None) -> bool:
+def _is_in_hours(links: InputTable, length_unit: str | None) -> bool:
     """Tell whether lengths in miles or kilometres, over the times, are speeds of cars by the hour."""
     lengths, times = (links.numbers(column) for column in _COLUMNS[3:])
     if not (usable := (lengths > 0) & (times > 0)).any() or length_unit in ("m", "ft"):
@@ -67,7 +67,7 @@ def _is_in_hours(links: Table, length_unit: str | None) -> bool:
     return bool(_HOURLY[0] <= speed <= _HOURLY[1] and np.median(lengths[usable]) < _LONGEST_LINK)
 
 
-def _links(text: str, job: Job) -> Table:
+def _links(text: str, job: ReadJob) -> InputTable:
     """Columns are known by position, because their names vary and are often missing."""
     numbers: list[int] = []
     cells: list[str] = []
@@ -80,10 +80,10 @@ def _links(text: str, job: Job) -> Table:
         numbers.append(number)
         cells += row[: len(_COLUMNS)]
     frame = pd.DataFrame(np.array(cells, dtype=object).reshape(-1, len(_COLUMNS)), numbers, _COLUMNS, dtype=object)
-    return Table(job.name, frame, "line {}".format, decimal=job.options.decimal)
+    return InputTable(job.name, frame, "line {}".format, decimal=job.options.decimal)
 
 
-def _without_zones(links: Table, first_thru: int, job: Job) -> Table:
+def _without_zones(links: InputTable, first_thru: int, job: ReadJob) -> InputTable:
     """Nodes below FIRST THRU NODE are zones, which no route may cross. Their links are not real roads."""
     lowest = np.minimum(*(replace(links, decimal=".").amounts(end, "Give a node number.") for end in _COLUMNS[:2]))
     is_connector = (lowest < first_thru) & (first_thru > 1)

@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mlneigs.base.arrays import Flags, Longs
 from mlneigs.base.sheets import TRUE, squeezed
 from mlneigs.base.wording import counted
 from mlneigs.network import OPEN_TO
 from mlneigs_loaders.base import speed_limits, tags
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.base.polylines import Flags, Longs
-from mlneigs_loaders.base.sides import ATTACKER, BOTH, NOBODY, OPEN_TO_WORDS, POLICE
+from mlneigs_loaders.base.job import ReadJob
+from mlneigs_loaders.base.tags import ATTACKER, BOTH, NOBODY, OPEN_TO_WORDS, POLICE
 from mlneigs_loaders.tables import classes, coded, osm_tags
-from mlneigs_loaders.tables.class_words import FERRY, NO_ROAD
-from mlneigs_loaders.tables.direction_codes import CLOSED
-from mlneigs_loaders.tables.directions import Directions
-from mlneigs_loaders.tables.table import Table
+from mlneigs_loaders.tables.classes import FERRY, NO_ROAD
+from mlneigs_loaders.tables.directions import CLOSED, Directions
+from mlneigs_loaders.tables.table import InputTable
 
 USES_COLUMNS = ("alloweduses", "allowedus", "alloweduse")
 
@@ -33,7 +32,7 @@ _MEANINGS = {"": _UNSTATED, "closed": NOBODY, "police": POLICE, "attacker": ATTA
 _CLOSED_TO_CARS = "roads closed to cars"
 
 
-class Access(NamedTuple):
+class RoadAccess(NamedTuple):
     sides: Longs
     """A row of two for each row of the table: who may drive it forward, and who backward."""
     limits: NDArray[np.object_] | None
@@ -50,7 +49,9 @@ class _Outcome(NamedTuple):
     """What the account counts it as, if somebody may not drive it."""
 
 
-def read_access(table: Table, found: classes.Classes, directions: Directions, job: Job, *, has_ids: bool) -> Access:
+def read_access(
+    table: InputTable, found: classes.Classes, directions: Directions, job: ReadJob, *, has_ids: bool
+) -> RoadAccess:
     columns = _tags(table, has_ids=has_ids)
     kinds = np.where(_other_ways(table, found, job, has_ids=has_ids), NO_ROAD, found.kinds)
     outcomes: list[_Outcome] = []
@@ -77,10 +78,10 @@ def read_access(table: Table, found: classes.Classes, directions: Directions, jo
     job.account.dropped.update(losses[losses != ""].tolist())
     has_limits = any(key.startswith("maxspeed:") or key in speed_limits.ZONE_KEYS for key in columns)
     has_limits = has_limits or "none" in columns.get("maxspeed", ())
-    return Access(sides, limits if has_limits else None, losses == tags.FERRIES)
+    return RoadAccess(sides, limits if has_limits else None, losses == tags.FERRIES)
 
 
-def _other_ways(table: Table, found: classes.Classes, job: Job, *, has_ids: bool) -> Flags:
+def _other_ways(table: InputTable, found: classes.Classes, job: ReadJob, *, has_ids: bool) -> Flags:
     """GDAL, and OSMnx from a file, export rivers and fences too: ways of OpenStreetMap that have no `highway`."""
     other: Flags = found.names == ""
     if not other.any() or not table.find("highway") or job.options.class_column is not None:
@@ -111,7 +112,7 @@ def _outcome(row: dict[str, str], stated: int) -> _Outcome:
     return _Outcome(forward, backward, limits[0], limits[1], rule.doubt)
 
 
-def _tags(table: Table, *, has_ids: bool) -> dict[str, list[str]]:
+def _tags(table: InputTable, *, has_ids: bool) -> dict[str, list[str]]:
     keys = tags.KEYS - {"highway", "oneway"}
     if not osm_tags.is_from_osm(table):  # Then a column called "access" may speak of something else.
         columns = osm_tags.tag_columns(table, keys - {"route"})
@@ -128,7 +129,7 @@ def _tags(table: Table, *, has_ids: bool) -> dict[str, list[str]]:
     return columns
 
 
-def _stated(table: Table, job: Job) -> Longs:
+def _stated(table: InputTable, job: ReadJob) -> Longs:
     """Return who may drive each row by the user's codes, `open_to` or GMNS's `allowed_uses`."""
     stated = np.full(len(table), _UNSTATED)
     if column := table.find("opento"):

@@ -6,25 +6,22 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from mlneigs.base.arrays import Floats, Longs
 from mlneigs_loaders.base import tags
-from mlneigs_loaders.base.draft import Draft, check_road_count
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.base.polylines import Floats, Longs
-from mlneigs_loaders.base.sides import OPEN_TO_WORDS
-from mlneigs_loaders.tables.access import Access, read_access
+from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
+from mlneigs_loaders.base.job import ReadJob
+from mlneigs_loaders.base.tags import OPEN_TO_WORDS
+from mlneigs_loaders.tables.access import RoadAccess, read_access
 from mlneigs_loaders.tables.classes import Classes, read_classes
 from mlneigs_loaders.tables.coded import with_codes
 from mlneigs_loaders.tables.directions import read_directions
 from mlneigs_loaders.tables.geometry import Geometries, Pieces, are_lines, geometries, point_coordinates, whole_lines
+from mlneigs_loaders.tables.ids import NAME_COLUMNS, Ends, end_columns, end_ids, osm_nodes, source_ids
 from mlneigs_loaders.tables.joining import barriers_at_ends, joined, stopping_places
-from mlneigs_loaders.tables.node_table import NO_NODES, Nodes
+from mlneigs_loaders.tables.junctions import NO_NODES, Nodes, Placed, place
 from mlneigs_loaders.tables.osm_tags import barriers_in, with_tags_unfolded
-from mlneigs_loaders.tables.paired_columns import Pair, by_direction, find_pairs
-from mlneigs_loaders.tables.positions import Placed, place
-from mlneigs_loaders.tables.road_ends import NAME_COLUMNS, Ends, end_columns, end_ids
-from mlneigs_loaders.tables.source_ids import osm_nodes, source_ids
-from mlneigs_loaders.tables.table import Table
-from mlneigs_loaders.tables.timing import Conventions, Times, Timing
+from mlneigs_loaders.tables.table import InputTable
+from mlneigs_loaders.tables.travel_times import Conventions, Pair, TimeReader, Times, by_direction, find_pairs
 from mlneigs_loaders.tables.unused import note_unused
 
 OSMNX_UNITS = {"traveltime": "s", "length": "m"}
@@ -34,7 +31,7 @@ OSMNX_UNITS = {"traveltime": "s", "length": "m"}
 class Edges:
     """A table of roads, and what its format says beyond the table."""
 
-    table: Table
+    table: InputTable
     nodes: Nodes = NO_NODES
     crs: object = None
     conventions: Conventions = field(default_factory=Conventions)
@@ -45,7 +42,7 @@ class Edges:
     credit: str = ""
 
 
-def read_edges(edges: Edges, job: Job) -> Draft:
+def read_edges(edges: Edges, job: ReadJob) -> NetworkDraft:
     check_road_count(len(edges.table), job.name)
     whole = with_codes(with_tags_unfolded(edges.table, job), job)
     shapes = geometries(whole)
@@ -57,29 +54,29 @@ def read_edges(edges: Edges, job: Job) -> Draft:
     classes = read_classes(table, job)
     access = read_access(table, classes, directions, job, has_ids=bool(ends))
     if not access.sides.any():
-        return Draft(pd.DataFrame())
+        return NetworkDraft(pd.DataFrame())
     barriers = stopping_places(point_coordinates(shapes[~is_road]), barriers_in(whole.take(~is_road)))
     if ends:
         pieces = _whole_rows(table, shapes[is_road], ends, access, barriers, job)
     else:
         pieces = joined(table, shapes[is_road], access, barriers, edges.crs, job)
     if not len(pieces.rows):
-        return Draft(pd.DataFrame())
+        return NetworkDraft(pd.DataFrame())
     placed = place(pieces.tails, pieces.heads, pieces.lines, edges.nodes, edges.crs, job)
     from_osm = bool(table.find("osmid") or (table.find("highway") and table.find("key")))
     conventions = replace(edges.conventions, stated=OSMNX_UNITS) if from_osm else edges.conventions
     conventions = replace(conventions, has_default_speed=conventions.has_default_speed or not ends)
-    timing = Timing(table.take(pieces.rows), placed, conventions, job, _shares(pieces.rows, placed, cut=not ends))
+    timing = TimeReader(table.take(pieces.rows), placed, conventions, job, _shares(pieces.rows, placed, cut=not ends))
     roads = _roads(timing, pieces, classes, access, pairs, ends)
     junctions = _with_boundary(placed.junctions, timing.table, pieces)
     note_unused(table, classes, job, has_ids=bool(ends))
     credit = edges.credit or (tags.CREDIT if from_osm else "")
     stopping = {**edges.nodes.barriers, **pieces.barriers}
-    return Draft(roads, junctions, table.locate, credit, stopping, pieces.landings)
+    return NetworkDraft(roads, junctions, table.locate, credit, stopping, pieces.landings)
 
 
 def _whole_rows(
-    table: Table, shapes: Geometries, ends: Ends, access: Access, barriers: dict[complex, int], job: Job
+    table: InputTable, shapes: Geometries, ends: Ends, access: RoadAccess, barriers: dict[complex, int], job: ReadJob
 ) -> Pieces:
     rows = np.flatnonzero(access.sides.any(axis=1))
     landings = [id_ for end in ends for id_ in table.take(access.ferries).texts(end)]
@@ -96,7 +93,7 @@ def _shares(rows: Longs, placed: Placed, *, cut: bool) -> Floats:
 
 
 def _roads(
-    timing: Timing, pieces: Pieces, classes: Classes, access: Access, pairs: list[Pair], ends: Ends | None
+    timing: TimeReader, pieces: Pieces, classes: Classes, access: RoadAccess, pairs: list[Pair], ends: Ends | None
 ) -> pd.DataFrame:
     """Make a road for each direction in which each piece is driven. `timing` has a row for each piece."""
     piece, way = np.nonzero(access.sides[pieces.rows])
@@ -125,7 +122,7 @@ def _roads(
     return pd.DataFrame(columns, index=table.cells.index[piece])
 
 
-def _with_boundary(junctions: pd.DataFrame, table: Table, pieces: Pieces) -> pd.DataFrame:
+def _with_boundary(junctions: pd.DataFrame, table: InputTable, pieces: Pieces) -> pd.DataFrame:
     """GeoJSON written by mlneigs marks the boundary on the ends of its roads."""
     ends = ((pieces.tails, table.find("fromboundary")), (pieces.heads, table.find("toboundary")))
     marked = [id_ for ids, column in ends if column for id_ in ids[table.booleans(column)]]

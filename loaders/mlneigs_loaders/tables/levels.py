@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.errors import InputError
 from mlneigs.base.sheets import FALSE, squeezed
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.base.polylines import Flags, Floats, Longs
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.classes import is_class_column
 from mlneigs_loaders.tables.looks import HARMLESS, looks_like
 from mlneigs_loaders.tables.osm_tags import is_from_osm
-from mlneigs_loaders.tables.table import Table
+from mlneigs_loaders.tables.table import InputTable
 
 _LEVEL = "(?:node)?(?:zlev|zlevel|level|lev|lvl|lvlco|elev|elevlevel|gradeseparation|niveau)"
 _END_COLUMNS = [re.compile(f"(?:{end}){_LEVEL}|{_LEVEL}(?:{end})") for end in ("f|fr|frm|from|start|beg", "t|to|end")]
@@ -47,7 +47,7 @@ class Levels(NamedTuple):
         return np.asarray((np.abs(self.heights[these] - self.heights[those]) > 1).any(axis=1))
 
 
-def read_levels(table: Table, row: Longs, is_end: tuple[Flags, Flags], z: Floats, job: Job) -> Levels:
+def read_levels(table: InputTable, row: Longs, is_end: tuple[Flags, Flags], z: Floats, job: ReadJob) -> Levels:
     """Point `i` lies on the line in `row[i]`, at the height `z[i]`. `is_end` marks the first points, and the last."""
     named = job.options.level_column
     if named == "":
@@ -97,12 +97,12 @@ def _passes(here: Longs, points: Floats, is_end: tuple[Flags, Flags]) -> bool:
     return any(one @ other < _STRAIGHT * np.hypot(*one) * np.hypot(*other) for one, other in combinations(arms, 2))
 
 
-def _of_ends(table: Table) -> list[str]:
+def _of_ends(table: InputTable) -> list[str]:
     found = [[column for column in table.columns if pattern.fullmatch(squeezed(column))] for pattern in _END_COLUMNS]
     return [found[0][0], found[1][0]] if all(found) else []
 
 
-def _of_each_end(table: Table, columns: list[str]) -> Floats:
+def _of_each_end(table: InputTable, columns: list[str]) -> Floats:
     """Any two codes are levels apart, but measured heights must differ by a storey."""
     numbers = np.array([table.numbers(column) for column in columns])
     texts = np.array([table.texts(column) for column in columns])
@@ -112,7 +112,7 @@ def _of_each_end(table: Table, columns: list[str]) -> Floats:
     return numbers / _STOREY_M if (known % 1).any() else numbers * 2
 
 
-def _layers(table: Table, named: str | None) -> Floats:
+def _layers(table: InputTable, named: str | None) -> Floats:
     """Where no column numbers the layers, a bridge is above the ground and a tunnel below it."""
     if named:
         texts = table.texts(named)

@@ -11,8 +11,8 @@ import numpy as np
 from mlneigs.base.sheets import squeezed
 from mlneigs.base.wording import counted
 from mlneigs_loaders.base import barriers
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.tables.table import Table, Texts, literal
+from mlneigs_loaders.base.job import ReadJob
+from mlneigs_loaders.tables.table import InputTable, Texts, literal
 
 NOT_ROADS = (
     *("railway", "waterway", "barrier", "power", "natural", "building", "route", "aerialway", "aeroway", "man_made"),
@@ -30,11 +30,11 @@ _LONGEST_TAGS = 2000
 _BOOLEANS = {"true": "yes", "false": "no"}
 
 
-def is_from_osm(table: Table) -> bool:
+def is_from_osm(table: InputTable) -> bool:
     return bool(table.find("highway", "fclass"))
 
 
-def with_tags_unfolded(table: Table, job: Job) -> Table:
+def with_tags_unfolded(table: InputTable, job: ReadJob) -> InputTable:
     """Give a column to each nested tag that matters."""
     for column in filter(None, map(table.find, NESTED_COLUMNS)):
         found: dict[str, Texts] = {}
@@ -56,7 +56,7 @@ def with_tags_unfolded(table: Table, job: Job) -> Table:
     return table
 
 
-def tag_columns(table: Table, keys: Collection[str]) -> dict[str, list[str]]:
+def tag_columns(table: InputTable, keys: Collection[str]) -> dict[str, list[str]]:
     """Return the values of those keys that have a column. The several values of a merged road are joined by ";"."""
     present = {squeezed(column): column for column in table.columns if table.columns.count(column) == 1}
     columns = {}
@@ -68,7 +68,7 @@ def tag_columns(table: Table, keys: Collection[str]) -> dict[str, list[str]]:
     return columns
 
 
-def barriers_in(table: Table) -> list[int]:
+def barriers_in(table: InputTable) -> list[int]:
     """Return who may pass each row of a table of nodes, or nothing if it has no column of barriers."""
     columns = tag_columns(table, barriers.KEYS) if table.find("barrier") else {}
     rows = zip(*columns.values(), strict=True)

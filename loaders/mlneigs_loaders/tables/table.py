@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.base.numerals import AMBIGUOUS, decimal_marks, to_number
 from mlneigs.base.sheets import FALSE, GUARDED, TRUE, squeezed
-from mlneigs_loaders.base.polylines import Flags, Floats, Longs
 
 Texts = NDArray[np.object_]
 
@@ -28,7 +28,7 @@ _SAMPLE = 400
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     name: str
     cells: pd.DataFrame
     """Indexed by whole numbers, which `place` turns into words."""
@@ -53,16 +53,16 @@ class Table:
     def locate(self, label: int) -> str:
         return f"{self.name}: {self.place(label)}"
 
-    def take(self, rows: Longs | Flags) -> "Table":
+    def take(self, rows: Longs | Flags) -> "InputTable":
         is_all = rows.all() if rows.dtype == bool else np.array_equal(rows, np.arange(len(self)))
         return self if is_all else replace(self, cells=self.cells.iloc[rows])
 
-    def with_column(self, column: str, values: NDArray[Any]) -> "Table":
+    def with_column(self, column: str, values: NDArray[Any]) -> "InputTable":
         cells = self.cells.copy(deep=False)
         cells[column] = pd.Series(values, index=cells.index, dtype=object)
         return replace(self, cells=cells)
 
-    def overlaid(self, name: str, texts: Texts) -> "Table":
+    def overlaid(self, name: str, texts: Texts) -> "InputTable":
         """Put the texts that are not empty into the column of this name, which is added if need be."""
         if not any(texts):
             return self
@@ -171,7 +171,7 @@ class Table:
         return marks.pop() if marks else "."
 
 
-def from_records(name: str, records: Iterable[dict[Any, Any]], place: Callable[[int], str]) -> Table:
+def from_records(name: str, records: Iterable[dict[Any, Any]], place: Callable[[int], str]) -> InputTable:
     """Make a table of attribute dictionaries, labelled from 0. Values keep their types, so long ids stay exact."""
     rows = list(records)
     keys = list(dict.fromkeys(key for row in rows for key in row))
@@ -179,7 +179,7 @@ def from_records(name: str, records: Iterable[dict[Any, Any]], place: Callable[[
         counts = Counter(key for row in rows for key in row)
         keys = [key for key, _ in counts.most_common(_MAX_COLUMNS)]
     columns = {str(key): np.fromiter((row.get(key) for row in rows), object, len(rows)) for key in keys}
-    return Table(name, pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), dtype=object), place)
+    return InputTable(name, pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), dtype=object), place)
 
 
 def _texts(values: list[Any]) -> list[str]:

@@ -1,12 +1,11 @@
 """Naming the columns that look as if they could change the game, and were not used."""
 
 from mlneigs.base.sheets import squeezed
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables import looks
 from mlneigs_loaders.tables.access import USES_COLUMNS
-from mlneigs_loaders.tables.class_words import speaks_of_roads
-from mlneigs_loaders.tables.classes import Classes, is_class_column
-from mlneigs_loaders.tables.table import Table
+from mlneigs_loaders.tables.classes import Classes, is_class_column, speaks_of_roads
+from mlneigs_loaders.tables.table import InputTable
 
 _WAYS_OUT = {
     looks.DIRECTION: '--codes "{}:CODE=forward,CODE=backward,CODE=both"',
@@ -18,7 +17,7 @@ _WAYS_OUT = {
 _EMPTY = frozenset(("", "0", "0.0", "nan", "none", "null", "false", "no", "n", "f"))
 
 
-def note_unused(table: Table, classes: Classes, job: Job, *, has_ids: bool) -> None:
+def note_unused(table: InputTable, classes: Classes, job: ReadJob, *, has_ids: bool) -> None:
     """Levels do not matter where ids say which roads meet, nor do columns that a flag has turned off."""
     options = job.options
     settled = {
@@ -38,7 +37,7 @@ def note_unused(table: Table, classes: Classes, job: Job, *, has_ids: bool) -> N
         _note_class_codes(table, classes, job)
 
 
-def _note_class_codes(table: Table, classes: Classes, job: Job) -> None:
+def _note_class_codes(table: InputTable, classes: Classes, job: ReadJob) -> None:
     """Codes and foreign words can stand for paths and railways as well as for roads."""
     unknown = classes.kinds == ""
     if not unknown.any() or table.find("opento", *USES_COLUMNS) or job.options.class_column == "":
@@ -57,7 +56,7 @@ def _note_class_codes(table: Table, classes: Classes, job: Job) -> None:
             )
 
 
-def _some_values(table: Table, column: str) -> str:
+def _some_values(table: InputTable, column: str) -> str:
     """Show a column's first values, or nothing if all of them say that there is nothing to tell."""
     values = [value for value in dict.fromkeys(table.texts(column)) if value]
     return "" if all(value.lower() in _EMPTY for value in values) else _listed(values)

@@ -10,8 +10,7 @@ from mlneigs.network.geo import distance_m
 from mlneigs.network.names import addresses
 from mlneigs.network.names.crossings import meetings, no_meeting, no_street, streets_called
 from mlneigs.network.names.gazetteer import Gazetteer, Spot, distinct, positions
-from mlneigs.network.names.index import Fit
-from mlneigs.network.names.spelling import words
+from mlneigs.network.names.index import Fit, words
 
 _SURE_JOINTS = (" & ", "&", " / ", " and ", " x ", "\u00d7", "/", "@", " + ")
 _WORD_JOINTS = ("at", "com a", "com o", "com", "con", "e", "y", "et", "und", "ecke", "ja", "och", "-")

@@ -1,4 +1,7 @@
-"""A table's travel times: its own, else length over speed, else length over a default speed."""
+"""A table's travel times: its own, else length over speed, else length over a default speed.
+
+Times and speeds may have a column for each direction, such as pgRouting's `cost` and `reverse_cost`.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,21 +10,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mlneigs.base.arrays import Flags, Floats
 from mlneigs.base.errors import InputError
 from mlneigs.base.sheets import squeezed
+from mlneigs.base.wording import counted
 from mlneigs_loaders.base import speed_limits, tags
-from mlneigs_loaders.base.job import Job
-from mlneigs_loaders.base.polylines import Flags, Floats
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.quantities import LENGTH, SPEED, TIME, Quantity
+from mlneigs_loaders.tables.geometry import look_swapped
+from mlneigs_loaders.tables.junctions import Placed
 from mlneigs_loaders.tables.osm_tags import is_from_osm
-from mlneigs_loaders.tables.positions import Placed
-from mlneigs_loaders.tables.projection import look_swapped
-from mlneigs_loaders.tables.table import Table, Texts
+from mlneigs_loaders.tables.table import InputTable, Texts
 
 _KPH = SPEED.factors["km/h"]
 _DRIVING_KPH = 10, 130
 _MANY_ROADS = 20
 _WITH_UNIT = re.compile(r"(?i)[\d.]+ ?(mph|km/h|kmh|kph)")
+
+_MARKS = (
+    *(("reverse", "forward"), ("backward", "forward"), ("back", "forward"), ("return", ""), ("rev", "fwd")),
+    *(("bwd", "fwd"), ("tf", "ft"), ("ba", "ab"), ("r", "f")),
+)
+_NULLS = ("", "NULL", "null", "\\N", "NA", "Infinity")
+_FORBIDDING = 1e6
+"""The cost that osm2po and older pgRouting tables give the wrong way of a one-way street."""
 
 
 @dataclass(frozen=True)
@@ -44,13 +56,13 @@ class Times(NamedTuple):
 
 
 @dataclass
-class Timing:
+class TimeReader:
     """Works out the times of one table."""
 
-    table: Table
+    table: InputTable
     placed: Placed
     conventions: Conventions
-    job: Job
+    job: ReadJob
     share: Floats
     """The part of its row's line that each road is."""
     limits: Texts | None = None
@@ -212,3 +224,64 @@ class Timing:
         planar = "Give --crs, or the unit of its coordinates as --length-unit."
         way_out = "Name one with --time-column or --length-column." if np.isnan(self.placed.lengths).any() else planar
         raise self.table.lacks("column of travel times or lengths, and its roads cannot all be measured", way_out)
+
+
+class Pair(NamedTuple):
+    name: str
+    """What the column is called once each road has its own value in it."""
+    forward: str
+    backward: str
+    is_time: bool
+
+
+def find_pairs(table: InputTable, job: ReadJob) -> list[Pair]:
+    named = {squeezed(job.options.time_column or ""): True, squeezed(job.options.speed_column or ""): False}
+    pairs: list[Pair] = []
+    for backward in table.columns:
+        name = squeezed(backward)
+        for back, forth in ((back, forth) for back, forth in _MARKS if back in name):
+            cuts = name.partition(back), name.rpartition(back)
+            for stem, twin in ((head + tail, head + forth + tail) for head, _, tail in cuts if head + tail):
+                forward = table.find(twin, stem)
+                if not forward or stem == "maxspeed" or any(pair.backward == backward for pair in pairs):
+                    continue
+                if squeezed(forward) in named:
+                    pairs.append(Pair(forward, forward, backward, named[squeezed(forward)]))
+                elif TIME.rank(stem) is not None or SPEED.rank(stem) is not None:
+                    pairs.append(Pair(table.find(stem) or stem, forward, backward, TIME.rank(stem) is not None))
+    return pairs
+
+
+def closed_ways(table: InputTable, pairs: list[Pair]) -> tuple[Flags, Flags]:
+    """Mark the rows with no road forward, and those with none back: a negative value, or no time beside the other's."""
+    closed = np.zeros((2, len(table)), dtype=bool)
+    for pair in pairs:
+        columns = pair.forward, pair.backward
+        numbers = np.array([table.numbers(column) for column in columns])
+        closed |= numbers < 0
+        if pair.is_time:
+            for column, is_missing in zip(columns, np.isnan(numbers), strict=True):
+                if is_missing.any():
+                    way_out = "Give a travel time, or -1 where there is no road that way."
+                    table.refuse(is_missing & ~np.isin(table.texts(column), _NULLS), column, way_out)
+            closed |= ~(numbers < _FORBIDDING) & (numbers[::-1] < _FORBIDDING)
+    return closed[0], closed[1]
+
+
+def note_zeros(table: InputTable, pairs: list[Pair], two_way: Flags, job: ReadJob) -> None:
+    """Some publishers write 0 for a direction that nobody may drive, and others for an unknown value."""
+    for pair in pairs:
+        forward, backward = table.numbers(pair.forward), table.numbers(pair.backward)
+        if count := int((two_way & ((forward == 0) != (backward == 0))).sum()):
+            job.note(
+                f'one of "{pair.forward}" and "{pair.backward}" is 0 in {counted(count, "row")}, and such rows '
+                f'stay two-way. If 0 means no road, give --codes "{pair.backward}:0=forward,*=both", or write -1.'
+            )
+
+
+def by_direction(table: InputTable, pairs: list[Pair], is_back: Flags) -> InputTable:
+    """In a table with a row for each road, put the value for its own direction in each pair's one column."""
+    for pair in pairs:
+        own = np.where(is_back, table.texts(pair.backward), table.texts(pair.forward))
+        table = table.overlaid(pair.name, own)
+    return table

@@ -1,7 +1,7 @@
 import pytest
 
 from mlneigs import InputError
-from mlneigs.scenario.place_table import read_places
+from mlneigs.scenario.place_file import read_places
 
 
 @pytest.fixture

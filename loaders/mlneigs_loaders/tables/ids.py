@@ -1,17 +1,18 @@
-"""Which columns of a table name the junctions at a road's ends, and the ids in them."""
+"""The ids in a table: of the junctions at a road's ends, and those by which its publisher knows its roads."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
+from mlneigs.base.arrays import Flags
 from mlneigs.base.sheets import TOTALS, squeezed
-from mlneigs_loaders.base.job import Job
+from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.options import Options
 from mlneigs_loaders.tables.geometry import GEOMETRY_COLUMNS, Geometries, whole_lines
-from mlneigs_loaders.tables.table import Table, Texts
+from mlneigs_loaders.tables.table import InputTable, Texts
 
 Ends = tuple[str, str]
 
@@ -26,12 +27,19 @@ _SUFFIX = re.compile(r"(?<=.)(?:node|junction|vertex|intersection)?(?:id|no|inde
 _MANY_LINES = 20
 _STREET = re.compile(r"(?i)\b(st|street|ave?|avenue|rd|road|dr|drive|blvd|lane|way|dead end)\b")
 
+_SOURCE_ID_COLUMNS = (
+    *("sourceid", "linkid", "edgeid", "sourceedgeid", "osmid", "osmwayid", "wayid", "segmentid", "roadid", "wvkid"),
+    *("physicalid", "centrelineid", "linearid", "tlid", "id", "gid", "objectid", "fid", "elementid"),
+)
+_DRESSING = re.compile(r"^way/(?=\d+$)|(?<=\d)\.0$", re.MULTILINE)
+_NODE = re.compile(r"-?\d{1,18}")
+
 
 def is_header(columns: Sequence[str], options: Options) -> bool:
     return bool(_by_name(columns, options)) or not set(GEOMETRY_COLUMNS).isdisjoint(map(squeezed, columns))
 
 
-def end_columns(table: Table, shapes: Geometries, job: Job) -> Ends | None:
+def end_columns(table: InputTable, shapes: Geometries, job: ReadJob) -> Ends | None:
     """None means that the lines themselves must show where roads meet."""
     named = {"--from-column": job.options.from_column, "--to-column": job.options.to_column}
     is_named = [table.named(name, flag) for flag, name in named.items() if name]
@@ -62,7 +70,7 @@ def _by_name(columns: Sequence[str], options: Options) -> Ends | None:
     return None
 
 
-def _are_ids(table: Table, ends: Ends, shapes: Geometries) -> bool:
+def _are_ids(table: InputTable, ends: Ends, shapes: Geometries) -> bool:
     """Beside lines, "from" and "to" may hold cross streets or mileposts.
 
     Ids are about as many as the lines' ends, and each is in one place. Names of streets must fit the ends exactly.
@@ -93,7 +101,7 @@ def _each_in_one_place(ids: np.ndarray, points: np.ndarray) -> bool:
     return bool((gaps > np.median(np.abs(points[0] - points[1])) / 4).sum() <= len(gaps) / 4)
 
 
-def end_ids(table: Table, ends: Ends, job: Job) -> tuple[Texts, Texts]:
+def end_ids(table: InputTable, ends: Ends, job: ReadJob) -> tuple[Texts, Texts]:
     """An accent typed as a separate character makes no new junction. Any other difference does."""
     tails, heads = (table.ids(end) for end in ends)
     every = tails.tolist() + heads.tolist()
@@ -110,3 +118,23 @@ def end_ids(table: Table, ends: Ends, job: Job) -> tuple[Texts, Texts]:
     spellings: dict[str, str] = {}
     first = {id_: spellings.setdefault(unicodedata.normalize("NFC", id_), id_) for id_ in ids}
     return np.array([first[id_] for id_ in tails], object), np.array([first[id_] for id_ in heads], object)
+
+
+def source_ids(table: InputTable, ends: Collection[str]) -> Texts:
+    """Return the first column of ids that has any. Those of a merged road are joined by ";"."""
+    for name in _SOURCE_ID_COLUMNS:
+        column = table.find(name)
+        if column and column not in ends and table.columns.count(column) == 1 and any(ids := table.texts(column)):
+            if "[" in (joined := "\n".join(ids)):
+                ids = np.array([";".join(items) for items in table.lists(column)], dtype=object)
+            if "way/" in joined or ".0" in joined:
+                ids = np.array([_DRESSING.sub("", id_) for id_ in ids], dtype=object)
+            return ids
+    return table.texts(None)
+
+
+def osm_nodes(table: InputTable, is_back: Flags) -> Texts:
+    """Return each road's chain of OpenStreetMap nodes, as mlneigs writes it. Roads back have their row's in reverse."""
+    texts = zip(table.texts(table.find("osmnodes")), np.where(is_back, -1, 1).tolist(), strict=True)
+    chains = (tuple(map(int, _NODE.findall(text)))[::step] or None for text, step in texts)
+    return np.fromiter(chains, object, len(table))
