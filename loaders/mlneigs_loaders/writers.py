@@ -7,9 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from mlneigs.base.csv_files import GUARDED
 from mlneigs.base.errors import InputError
-from mlneigs.base.output import check_writable, replacing, spreadsheet_text
-from mlneigs.base.sheets import GUARDED
+from mlneigs.base.files import check_writable, replacing, spreadsheet_text
 from mlneigs.network import Network
 from mlneigs.network.model import is_geographic, road_lines
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import osmium
 
-from mlneigs.base.output import replacing
+from mlneigs.base.files import replacing
 from mlneigs_loaders.base import tags
 from mlneigs_loaders.demo import DEMO_FILE
 from mlneigs_loaders.formats.osm_places import ADDRESS_KEYS, KIND_KEYS

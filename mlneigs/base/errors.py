@@ -2,6 +2,15 @@
 
 import difflib
 from collections.abc import Iterable
+from importlib.util import find_spec
+
+_EXTRA_MODULES = {
+    "console": "fastapi",
+    "dask": "distributed",
+    "gis": "pyogrio",
+    "plot": "matplotlib",
+    "py2neo": "py2neo",
+}
 
 
 class MlneigsError(Exception):
@@ -28,3 +37,9 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the closest known word, or nothing if none is close."""
     close = difflib.get_close_matches(word, list(known), n=1)
     return f' Did you mean "{close[0]}"?' if close else ""
+
+
+def require_extra(extra: str, purpose: str, module: str | None = None) -> None:
+    """Refuse `purpose`, naming the install command, unless the extra is installed, or this `module` of it."""
+    if find_spec(module or _EXTRA_MODULES[extra]) is None:
+        raise InputError(f'{purpose} needs the "{extra}" extra. In the mlneigs folder, run: pip install ".[{extra}]"')

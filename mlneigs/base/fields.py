@@ -1,22 +1,42 @@
-"""Checks for the values of scenarios, plans and results. `what` is how an error names the value."""
+"""Values as people and spreadsheets write them, and the checks of those in scenarios, plans and results.
+
+`what` is how an error names the value.
+"""
 
 import json
 import math
 import numbers
 import re
-from collections.abc import Collection, Iterator, Mapping
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NoReturn
 
 from mlneigs.base.errors import InputError, did_you_mean
 
+TRUE = frozenset(("1", "true", "t", "yes", "y", "ja", "oui", "si", "sí", "wahr", "vrai", "verdadero", "waar"))
+FALSE = frozenset(("0", "false", "f", "no", "n", "nein", "nee", "non", "falsch", "faux", "falso", "onwaar"))
+DAY = 86_400
+
 _AMOUNT = r"(\d+(?:\.\d*)?|\.\d+)"
 _DURATION = re.compile(rf"(?:{_AMOUNT}h)?(?:{_AMOUNT}m(?:in)?)?(?:{_AMOUNT}(?:s|sec)?)?")
 _CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:\.\d+)?)")
+_TIME_OF_DAY = re.compile(r"(\d\d?(?=:)|\d\d):?([0-5]\d)(?::([0-5]\d))?(?:\s?([ap])m)?", re.IGNORECASE)
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _METRES = {"": 1, "m": 1, "km": 1000, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "mile": 1609.344, "miles": 1609.344}
 _DISTANCE = re.compile(rf"{_AMOUNT}({'|'.join(_METRES)})")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d\d?(?!\d))")
 _LONGEST_SHOWN = 60
+
+AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number whose one mark may stand before the decimals or between the thousands."""
+
+_SPACES = re.compile(r"(?<=\d)[ '\u2019\xa0\u202f](?=\d{3}(?!\d))")
+_FORMS = {
+    mark: re.compile(rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
 
 
 @contextmanager
@@ -25,7 +45,7 @@ def inside(name: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not name or str(error).startswith(f"{name}:"):
+        if not name or str(error).startswith((f"{name}:", f"{name} has ")):
             raise
         raise InputError(f"{name}: {error}") from None
 
@@ -87,6 +107,27 @@ def duration(value: object, what: str) -> float:
     return number(value, what, least=0)
 
 
+def second_of_day(text: str, latest: int = DAY) -> int | None:
+    """Read a time such as "17:30", "17:30:20", "1730" or "5:30 pm". None means that it is none, or after `latest`."""
+    if not (match := _TIME_OF_DAY.fullmatch(text)):
+        return None
+    hour, minute, second = (int(digits or 0) for digits in match.groups()[:3])
+    half = (match[4] or "").lower()
+    if half == "a" and hour > 12:
+        return None
+    if half == "a" and hour == 12:
+        hour = 0
+    elif half == "p" and hour < 12:
+        hour += 12
+    seconds = 3600 * hour + 60 * minute + second
+    return seconds if seconds <= latest else None
+
+
+def weekday(word: str) -> int | None:
+    """Read a day's English name, or two or more of its first letters. Monday is 0, and None is no day."""
+    return next((day for day, name in enumerate(_WEEKDAYS) if len(word) > 1 and name.startswith(word.lower())), None)
+
+
 def distance(value: object, what: str) -> float:
     """Return the metres, above 0, of a number or of text such as "800m", "2km" or "1.5mi"."""
     if isinstance(value, str):
@@ -111,6 +152,14 @@ def flag(value: object, what: str) -> bool:
     if not isinstance(value, bool):
         refuse(value, what, "Give true or false.")
     return value
+
+
+def yes_or_no(cell: str, what: str) -> bool:
+    """Read a truth value or a tick. An empty cell is no."""
+    word = cell.lower().removesuffix(".0")
+    if word not in (*TRUE, *FALSE, "x", ""):
+        refuse(cell, what, "Use true or false.")
+    return word in TRUE or word == "x"
 
 
 def choice(value: Any, what: str, known: Collection[str]) -> Any:
@@ -143,3 +192,34 @@ def table(value: object, what: str, keys: Collection[str] | None = None) -> Mapp
             hint = did_you_mean(str(key).lower(), keys) or f" The keys are {', '.join(keys)}."
             raise InputError(f"{what} has the unknown key {shown(key)}.{hint}")
     return value
+
+
+@lru_cache(maxsize=4096)
+def squeezed(name: str) -> str:
+    """Reduce a name to its letters and digits in lower case, so that "From Node" is "from_node"."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """Collect the decimal marks of those numbers that can be read in only one way."""
+    found = set()
+    for text in set(texts):
+        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(_plain_number(text))]
+        if len(marks) == 1 and len(text) > 1:
+            found.add(marks[0])
+    return found
+
+
+def to_number(text: str, mark: str) -> float:
+    """Read a number whose decimal mark is `mark`; NaN if it is none."""
+    text, thousands_mark = _plain_number(text), "," if mark == "." else "."
+    if not _FORMS[mark].fullmatch(text):
+        return math.nan
+    try:
+        return float(text.replace(thousands_mark, "").replace(mark, "."))
+    except ValueError:
+        return math.nan
+
+
+def _plain_number(text: str) -> str:
+    return _SPACES.sub("", text.strip()).replace("\u2212", "-")

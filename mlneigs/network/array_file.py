@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mlneigs.base.garbage import collector_paused
+from mlneigs.base.files import collector_paused
 from mlneigs.network.model import Network, Source
 
 Arrays = Mapping[str, NDArray[Any]]

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import check_size, decode, parse_json, read_text
+from mlneigs.base.csv_files import Sheet, read_sheet
 from mlneigs.base.errors import InputError
+from mlneigs.base.fields import FALSE, TRUE, squeezed, yes_or_no
+from mlneigs.base.files import check_size, decode, parse_json, read_text
 from mlneigs.base.limits import MAX_DOCUMENT_BYTES
-from mlneigs.base.sheets import FALSE, TRUE, Sheet, read_sheet, squeezed, yes_or_no
 from mlneigs.base.wording import counted
 from mlneigs.scenario.parts import Unit
 from mlneigs.scenario.place_file import PLACE_HEADINGS, place_in, says_where

@@ -6,9 +6,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import read_text
+from mlneigs.base.csv_files import Sheet, read_sheet
 from mlneigs.base.errors import InputError
-from mlneigs.base.sheets import Sheet, read_sheet, squeezed, yes_or_no
+from mlneigs.base.fields import squeezed, yes_or_no
+from mlneigs.base.files import read_text
 from mlneigs.scenario.parts import EFFECTS, RoadChange
 
 _HEADINGS = {
@@ -41,7 +42,7 @@ def read_changes(path: Path) -> list[RoadChange]:
             raise InputError("it has no rows. Add a road, or remove the change.")
     unused = [heading for heading in sheet.other_headings if _MAY_MATTER.search(squeezed(heading))]
     if any(squeezed(row.get("direction", "")) not in ("", "both", "bothways", "forward") for _, row in sheet.rows()):
-        unused.append(sheet.header[sheet.columns["direction"]])
+        unused.append(sheet.headings[sheet.columns["direction"]])
     for heading in unused:
         logging.getLogger("mlneigs").warning(
             '%s: the column "%s" was not used. A row changes the road from "from" to "to", by seconds, factor, closed '

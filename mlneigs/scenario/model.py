@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import tomli_w
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import parse_toml, read_text
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import parse_toml, read_text, write_text
 from mlneigs.base.limits import MAX_TICKS
-from mlneigs.base.output import write_text
 from mlneigs.scenario.document import document_of, values_of
 from mlneigs.scenario.parts import (
     Attacker,

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import read_text
-from mlneigs.base.sheets import Line, Sheet, read_lines, read_sheet, squeezed
+from mlneigs.base.csv_files import CsvRow, Sheet, plain_text, read_sheet, split_line
+from mlneigs.base.fields import squeezed
+from mlneigs.base.files import read_text
 
 PLACE_HEADINGS = {
     "junction": "junction junctionid node nodeid",
@@ -49,10 +50,10 @@ def read_places(
     path: str | Path, on_guess: Callable[[str], None] | None = None, *, ids: Container[str] = ()
 ) -> list[ListedPlace]:
     """Read the places in a file, in order. `ids` are junction ids, which settle a line that could be something else."""
-    text = read_text(path, on_guess=on_guess)
+    text = plain_text(read_text(path, on_guess=on_guess))
     with fields.inside(path):
         sheet = read_sheet(text, _HEADINGS, lambda keys: says_where(keys) or "subject" in keys or "id" in keys)
-        if sheet is None or (len(sheet.header) == 1 and sheet.header[0] in ids):
+        if sheet is None or (len(sheet.headings) == 1 and sheet.headings[0] in ids):
             return _listed(text, ids)
         keys = _place_keys(sheet)
         if keys == ["id"] and sheet.other_headings and on_guess:
@@ -98,11 +99,12 @@ def _place_keys(sheet: Sheet) -> list[str]:
 
 def _listed(text: str, ids: Container[str]) -> list[ListedPlace]:
     """Read a place a line, with an optional weight after it."""
-    whole = [line.strip() for line in re.split(r"\r\n?|\n", text)]
+    whole = [line.strip() for line in text.split("\n")]
     first = next((line for line in whole if line and not line.startswith("#")), "")
     separator = first[-1] if squeezed(first) == "sep" else next((mark for mark in "\t;" if mark in first), ",")
-    lines = [line for line in read_lines(text, separator) if not whole[line.number - 1].lower().startswith("sep=")]
-    sheet, entries = Sheet([], {}, lines), []
+    lines = [CsvRow(number, split_line(line, separator)) for number, line in enumerate(whole, 1)]
+    lines = [line for line in lines if any(line.cells) and not whole[line.number - 1].lower().startswith("sep=")]
+    sheet, entries = Sheet(None, {}, lines), []
     for line in lines:
         place, *rest = [whole[line.number - 1]] if whole[line.number - 1] in ids else line.cells
         if _is_comment(line, ids) and place not in ids:
@@ -113,7 +115,7 @@ def _listed(text: str, ids: Container[str]) -> list[ListedPlace]:
     return entries
 
 
-def _is_comment(line: Line, ids: Container[str]) -> bool:
+def _is_comment(line: CsvRow, ids: Container[str]) -> bool:
     return line.cells[0].startswith("#") and line.cells[0] not in ids
 
 

@@ -2,30 +2,59 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import unreadable
+from mlneigs.base.csv_files import find_header
 from mlneigs.base.errors import InputError
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.files import unreadable
+from mlneigs.base.wording import counted, percent
 from mlneigs.network import Network
-from mlneigs.traffic import gmns, plain, speeds, sumo
-from mlneigs.traffic.account import Account, Matched
-from mlneigs.traffic.files import File
+from mlneigs.traffic import gmns, osm_speeds, plain_table, sumo
+from mlneigs.traffic.files import TrafficFile
 from mlneigs.traffic.model import FEWEST_MATCHED, Traffic
+from mlneigs.traffic.rows import Matched
 
 _NODE_PAIR = re.compile(r"-?\d+ *[,;\t] *-?\d+ *[,;\t]")
+_FEW_ROWS = 0.5
 
 
-def read_traffic(path: str | Path, network: Network) -> tuple[Traffic, Account]:
+@dataclass(frozen=True, kw_only=True)
+class TrafficAccount:
+    """How much of a traffic file and of a network fit each other."""
+
+    format: str
+    rows: int
+    matched_rows: int
+    roads: int
+    matched_roads: int
+    length_share: float | None
+    """The share of the network's road length that has times; None if it has no lengths."""
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> str:
+        share = self.matched_rows / self.rows
+        length = "" if self.length_share is None else f", and {percent(self.length_share)} of the road length"
+        lines = [
+            f"Read {self.format}: {self.matched_rows:,} of {counted(self.rows, 'row')} matched ({percent(share)}).",
+            f"They cover {self.matched_roads:,} of {counted(self.roads, 'road')} "
+            f"({percent(self.matched_roads / self.roads)}){length}. Other roads and hours keep their own times.",
+        ]
+        if share < _FEW_ROWS:
+            lines.append("Most rows match nothing: the file is for a larger area, or for another version of the map.")
+        return "\n".join((*lines, *self.notes))
+
+
+def read_traffic(path: str | Path, network: Network) -> tuple[Traffic, TrafficAccount]:
     """Read travel times for the roads of a network. Return them as a profile, and an account of what matched."""
-    file = File.read(Path(path))
+    file = TrafficFile.read(Path(path))
     with fields.inside(path), np.errstate(all="ignore"):  # A speed next to 0 closes its road.
-        matched = _reader(file)(file, network)
+        matched = _matched(file, network)
         if not matched.rows:
             raise InputError(f"it is {matched.format}, but has no row with a time. Check that it is complete.")
         if matched.used < max(1, FEWEST_MATCHED * matched.rows):
@@ -35,7 +64,7 @@ def read_traffic(path: str | Path, network: Network) -> tuple[Traffic, Account]:
             )
     traffic = Traffic.on(network, str(path), matched.periods, matched.cycle)
     lengths = np.nan_to_num(network.roads["length_m"].to_numpy())
-    account = Account(
+    account = TrafficAccount(
         format=matched.format,
         rows=matched.rows,
         matched_rows=matched.used,
@@ -44,8 +73,10 @@ def read_traffic(path: str | Path, network: Network) -> tuple[Traffic, Account]:
         length_share=float(lengths @ matched.cover(len(lengths)) / lengths.sum()) if lengths.any() else None,
         notes=(*file.notes, *matched.notes),
     )
-    lost = [f"Of the traffic's {matched.rows:,} rows, {matched.used:,} matched."] * (matched.used < matched.rows)
-    return replace(traffic, file=str(Path(path).resolve()), notes=(*lost, *account.notes)), account
+    notes = account.notes
+    if matched.used < matched.rows:
+        notes = (f"Of the traffic's {matched.rows:,} rows, {matched.used:,} matched.", *notes)
+    return replace(traffic, file=str(Path(path).resolve()), notes=notes), account
 
 
 def read_cached(path: Path, network: Network) -> Traffic:
@@ -62,21 +93,33 @@ def _cached(path: Path, network: Network, _version: tuple[int, ...]) -> Traffic:
     return read_traffic(path, network)[0]
 
 
-def _reader(file: File) -> Callable[[File, Network], Matched]:
+def _matched(file: TrafficFile, network: Network) -> Matched:
     if file.first_line.startswith("<"):
-        return sumo.read
+        return sumo.read(file, network)
     if _NODE_PAIR.match(file.first_line):
-        return speeds.read_node_pairs
-    header = set(map(squeezed, file.header))
-    if {"osmstartnodeid", "osmendnodeid"} <= header:
-        return speeds.read_uber
-    if "linkid" in header and header & {"timeday", "timedayid"}:
-        return gmns.read_time_of_day
-    if {"fromnodeid", "tonodeid", "traveltime"} <= header:
-        return gmns.read_performance
-    if {"from", "to"} <= header:
-        return plain.read
+        return osm_speeds.read_node_pairs(file, network)
+    header = find_header(file.text, _header_score, spaces=True)
+    if header and (read := _table_reader(header.names)):
+        return read(replace(file, header=header), network)
     raise InputError(
         f"it is no traffic file that mlneigs knows: it begins {fields.shown(file.first_line[:60])}. Give a table of "
         "from,to,seconds,begin,end, or OSRM, Mapbox or Uber Movement speeds, SUMO edge data, or GMNS times."
     )
+
+
+def _header_score(names: list[str]) -> int:
+    """A title may have the words "from" and "to", but hardly "seconds" too."""
+    if _table_reader(names) is None:
+        return 0
+    return 2 if "seconds" in map(squeezed, names) else 1
+
+
+def _table_reader(names: list[str]) -> Callable[[TrafficFile, Network], Matched] | None:
+    header = set(map(squeezed, names))
+    if {"osmstartnodeid", "osmendnodeid"} <= header:
+        return osm_speeds.read_uber
+    if "linkid" in header and header & {"timeday", "timedayid"}:
+        return gmns.read_time_of_day
+    if {"fromnodeid", "tonodeid", "traveltime"} <= header:
+        return gmns.read_performance
+    return plain_table.read if {"from", "to"} <= header else None

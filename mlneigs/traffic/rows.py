@@ -1,4 +1,4 @@
-"""From rows that each give a road a time for some hours, to periods."""
+"""From rows that each give a road a time for some hours, to the periods that every reader returns."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,15 +8,16 @@ import pandas as pd
 
 from mlneigs.base.arrays import Floats, Longs
 from mlneigs.base.errors import InputError
+from mlneigs.base.fields import DAY
 from mlneigs.base.limits import MAX_PERIODS
 from mlneigs.network import Network
-from mlneigs.traffic.model import DAY, WEEK, Periods
+from mlneigs.traffic.model import WEEK, Periods
 
 EVERY_DAY = 0b1111111
 """A bit for each day on which a row begins, Monday's lowest."""
 
 
-class Hours(NamedTuple):
+class RowHours(NamedTuple):
     """For each row, seconds of the day. An end that is not after the beginning is on the next day."""
 
     begin: Longs
@@ -70,7 +71,7 @@ def check_periods(count: int) -> None:
 
 def periods_of(
     pairs: Pairs,
-    hours: Hours,
+    hours: RowHours,
     seconds: Floats,
     spread: Floats | None = None,
     *,
@@ -93,7 +94,7 @@ def periods_of(
     low = np.searchsorted(cuts, zero + begin)
     counts = np.searchsorted(cuts, zero + end) - low
     check_periods(int(counts.sum()))
-    piece, pair = spans(low, counts), np.repeat(pair, counts)
+    piece, pair = _ranges(low, counts), np.repeat(pair, counts)
     holds = np.full(len(cuts), -1)
     np.maximum.at(holds, piece, pair)
     if on_clash and (clashes := np.flatnonzero(seconds[pair] != seconds[holds[piece]])).size:
@@ -105,6 +106,24 @@ def periods_of(
     return Periods(pairs.road[pair], *times), cycle
 
 
-def spans(low: Longs, counts: Longs) -> Longs:
+def _ranges(low: Longs, counts: Longs) -> Longs:
     """Return `counts` numbers in a row from each `low`."""
     return np.repeat(low - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
+class Matched(NamedTuple):
+    """Periods whose roads are positions in the network, from `used` of the file's `rows`."""
+
+    format: str
+    periods: Periods
+    cycle: int
+    rows: int
+    used: int
+    way_out: str
+    """What to check if hardly any row matches."""
+    notes: tuple[str, ...] = ()
+    shares: Floats | None = None
+    """How much of each road the rows cover, if they may cover a part."""
+
+    def cover(self, roads: int) -> Floats:
+        return np.bincount(self.periods.road, minlength=roads).clip(max=1.0) if self.shares is None else self.shares

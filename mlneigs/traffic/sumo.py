@@ -8,22 +8,21 @@ import numpy as np
 
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
+from mlneigs.base.fields import DAY
 from mlneigs.network import Network
-from mlneigs.traffic.account import Matched
-from mlneigs.traffic.files import File
-from mlneigs.traffic.model import DAY
-from mlneigs.traffic.rows import EVERY_DAY, Hours, Pairs, periods_of
+from mlneigs.traffic.files import TrafficFile
+from mlneigs.traffic.rows import EVERY_DAY, Matched, Pairs, RowHours, periods_of
 
 _CLOCK_PARTS = (1, 60, 3600, DAY)
 
 
-def read(file: File, network: Network) -> Matched:
+def read(file: TrafficFile, network: Network) -> Matched:
     rows = _Edges(file).rows
     begin, end = (np.array([row[at] for row in rows], dtype=np.int64) for at in (1, 2))
     pairs, notes = Pairs.by_id(network, [edge for edge, _, _ in rows], "SUMO's edge ids"), []
     periods, cycle = periods_of(
         pairs,
-        Hours(begin, np.minimum(end, begin + DAY), np.full(len(rows), EVERY_DAY)),
+        RowHours(begin, np.minimum(end, begin + DAY), np.full(len(rows), EVERY_DAY)),
         np.array(list(rows.values()))[pairs.row],
         on_clash=lambda *_: notes.append("Some intervals fall on the same time of day. The later one holds."),
     )
@@ -34,14 +33,14 @@ def read(file: File, network: Network) -> Matched:
 class _Edges:
     """Gathers the least travel time of each edge in each interval. One that no vehicle used has none."""
 
-    def __init__(self, file: File) -> None:
+    def __init__(self, file: TrafficFile) -> None:
         self.rows: dict[tuple[str, int, int], float] = {}
         self._interval: tuple[int, int] | None = None
         self._edge = ""
         parser = expat.ParserCreate("utf-8")
         parser.StartElementHandler, parser.EntityDeclHandler = self._start, _refuse_entity
         try:
-            parser.Parse(file.data, True)
+            parser.Parse(file.text.lstrip().encode(), True)
         except expat.ExpatError as error:
             raise InputError(f"it is not valid XML: {error}. Check that it is complete.") from None
         if self._interval is None:

@@ -1,7 +1,7 @@
 import pytest
 
 from mlneigs import InputError
-from mlneigs.base.decoding import decode, parse_json, parse_toml, read_text
+from mlneigs.base.files import decode, parse_json, parse_toml, read_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from mlneigs.base.decoding import check_size, decode, marked_encoding, unreadable
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import check_size, decode, marked_encoding, unreadable
 from mlneigs.base.limits import MAX_EXPANSION, MAX_NETWORK_BYTES, MAX_TEXT_BYTES
 from mlneigs_loaders.base.job import ReadJob
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mlneigs.base.errors import InputError
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
 
 
 class Quantity(NamedTuple):

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NoReturn
 from xml.parsers import expat
 
-from mlneigs.base.decoding import marked_encoding, too_deep
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import marked_encoding, too_deep
 from mlneigs.base.limits import MAX_NESTING
 from mlneigs_loaders.base.files import File
 from mlneigs_loaders.base.job import ReadJob

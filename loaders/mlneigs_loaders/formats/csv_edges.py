@@ -8,8 +8,8 @@ from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.formats import gmns, overture
 from mlneigs_loaders.tables.edge_table import Edges, read_edges
 from mlneigs_loaders.tables.ids import is_header
-from mlneigs_loaders.tables.junctions import find_nodes, from_frame, names_beside
-from mlneigs_loaders.tables.sources import read_csv
+from mlneigs_loaders.tables.junctions import find_nodes, names_beside
+from mlneigs_loaders.tables.sources import from_frame, read_csv
 
 
 def read_file(file: File, job: ReadJob) -> NetworkDraft:

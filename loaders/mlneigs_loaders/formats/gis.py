@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from mlneigs.base.errors import InputError, did_you_mean
-from mlneigs.base.extras import require_extra
+from mlneigs.base.errors import InputError, did_you_mean, require_extra
+from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base import barriers
 from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
@@ -22,7 +22,6 @@ from mlneigs_loaders.tables.edge_table import Edges, read_edges
 from mlneigs_loaders.tables.geometry import DEGREES
 from mlneigs_loaders.tables.junctions import find_nodes
 from mlneigs_loaders.tables.sources import read_features
-from mlneigs_loaders.tables.table import InputTable
 from mlneigs_loaders.tables.travel_times import Conventions
 
 _CONVENTIONS = Conventions(has_default_speed=True)

@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base.files import File
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.quantities import LENGTH, SPEED
 from mlneigs_loaders.tables.access import CAR_USES, USES_COLUMNS, uses_in
 from mlneigs_loaders.tables.edge_table import Edges
 from mlneigs_loaders.tables.sources import read_csv
-from mlneigs_loaders.tables.table import InputTable
 from mlneigs_loaders.tables.travel_times import Conventions
 
 _SETTINGS = ("longlength", "speed", "crs")

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
 from mlneigs_loaders.base import xml_files
 from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.edge_table import OSMNX_UNITS, Edges, read_edges
 from mlneigs_loaders.tables.junctions import find_nodes, read_nodes
-from mlneigs_loaders.tables.table import from_records
+from mlneigs_loaders.tables.sources import from_records
 from mlneigs_loaders.tables.travel_times import Conventions
 
 Record = dict[Any, Any]

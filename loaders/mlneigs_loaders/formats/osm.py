@@ -10,7 +10,7 @@ import pandas as pd
 
 from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.errors import InputError
-from mlneigs.base.garbage import collector_paused
+from mlneigs.base.files import collector_paused
 from mlneigs_loaders.base import barriers, tags, xml_files
 from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File

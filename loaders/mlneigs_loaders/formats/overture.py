@@ -10,12 +10,13 @@ import numpy as np
 import shapely
 
 from mlneigs.base.arrays import Floats
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base import tags
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.edge_table import Edges
 from mlneigs_loaders.tables.geometry import geometries
-from mlneigs_loaders.tables.table import InputTable, from_records
+from mlneigs_loaders.tables.sources import from_records
 
 Record = dict[str, Any]
 

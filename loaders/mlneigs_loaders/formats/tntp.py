@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.quantities import LENGTH, TIME
 from mlneigs_loaders.tables.edge_table import Edges, read_edges
 from mlneigs_loaders.tables.junctions import find_nodes
-from mlneigs_loaders.tables.table import InputTable
 from mlneigs_loaders.tables.travel_times import Conventions
 
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time")

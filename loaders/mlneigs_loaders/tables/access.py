@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlneigs.base.arrays import Flags, Longs
-from mlneigs.base.sheets import TRUE, squeezed
+from mlneigs.base.fields import TRUE, squeezed
+from mlneigs.base.input_table import InputTable
 from mlneigs.base.wording import counted
 from mlneigs.network import OPEN_TO
 from mlneigs_loaders.base import speed_limits, tags
@@ -16,7 +17,6 @@ from mlneigs_loaders.base.tags import ATTACKER, BOTH, NOBODY, OPEN_TO_WORDS, POL
 from mlneigs_loaders.tables import classes, coded, osm_tags
 from mlneigs_loaders.tables.classes import FERRY, NO_ROAD
 from mlneigs_loaders.tables.directions import CLOSED, Directions
-from mlneigs_loaders.tables.table import InputTable
 
 USES_COLUMNS = ("alloweduses", "allowedus", "alloweduse")
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base import tags
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables import looks
-from mlneigs_loaders.tables.table import InputTable, Texts
 
 _MAIN_COLUMNS = ("roadclass", "highway", "fclass", "linktypename", "facilitytype", "facilityt", "roadtype", "class")
 _CLASS_COLUMN = re.compile(

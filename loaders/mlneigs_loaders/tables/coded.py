@@ -4,10 +4,10 @@ from collections.abc import Container, Mapping
 
 import numpy as np
 
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base import options, speed_limits
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables import classes
-from mlneigs_loaders.tables.table import InputTable, Texts
 
 DIRECTION, ACCESS = "direction by --codes", "access by --codes"
 

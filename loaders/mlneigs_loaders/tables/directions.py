@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 
 from mlneigs.base.arrays import Flags
-from mlneigs.base.sheets import FALSE, TRUE, squeezed
+from mlneigs.base.fields import FALSE, TRUE, squeezed
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.options import plain_code
 from mlneigs_loaders.tables import coded, looks
 from mlneigs_loaders.tables.geometry import Geometries, are_lines
 from mlneigs_loaders.tables.ids import Ends
 from mlneigs_loaders.tables.osm_tags import is_from_osm
-from mlneigs_loaders.tables.table import InputTable, Texts
 from mlneigs_loaders.tables.travel_times import Pair, closed_ways, note_zeros
 
 _FEW_WAYS_BACK = 0.1

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base import tags
 from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.job import ReadJob
@@ -20,7 +21,6 @@ from mlneigs_loaders.tables.ids import NAME_COLUMNS, Ends, end_columns, end_ids,
 from mlneigs_loaders.tables.joining import barriers_at_ends, joined, stopping_places
 from mlneigs_loaders.tables.junctions import NO_NODES, Nodes, Placed, place
 from mlneigs_loaders.tables.osm_tags import barriers_in, with_tags_unfolded
-from mlneigs_loaders.tables.table import InputTable
 from mlneigs_loaders.tables.travel_times import Conventions, Pair, TimeReader, Times, by_direction, find_pairs
 from mlneigs_loaders.tables.unused import note_unused
 

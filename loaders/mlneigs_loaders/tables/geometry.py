@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.errors import InputError
+from mlneigs.base.input_table import InputTable, Texts, literal
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.polylines import Polylines, distances
 from mlneigs_loaders.base.quantities import LENGTH
-from mlneigs_loaders.tables.table import InputTable, Texts, literal
 
 Geometries = NDArray[np.object_]
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from mlneigs.base.arrays import Flags
-from mlneigs.base.sheets import TOTALS, squeezed
+from mlneigs.base.csv_files import TOTALS
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.options import Options
 from mlneigs_loaders.tables.geometry import GEOMETRY_COLUMNS, Geometries, whole_lines
-from mlneigs_loaders.tables.table import InputTable, Texts
 
 Ends = tuple[str, str]
 

@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from mlneigs.base.arrays import Flags, Floats, Longs
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs.base.wording import counted
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.polylines import Polylines, split_at_junctions
@@ -16,7 +17,6 @@ from mlneigs_loaders.base.tags import BOTH
 from mlneigs_loaders.tables.access import RoadAccess
 from mlneigs_loaders.tables.geometry import Geometries, Pieces, metres_per_unit, whole_lines
 from mlneigs_loaders.tables.levels import Levels, read_levels, separated
-from mlneigs_loaders.tables.table import InputTable, Texts
 
 _DECIMALS = 7
 

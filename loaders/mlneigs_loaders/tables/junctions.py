@@ -11,7 +11,8 @@ import pandas as pd
 
 from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.errors import InputError
-from mlneigs.base.sheets import FALSE, squeezed
+from mlneigs.base.fields import FALSE, squeezed
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base.files import File, opened
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.polylines import Polylines, distances
@@ -26,8 +27,7 @@ from mlneigs_loaders.tables.geometry import (
     point_coordinates,
 )
 from mlneigs_loaders.tables.osm_tags import barriers_in, with_tags_unfolded
-from mlneigs_loaders.tables.sources import read_csv
-from mlneigs_loaders.tables.table import InputTable, Texts
+from mlneigs_loaders.tables.sources import from_frame, read_csv, read_features
 
 _IDS = ("id", "nodeid", "node", "junction", "junctionid", "nodeindex", "osmid", "nodeno", "n", "no", "name")
 _DEGREES = ("lon", "longitude", "lng", "long"), ("lat", "latitude")
@@ -114,19 +114,7 @@ def _points(table: InputTable, job: ReadJob) -> tuple[Floats, bool]:
     return points, table.name.lower().endswith("json") and on_globe(points)
 
 
-def from_frame(name: str, frame: pd.DataFrame) -> InputTable:
-    """Make a table of a user's frame, whose named index levels count as columns."""
-    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
-    cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).reset_index(drop=True)
-    for position, dtype in enumerate(cells.dtypes):
-        if not isinstance(dtype, np.dtype) or dtype.kind in "mM":  # Else long integers beside a gap would be rounded.
-            cells.isetitem(position, cells.iloc[:, position].astype(object).array)
-    return InputTable(name, cells, lambda row: f"row {frame.index[row]}")
-
-
 def _table(file: File, job: ReadJob) -> InputTable:
-    from mlneigs_loaders.tables.sources import read_features
-
     if file.path.is_dir():
         raise InputError(f"{file.name} is a folder or an archive. Give --nodes one file.")
     if file.head_text().lstrip().startswith("{"):

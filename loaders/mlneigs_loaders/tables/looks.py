@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
 from mlneigs_loaders.base.quantities import SPEED, TIME
 
 DIRECTION, ACCESS, LEVEL, A_TIME, A_SPEED, CLASS = "a direction", "access", "a level", "a time", "a speed", "a class"

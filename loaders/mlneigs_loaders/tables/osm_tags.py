@@ -8,11 +8,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable, Texts, literal
 from mlneigs.base.wording import counted
 from mlneigs_loaders.base import barriers
 from mlneigs_loaders.base.job import ReadJob
-from mlneigs_loaders.tables.table import InputTable, Texts, literal
 
 NOT_ROADS = (
     *("railway", "waterway", "barrier", "power", "natural", "building", "route", "aerialway", "aeroway", "man_made"),

@@ -1,11 +1,11 @@
 """From a CSV file, GeoJSON, a pandas frame or records to a table."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,18 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from mlneigs.base.decoding import parse_json
+from mlneigs.base.csv_files import TITLE_ROWS, find_header, plain_text
 from mlneigs.base.errors import InputError
-from mlneigs.base.limits import MAX_TEXT_BYTES
+from mlneigs.base.fields import inside
+from mlneigs.base.files import parse_json
+from mlneigs.base.input_table import InputTable, read_table
 from mlneigs_loaders.base.draft import check_road_count
 from mlneigs_loaders.base.files import File
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.geometry import DEGREES
-from mlneigs_loaders.tables.table import InputTable, from_records
 
-_DELIMITERS = (",", ";", "\t", "|", " ")
-_TITLE_ROWS = 50
-_MAX_COLUMNS = 20_000
-_BATCH = 500
-
+_MAX_CSV_COLUMNS = 20_000
+_MAX_RECORD_KEYS = 300
 _SEQUENCE = re.compile(r"\s*\{[^\n]*\}[ \t]*\n\s*\{")
 _FAULTS = (TypeError, ValueError, LookupError, OverflowError, shapely.errors.ShapelyError)
 _OTHER_JSON = {
@@ -37,74 +35,42 @@ _OTHER_JSON = {
 
 
 def read_csv(file: File, job: ReadJob, is_header: Callable[[Sequence[str]], object]) -> InputTable:
-    """Read the rows below the first one that `is_header` accepts. Rows are numbered as a spreadsheet shows them."""
-    text = file.text(job)
-    check_road_count(text.count("\n") - _TITLE_ROWS, file.name)
-    delimiter, titles = _layout(text, is_header)
-    lines = io.StringIO(text)
-    for _ in range(titles):
-        lines.readline()
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_BYTES))  # A road's shape can exceed the default.
-    rows = _rows(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), file.name, titles + 1)
-    _, header = next(rows, (0, []))
-    if not 0 < len(header) <= _MAX_COLUMNS:
+    """Read the rows under the first line that `is_header` accepts. If there is none, the table has only columns."""
+
+    def score(names: list[str]) -> int:
+        """A word alone on its line is more likely a title."""
+        return min(len(names), 2) if is_header(names) else 0
+
+    text = plain_text(file.text(job))
+    check_road_count(text.count("\n") - TITLE_ROWS, file.name)
+    if not (header := find_header(text, score, spaces=True)):
+        text = text.lstrip().partition("\n")[0]
+        header = find_header(text, len)
+    if not header or len(header.names) > _MAX_CSV_COLUMNS:
         raise InputError(f"{file.name} has no header row. Start it with a line such as from,to,seconds.")
-    while not header[-1].strip():
-        header.pop()
-    header[0] = header[0].lstrip("#\ufeff")
-    cells = _cells(rows, header, file.name, len(text)) if is_header(header) else pd.DataFrame(columns=header)
-    cells.columns = pd.Index([name.strip() for name in header], dtype=object)
-    return InputTable(file.name, cells, delimiter=delimiter, decimal=job.options.decimal)
+    with inside(file.name):
+        return replace(read_table(file.name, text, header), decimal=job.options.decimal)
 
 
-def _layout(text: str, is_header: Callable[[Sequence[str]], object]) -> tuple[str, int]:
-    """Return the delimiter, and the number of lines above the header. Spaces delimit only if nothing else does."""
-    lines = [line[:100_000] for line in text[: 2**20].split("\n", _TITLE_ROWS)[:_TITLE_ROWS]]
-    for delimiters in (_DELIMITERS[:-1], _DELIMITERS[-1:]):
-        for number, line in enumerate(lines):
-            for delimiter in delimiters:
-                if delimiter in line and is_header(
-                    next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-                ):
-                    return delimiter, number
-    first = next((line for line in lines if line.strip()), "")
-    return max(_DELIMITERS[:-1], key=first.count), 0
+def from_frame(name: str, frame: pd.DataFrame) -> InputTable:
+    """Make a table of a user's frame, whose named index levels count as columns."""
+    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    cells = pd.DataFrame(frame.reset_index(levels) if levels else frame).reset_index(drop=True)
+    for position, dtype in enumerate(cells.dtypes):
+        if not isinstance(dtype, np.dtype) or dtype.kind in "mM":  # Else long integers beside a gap would be rounded.
+            cells.isetitem(position, cells.iloc[:, position].astype(object).array)
+    return InputTable(name, cells, lambda row: f"row {frame.index[row]}")
 
 
-def _rows(reader: Iterator[list[str]], name: str, first: int) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row that is not empty, with its number."""
-    number = first - 1
-    try:
-        for number, row in enumerate(reader, first):
-            if row and (row[0] > " " or "".join(row).strip()):
-                yield number, row
-    except csv.Error as error:
-        raise InputError(f"{name}: row {number + 1} cannot be read ({error}). Check its quotes.") from None
-
-
-def _cells(rows: Iterator[tuple[int, list[str]]], header: list[str], name: str, size: int) -> pd.DataFrame:
-    """Gather the rows in batches, within which equal cells share one string. That saves memory and time."""
-    width, numbers, blocks = len(header), [], [np.empty((0, len(header)), dtype=object)]
-    while batch := list(islice(rows, _BATCH)):
-        batch = [(number, row) for number, row in batch if row != header]
-        numbers += [number for number, _ in batch]
-        if len(numbers) * width > 20 * size:
-            raise InputError(f"{name}: most rows are far shorter than its header. Check that it is a table.")
-        fitted = [row if len(row) == width else _fitted(row, width, f"{name}: row {number}") for number, row in batch]
-        codes, distinct = pd.factorize(np.array(fitted, dtype=object).ravel())
-        blocks.append(distinct[codes].reshape(-1, width))
-    return pd.DataFrame(np.concatenate(blocks), index=numbers, dtype=object)
-
-
-def _fitted(row: list[str], width: int, where: str) -> list[str]:
-    if extra := "".join(row[width:]).strip():
-        cause = (
-            "A decimal comma needs quotes" if re.fullmatch(r"\d+", extra) else "Text with the delimiter needs quotes"
-        )
-        raise InputError(
-            f'{where} has {len(row)} cells, "{extra[:40]}" among them, but the header has {width}. {cause}.'
-        )
-    return (row + [""] * width)[:width]
+def from_records(name: str, records: Iterable[dict[Any, Any]], place: Callable[[int], str]) -> InputTable:
+    """Make a table of attribute dictionaries, labelled from 0. Values keep their types, so long ids stay exact."""
+    rows = list(records)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if len(keys) > _MAX_RECORD_KEYS:  # Stray keys would otherwise cost a cell in every row.
+        counts = Counter(key for row in rows for key in row)
+        keys = [key for key, _ in counts.most_common(_MAX_RECORD_KEYS)]
+    columns = {str(key): np.fromiter((row.get(key) for row in rows), object, len(rows)) for key in keys}
+    return InputTable(name, pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), dtype=object), place)
 
 
 def read_features(file: File, job: ReadJob) -> tuple[InputTable, object, str]:

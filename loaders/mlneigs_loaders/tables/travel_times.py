@@ -12,7 +12,8 @@ import numpy as np
 
 from mlneigs.base.arrays import Flags, Floats
 from mlneigs.base.errors import InputError
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable, Texts
 from mlneigs.base.wording import counted
 from mlneigs_loaders.base import speed_limits, tags
 from mlneigs_loaders.base.job import ReadJob
@@ -20,7 +21,6 @@ from mlneigs_loaders.base.quantities import LENGTH, SPEED, TIME, Quantity
 from mlneigs_loaders.tables.geometry import look_swapped
 from mlneigs_loaders.tables.junctions import Placed
 from mlneigs_loaders.tables.osm_tags import is_from_osm
-from mlneigs_loaders.tables.table import InputTable, Texts
 
 _KPH = SPEED.factors["km/h"]
 _DRIVING_KPH = 10, 130

@@ -1,11 +1,11 @@
 """Naming the columns that look as if they could change the game, and were not used."""
 
-from mlneigs.base.sheets import squeezed
+from mlneigs.base.fields import squeezed
+from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables import looks
 from mlneigs_loaders.tables.access import USES_COLUMNS
 from mlneigs_loaders.tables.classes import Classes, is_class_column, speaks_of_roads
-from mlneigs_loaders.tables.table import InputTable
 
 _WAYS_OUT = {
     looks.DIRECTION: '--codes "{}:CODE=forward,CODE=backward,CODE=both"',

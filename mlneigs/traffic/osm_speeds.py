@@ -1,4 +1,4 @@
-"""The segments between the OpenStreetMap nodes of each road, and adding up their times."""
+"""Speeds between OpenStreetMap nodes, from OSRM, Mapbox and Uber Movement, added up along each road."""
 
 from collections import defaultdict
 from functools import cached_property
@@ -9,16 +9,108 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.errors import InputError
+from mlneigs.base.fields import DAY
+from mlneigs.base.input_table import InputTable, parse_quickly
 from mlneigs.network import Network
 from mlneigs.network.geo import distance_m
-from mlneigs.traffic.model import Periods
-from mlneigs.traffic.rows import Pairs, check_periods, without_ids
+from mlneigs.traffic.files import TrafficFile, amounts, required
+from mlneigs.traffic.model import WEEK, Periods
+from mlneigs.traffic.rows import Matched, Pairs, check_periods, without_ids
+
+METRES_PER_SECOND = {"kph": 1 / 3.6, "mph": 0.44704}
+
+_MAPBOX_SLOT = 300
+_FEW_COLUMNS = 24
+"""OSRM's rows have a speed, and perhaps a rate and some remarks."""
+_WAY_OUT = "Its nodes must be those of the OpenStreetMap extract that the network was read from: same place and year."
+_SPEED_COLUMNS = [f"speed_{unit}_{figure}" for unit in METRES_PER_SECOND for figure in ("mean", "stddev")]
+_ENDS = ("osm_start_node_id", "osm_end_node_id")
+_DATE = ("year", "month", "day")
 
 _CELLS_AT_ONCE = 2_000_000
 _LONGEST_WALK = 2000
 
 
-class Segments:
+def read_node_pairs(file: TrafficFile, network: Network) -> Matched:
+    """Two nodes and km/h: one speed for all times, or one for each five minutes of a day, or of a week from Sunday."""
+    segments, separator = _Segments(network), max(",;\t", key=file.first_line.count)
+    slots = len(file.first_line.rstrip(" ,;\t").split(separator)) - 2
+    if slots > _FEW_COLUMNS and slots * _MAPBOX_SLOT not in (DAY, WEEK):
+        raise InputError(f"its rows have {slots:,} speeds. Mapbox's have 2,016: one for each five minutes of a week.")
+    slots = slots if slots > _FEW_COLUMNS else 1
+    columns = list(range(slots + 2))
+    frame = _node_pair_rows(file, separator, columns)
+    speeds = frame[columns[2:]].to_numpy()
+    if (is_wrong := frame[[0, 1]].isna().any(axis=1) | ((speeds < 0) | np.isinf(speeds)).any(axis=1)).any():
+        raise InputError(f"row {is_wrong.idxmax()} is wrong. Give two node ids, and km/h of 0 or more.")
+    tails, heads = (frame[end].to_numpy(dtype=np.int64) for end in (0, 1))
+    pairs = segments.between(np.where(np.isnan(speeds).all(axis=1), 0, tails), heads)
+    cycle = WEEK if slots * _MAPBOX_SLOT == WEEK else DAY
+    used, row = np.unique(pairs.row, return_inverse=True)
+    sunday_slots = DAY // _MAPBOX_SLOT if cycle == WEEK else 0
+    speeds = np.roll(speeds[used], -sunday_slots, axis=1) * METRES_PER_SECOND["kph"]
+    periods, shares = segments.periods(Pairs(row, pairs.road), speeds, None, cycle // slots)
+    name = "Mapbox typical speeds" if slots > 1 else "OSRM segment speeds"
+    return Matched(name, periods, cycle, len(frame), len(used), _WAY_OUT, shares=shares)
+
+
+def _node_pair_rows(file: TrafficFile, separator: str, columns: list[int]) -> pd.DataFrame:
+    """Parse straight to numbers, since a row may have thousands. Rows are labelled as a spreadsheet shows them."""
+    kinds = dict.fromkeys(columns, np.float32 if len(columns) > 3 else float) | {0: "Int64", 1: "Int64"}
+    text = file.text.lstrip()
+    try:
+        frame = parse_quickly(text, separator, names=columns, usecols=columns, dtype=kinds)
+    except ValueError as error:
+        cause = str(error).strip().removeprefix("Error tokenizing data. C error: ").rstrip(".")[:200]
+        raise InputError(f"its rows cannot be read ({cause}). Check its quotes, and that all rows are alike.") from None
+    blank_lines = file.text.count("\n", 0, len(file.text) - len(text))
+    return frame.set_axis(frame.index + blank_lines + 1).dropna(how="all")
+
+
+def read_uber(file: TrafficFile, network: Network) -> Matched:
+    """A row is an hour of any day, or of a date, which gives its weekday. Rows for one such hour are averaged."""
+    segments = _Segments(network)
+    table = file.table("osm_way_id", "hour_of_day", "hour", *_ENDS, *_DATE, *_SPEED_COLUMNS)
+    unit = "mph" if table.find("speedmphmean") else "kph"
+    mean, hour_column = required(table, f"speed_{unit}_mean", "hour" if table.find("hour") else "hour_of_day")
+    speed, deviation = (
+        amounts(table, column, "Give a speed of 0 or more.", {"": np.nan})
+        for column in (mean, table.find(f"speed{unit}stddev"))
+    )
+    hour, cycle = _hours(table, hour_column)
+    tails, heads = (table.parsed(end, _node, "Give the id of a node.") for end in required(table, *_ENDS))
+    stretch, distinct = pd.MultiIndex.from_arrays([table.texts(table.find("osmwayid")), tails, heads]).factorize()
+    walks = [segments.along(way, tail, head) for way, tail, head in np.asarray(distinct).tolist()]
+    is_used = np.array([bool(walk) for walk in walks], dtype=bool)[stretch] & (speed > 0)
+    kept, row = np.unique(stretch[is_used], return_inverse=True)
+    rows = pd.DataFrame({"speed": speed[is_used], "spread": deviation[is_used] / speed[is_used]})
+    means = rows.groupby(row * (cycle // 3600) + hour[is_used]).mean()
+    grids = np.full((2, len(kept) * cycle // 3600), np.nan)
+    grids[:, means.index] = means.to_numpy().T
+    speeds, spreads = grids.reshape(2, len(kept), cycle // 3600)
+    steps = [(at, segment) for at, number in enumerate(kept) for segment in walks[number]]
+    pairs = Pairs(*np.array(steps, dtype=np.int64).reshape(-1, 2).T)
+    periods, shares = segments.periods(pairs, speeds * METRES_PER_SECOND[unit], spreads, 3600)
+    return Matched("Uber Movement speeds", periods, cycle, len(table), int(is_used.sum()), _WAY_OUT, shares=shares)
+
+
+def _hours(table: InputTable, column: str) -> tuple[np.ndarray, int]:
+    """Return each row's hour in the cycle, and the cycle."""
+    hour = table.parsed(column, {str(hour): hour for hour in range(24)}.get, "Give an hour from 0 to 23.")
+    if not all(map(table.find, _DATE)):
+        return hour, DAY
+    parts = {part: amounts(table, table.find(part), "Give a date.", {}).clip(max=9999) for part in _DATE}
+    dates = pd.to_datetime(pd.DataFrame(parts), errors="coerce")
+    table.refuse(dates.isna().to_numpy(), table.find("day"), "With its year and month, that is no date.")
+    return 24 * dates.dt.day_of_week.to_numpy(dtype=np.int64) + hour, WEEK
+
+
+def _node(text: str) -> int | None:
+    return int(text) if text.isascii() and text.removeprefix("-").isdigit() and len(text) < 19 else None
+
+
+class _Segments:
     """Each has a `road`, the nodes `tail` and `head`, and the `share` of the road's length that it makes up."""
 
     def __init__(self, network: Network) -> None:

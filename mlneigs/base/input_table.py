@@ -1,13 +1,14 @@
-"""Rows of roads or junctions from any source, with columns found by name and errors that name the row."""
+"""A large table of roads, junctions or traffic, with columns found by name and errors that name the row."""
 
 import ast
+import io
 import re
 import warnings
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mlneigs.base.arrays import Flags, Floats, Longs
+from mlneigs.base.csv_files import CsvHeader, read_rows, text_under, tidied
 from mlneigs.base.errors import InputError, did_you_mean
-from mlneigs.base.numerals import AMBIGUOUS, decimal_marks, to_number
-from mlneigs.base.sheets import FALSE, GUARDED, TRUE, squeezed
+from mlneigs.base.fields import AMBIGUOUS, FALSE, TRUE, decimal_marks, squeezed, to_number
 
 Texts = NDArray[np.object_]
 
 _ROUNDED_ID = re.compile(r"^\d[.,]\d+E\+\d\d$", re.MULTILINE)
 _BARE_NAN = re.compile(r"(?:(?<=\[)|(?<=, ))nan(?=[,\]])")
-_MAX_COLUMNS = 300
 _SAMPLE = 400
+_BATCH = 500
+_CELLS_PER_CHARACTER = 20
+"""Rows that are far shorter than their header would cost memory out of all proportion to the file."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class InputTable:
     delimiter: str = ""
     """What separated the cells, if they come from a CSV file."""
     decimal: str | None = None
+    decimal_advice: str = 'give --decimal "." or --decimal ","'
+    """The way out for a number whose mark may stand before the decimals or between the thousands."""
     used: set[str | None] = field(default_factory=set)
     """The columns that have been read, from this table or from those made of it."""
 
@@ -102,8 +107,22 @@ class InputTable:
             return np.full(len(self), "", dtype=object)
         texts = _texts(self.values(column).tolist())
         if self.delimiter and "'" in "".join(texts):
-            texts = [text[1:] if text[:1] == "'" and GUARDED.match(text) else text for text in texts]
+            texts = [tidied(text) for text in texts]
         return np.array(texts, dtype=object)
+
+    def distinct(self, column: str | None) -> tuple[Longs, list[str]]:
+        """Return a code for each row of a CSV table, and the text of each code. A missing column is empty."""
+        if column is None:
+            return np.zeros(len(self), dtype=np.int64), [""]
+        codes, cells = pd.factorize(self.values(column))
+        return codes, [tidied(cell) for cell in cells.tolist()]
+
+    def parsed(self, column: str | None, parse: Callable[[str], int | None], way_out: str) -> Longs:
+        """Parse each different text of a column of a CSV table once, and refuse the first that gives None."""
+        codes, texts = self.distinct(column)
+        values = [parse(text) for text in texts]
+        self.refuse(np.array([value is None for value in values], dtype=bool)[codes], column, way_out)
+        return np.asarray(np.array([value or 0 for value in values], dtype=np.int64)[codes])
 
     def lists(self, column: str | None) -> list[tuple[str, ...]]:
         """Return a column whose values may be lists, or lists written as text, as OSMnx leaves them."""
@@ -132,11 +151,10 @@ class InputTable:
         joined = "\n".join(texts)
         mark = self._decimal_mark(column, texts) if "," in joined or self.delimiter == ";" else self.decimal or "."
         if mark == "." and "_" not in joined:
-            try:
+            with suppress(ValueError):
                 return texts.astype(float)
-            except ValueError:
-                pass
-        return np.array([to_number(text, mark) for text in texts], dtype=float)
+        codes, distinct = pd.factorize(texts)
+        return np.asarray(np.array([to_number(text, mark) for text in distinct], dtype=float)[codes])
 
     def amounts(self, column: str, way_out: str, *, optional: bool = False) -> Floats:
         """Return a column of finite numbers of 0 or more. If it is `optional`, empty cells give NaN."""
@@ -147,7 +165,7 @@ class InputTable:
         self.refuse(wrong, column, way_out)
         return numbers
 
-    def refuse(self, wrong: Flags, column: str, way_out: str) -> None:
+    def refuse(self, wrong: Flags, column: str | None, way_out: str) -> None:
         if wrong.any():
             row = int(wrong.argmax())
             shown = f'"{text[:80]}"' if (text := self.texts(column)[row]) else "missing"
@@ -165,21 +183,80 @@ class InputTable:
             if not marks and self.delimiter == ";" and "." not in "".join(texts[doubtful]):
                 return ","
             if len(marks) != 1:
-                self.refuse(
-                    doubtful, column, 'That may mark decimals or thousands: give --decimal "." or --decimal ",".'
-                )
+                self.refuse(doubtful, column, f"That may mark decimals or thousands: {self.decimal_advice}.")
         return marks.pop() if marks else "."
 
 
-def from_records(name: str, records: Iterable[dict[Any, Any]], place: Callable[[int], str]) -> InputTable:
-    """Make a table of attribute dictionaries, labelled from 0. Values keep their types, so long ids stay exact."""
-    rows = list(records)
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    if len(keys) > _MAX_COLUMNS:  # Stray keys would otherwise cost a cell in every row.
-        counts = Counter(key for row in rows for key in row)
-        keys = [key for key, _ in counts.most_common(_MAX_COLUMNS)]
-    columns = {str(key): np.fromiter((row.get(key) for row in rows), object, len(rows)) for key in keys}
-    return InputTable(name, pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), dtype=object), place)
+def read_table(name: str, text: str, header: CsvHeader, wanted: Collection[str] = ()) -> InputTable:
+    """Read the CSV rows under a header. With `wanted`, only the columns of those squeezed names are kept."""
+    kept = [at for at, column in enumerate(header.names) if not wanted or squeezed(column) in wanted]
+    cells = _regular_cells(text_under(text, header), header, kept)
+    if cells is None:
+        cells = _any_cells(text, header, kept)
+    cells.columns = pd.Index([header.names[at] for at in kept], dtype=object)
+    return InputTable(name, cells, delimiter=header.separator)
+
+
+def parse_quickly(text: str, separator: str, **options: Any) -> pd.DataFrame:
+    """Parse CSV with pandas, keeping empty lines. Whatever it cannot parse is a `ValueError`."""
+    options = {"header": None, "index_col": False, "skip_blank_lines": False, "skipinitialspace": True, **options}
+    try:
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            frame: pd.DataFrame = pd.read_csv(io.BytesIO(text.encode()), sep=separator, **options)
+    except (TypeError, OverflowError, pd.errors.ParserWarning) as error:
+        raise ValueError(error) from None
+    return frame
+
+
+def _regular_cells(body: str, header: CsvHeader, kept: list[int]) -> pd.DataFrame | None:
+    """Do as `_any_cells`, several times quicker, if each line is one row that fits the header. Else return None."""
+    lines = body.count("\n") + (not body.endswith("\n"))
+    if not body or lines * header.width > _CELLS_PER_CHARACTER * len(body):
+        return None
+    beyond = list(range(len(header.names), header.width + 1))
+    ruler = header.separator.join("-" * (header.width + 1))  # pandas takes the width of a table from its first row.
+    chosen = None if len(kept) == len(header.names) else [*kept, *beyond]
+    try:
+        frame = parse_quickly(f"{ruler}\n{body}", header.separator, dtype=object, na_filter=False, usecols=chosen)[1:]
+    except ValueError:
+        return None
+    if len(frame) != lines or any(frame[at].to_numpy().any() for at in beyond):
+        return None
+    cells = frame[kept].set_axis(frame.index + header.number)
+    return cells.drop(index=_idle_rows(cells, header._replace(names=[header.names[at] for at in kept])))
+
+
+def _idle_rows(cells: pd.DataFrame, header: CsvHeader) -> list[int]:
+    """List the rows that are empty or repeat the header. Their first cell rules out nearly all others."""
+    firsts = cells.iloc[:, 0]
+    suspects = [cell for cell in firsts.unique() if not cell.strip() or header.names[0] in cell]
+    rows = cells[firsts.isin(suspects)]
+    numbered = zip(rows.index, rows.to_numpy().tolist(), strict=True)
+    return [number for number, row in numbered if not "".join(row).strip() or header.is_repeated_in(row)]
+
+
+def _any_cells(text: str, header: CsvHeader, kept: list[int]) -> pd.DataFrame:
+    """Gather the rows in batches, within which equal cells share one string. That saves memory and time."""
+    rows, width = read_rows(text, header), len(header.names)
+    numbers, blocks = [], [np.empty((0, len(kept)), dtype=object)]
+    while batch := list(islice(rows, _BATCH)):
+        numbers += [number for number, _ in batch]
+        if len(numbers) * width > _CELLS_PER_CHARACTER * len(text):
+            raise InputError("most rows are far shorter than its header. Check that it is a table.")
+        fitted = [cells if len(cells) == width else _fitted(cells, header, number) for number, cells in batch]
+        codes, distinct = pd.factorize(np.array(fitted, dtype=object)[:, kept].ravel())
+        blocks.append(distinct[codes].reshape(-1, len(kept)))
+    return pd.DataFrame(np.concatenate(blocks), index=numbers, dtype=object)
+
+
+def _fitted(cells: list[str], header: CsvHeader, number: int) -> list[str]:
+    width = len(header.names)
+    if surplus := header.surplus(cells):
+        cause = "A decimal comma needs quotes" if surplus.isdecimal() else "Text with the delimiter needs quotes"
+        raise InputError(
+            f'row {number} has {len(cells)} cells, "{surplus[:40]}" among them, but the header has {width}. {cause}.'
+        )
+    return (cells + [""] * width)[:width]
 
 
 def _texts(values: list[Any]) -> list[str]:

@@ -1,0 +1,62 @@
+"""The plain table: from,to,seconds,begin,end, and optionally days and spread."""
+
+import re
+
+import numpy as np
+
+from mlneigs.base import fields
+from mlneigs.base.errors import InputError
+from mlneigs.network import Network
+from mlneigs.traffic.files import TrafficFile, amounts, required
+from mlneigs.traffic.rows import EVERY_DAY, Matched, Pairs, RowHours, periods_of
+
+_COLUMNS = ("from", "to", "seconds", "begin", "end", "days", "spread")
+_A_TIME = "Give a time of day, such as 17:30 or 17:30:20."
+_BOTH_OR_NEITHER = "Give both begin and end, or neither for the whole day."
+_SAME_AS_BEGIN = "That is its begin too. For the whole day, write 00:00 and 24:00."
+_BLANK = -1
+
+
+def read(file: TrafficFile, network: Network) -> Matched:
+    table = file.table()
+    tail, head, time = required(table, *_COLUMNS[: 5 if table.find("begin", "end") else 3])[:3]
+    seconds = amounts(table, time, 'Give a travel time of 0 or more, or "closed".', {"closed": np.inf})
+    spread = amounts(table, table.find("spread"), "Give a coefficient of variation, such as 0.2.", {"": np.nan})
+    begin, end = (table.parsed(table.find(name), _second, _A_TIME) for name in ("begin", "end"))
+    for name, is_blank in (("begin", begin == _BLANK), ("end", end == _BLANK)):
+        table.refuse(is_blank & (begin != end), table.find(name), _BOTH_OR_NEITHER)
+    table.refuse((begin == end) & (begin > 0), table.find("end"), _SAME_AS_BEGIN)
+    days = table.parsed(table.find("days"), _days, 'Give days such as "Mon-Fri" or "Sat Sun", or none for every day.')
+    tails, heads = table.texts(tail), table.texts(head)
+    pairs = Pairs.by_ends(network, tails, heads)
+
+    def refuse(one: int, other: int) -> None:
+        rows = " and ".join(map(str, table.cells.index[[one, other]]))
+        raise InputError(f"rows {rows} give one road two times at once. Make their hours differ, or keep one.")
+
+    hours = RowHours(begin.clip(0), end.clip(0), days)
+    periods, cycle = periods_of(pairs, hours, seconds[pairs.row], spread, on_clash=refuse)
+    names = map(fields.squeezed, table.columns)
+    unused = [name for name in names if name not in ("", *_COLUMNS) and not name.startswith("unnamed")]
+    notes: tuple[str, ...] = (f"These columns were not used: {', '.join(unused)}.",) if unused else ()
+    if (lost := np.setdiff1d(np.arange(len(table)), pairs.row)).size:
+        ends = f"{fields.shown(tails[lost[0]])} to {fields.shown(heads[lost[0]])}"
+        notes += (f"The first row that matches no road is row {table.cells.index[lost[0]]}, from {ends}.",)
+    way_out = "from and to must be the ids of the junctions at the ends of one road, in the direction of driving."
+    return Matched("a plain table", periods, cycle, len(table), pairs.rows, way_out, notes)
+
+
+def _second(text: str) -> int | None:
+    return fields.second_of_day(text) if text else _BLANK
+
+
+def _days(text: str) -> int | None:
+    days = 0
+    for part in re.split(r"[\s,;/+]+", re.sub(r"\s*[-\u2013]\s*", "-", text.lower())) if text else ():
+        ends = [fields.weekday(word) for word in part.split("-")]
+        first, last = ends[0], ends[-1]
+        if len(ends) > 2 or first is None or last is None:
+            return None
+        for day in range(first, first + (last - first) % 7 + 1):
+            days |= 1 << day % 7
+    return days or EVERY_DAY
