@@ -8,11 +8,11 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
-from typing import NamedTuple
+from itertools import islice, product
+from typing import Any, NamedTuple
 
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
@@ -26,6 +26,7 @@ TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal")
 GUARDED = re.compile(r"'+[=+\-@]")
 """The start of text that has had an apostrophe put before it, so that a spreadsheet does not run it as a formula."""
 
+_HEADER_LINES = 50
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 _TIME = re.compile(r"\d ?[:hms]", re.IGNORECASE)
 
@@ -38,7 +39,8 @@ class CsvRow(NamedTuple):
 
 class CsvHeader(NamedTuple):
     number: int
-    """Of its line, from 1."""
+    """Of its first line, from 1."""
+    last_line: int
     names: list[str]
     """Without the empty cells that end the line."""
     width: int
@@ -72,8 +74,8 @@ def tidied(cell: str) -> str:
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """Return the tidied cells of one line by itself, so that a stray quote in it hides no other line."""
-    return [tidied(cell) for cell in next(_reader(line, separator), [])]
+    """Return the tidied cells of one line by itself, whatever its quotes."""
+    return [tidied(cell) for cell in next(_reader([line], separator), [])]
 
 
 def find_header(text: str, score: Callable[[list[str]], int], *, spaces: bool = False) -> CsvHeader | None:
@@ -81,24 +83,32 @@ def find_header(text: str, score: Callable[[list[str]], int], *, spaces: bool = 
 
     With `spaces`, those may separate the cells if nothing else does.
     """
-    numbered = enumerate(text[: 2**20].split("\n"), 1)
-    lines = list(islice(((number, line[:100_000]) for number, line in numbered if line.strip()), TITLE_ROWS))
+    lines = text[: 2**20].split("\n")
+    numbers = list(islice((number for number, line in enumerate(lines, 1) if line.strip()), TITLE_ROWS))
     for separators in (SEPARATORS, " ") if spaces else (SEPARATORS,):
         best, best_rank = None, (0, 0, 0)
-        for number, line in lines:
-            for separator in separators:
-                cells = split_line(line, separator)
-                names = _names(cells)
-                if names and (rank := (score(names), -number, len(cells))) > best_rank:
-                    best, best_rank = CsvHeader(number, names, len(cells), separator), rank
+        for number, separator in product(numbers, separators):
+            header = _as_header(lines, number, separator)
+            if header.names and (rank := (score(header.names), -number, header.width)) > best_rank:
+                best, best_rank = header, rank
         if best:
             return best
     return None
 
 
+def _as_header(lines: list[str], number: int, separator: str) -> CsvHeader:
+    """A heading in quotes may go on in the next lines. A stray quote, as in a title, ends with its own."""
+    reader = _reader((f"{line}\n" for line in lines[number - 1 : number + _HEADER_LINES]), separator, strict=True)
+    try:
+        cells, last_line = next(reader), number + reader.line_num - 1
+    except csv.Error:
+        cells, last_line = split_line(lines[number - 1], separator), number
+    return CsvHeader(number, last_line, _names(cells), len(cells), separator)
+
+
 def text_under(text: str, header: CsvHeader) -> str:
-    parts = text.split("\n", header.number)
-    return parts[-1] if len(parts) > header.number else ""
+    parts = text.split("\n", header.last_line)
+    return parts[-1] if len(parts) > header.last_line else ""
 
 
 def read_rows(text: str, header: CsvHeader) -> Iterator[CsvRow]:
@@ -114,16 +124,15 @@ def read_rows(text: str, header: CsvHeader) -> Iterator[CsvRow]:
         start = end
 
 
-def _reader(text: str | io.StringIO, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+def _reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_BYTES))  # A road's shape can exceed the default.
-    lines = io.StringIO(text) if isinstance(text, str) else text
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _check_quotes(row: str, separator: str, number: int) -> None:
     """A row of several lines must be quoted exactly, or else a stray quote has swallowed the rows after it."""
     try:
-        next(_reader(row, separator, strict=True))
+        next(_reader(io.StringIO(row), separator, strict=True))
     except csv.Error as error:
         raise InputError(f"row {number} cannot be read ({error}). Check its quotes.") from None
 

@@ -229,7 +229,7 @@ def _regular_cells(body: str, header: CsvHeader, kept: list[int]) -> pd.DataFram
 def _idle_rows(cells: pd.DataFrame, header: CsvHeader) -> list[int]:
     """List the rows that are empty or repeat the header. Their first cell rules out nearly all others."""
     firsts = cells.iloc[:, 0]
-    suspects = [cell for cell in firsts.unique() if not cell.strip() or header.names[0] in cell]
+    suspects = [cell for cell in firsts.unique() if cell.strip().lstrip("# ") in ("", header.names[0])]
     rows = cells[firsts.isin(suspects)]
     numbered = zip(rows.index, rows.to_numpy().tolist(), strict=True)
     return [number for number, row in numbered if not "".join(row).strip() or header.is_repeated_in(row)]

@@ -61,8 +61,8 @@ def _is_header(keys: Collection[str]) -> bool:
 def _change(row: dict[str, str], sheet: Sheet) -> RoadChange:
     """Beside junctions, a street or a class is only a remark."""
     by_name = not (row.get("from") or row.get("to")) and (row.get("street") or row.get("road_class"))
-    for end in () if by_name else ("from", "to"):
-        if not row.get(end):
+    for end in ("from", "to"):
+        if not by_name and not row.get(end):
             fields.refuse(None, end, "Give a junction id, or delete the row.")
     if not any(map(row.get, _EFFECTS)):
         raise InputError("it changes nothing. Give a factor, seconds or closed, or delete the row.")
@@ -71,8 +71,8 @@ def _change(row: dict[str, str], sheet: Sheet) -> RoadChange:
         amounts["seconds"] = sheet.duration(row["seconds"], "seconds")
     return RoadChange(
         road=None if by_name else (row["from"], row["to"]),
-        street=(by_name and row.get("street")) or None,
-        road_class=(by_name and row.get("road_class")) or None,
+        street=(row.get("street") or None) if by_name else None,
+        road_class=(row.get("road_class") or None) if by_name else None,
         closed=yes_or_no(row.get("closed", ""), "closed"),
         factor=amounts.get("factor", 1.0),
         seconds=amounts.get("seconds", 60 * amounts["minutes"] if "minutes" in amounts else None),

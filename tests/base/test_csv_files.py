@@ -23,6 +23,7 @@ FORMS = {
     "titles": 'Times from town to sea\n"The 5 inch list\n\n' + CLEAN,
     "many empty lines first": "\n" * 80 + CLEAN,
     "header as a comment": "# " + CLEAN,
+    "heading of two lines": CLEAN.replace("from", '"From\n"'),
     "files end to end": CLEAN.replace("\n=b", "\n\ufefffrom, to,seconds\n=b"),
     "empty rows and columns": CLEAN.replace("\n", ",,\n,,,,,,,\n \n"),
     "space after a quote": CLEAN.replace("007,", '"007" ,'),

@@ -72,7 +72,7 @@ def cut_at_barriers(
     copies: dict[str, str] = {}
     for junction, arms in _arms(roads, ends, barriers).items():
         speeds = [tags.class_speed_kph(roads["road_class"].iat[arm[0][0]]) for arm in arms]
-        through = sorted(speeds)[-2:][0]
+        through = min(sorted(speeds)[-2:])
         arms = [arms[each] for each in np.argsort(np.negative(speeds), kind="stable")]
         # A barrier drawn on the junction of a side road is probably meant for that road alone.
         main_arms = sum(speed >= through for speed in speeds) if min(speeds) < through else 1

@@ -122,7 +122,11 @@ def access(tags: Mapping[str, str], *, for_cars: bool, for_police: bool = False,
     cars = _cars(tags, usual=for_cars, keys=keys)
     named = {value.strip() for key in CAR_KEYS for value in tags.get(key, "").split(";")}
     for_police = for_police or any(key in named or tags.get(key) in ALLOWED for key in POLICE_KEYS)
-    return ATTACKER * any(cars) | POLICE * (all(cars) or (for_police and tags.get("emergency") != "no"))
+    return sides_of(police=all(cars) or (for_police and tags.get("emergency") != "no"), attacker=any(cars))
+
+
+def sides_of(*, police: bool, attacker: bool) -> int:
+    return (POLICE if police else NOBODY) | (ATTACKER if attacker else NOBODY)
 
 
 def class_speed_kph(road_class: str, default_kph: float | None = None) -> float:
@@ -145,8 +149,8 @@ def _sides_going(tags: Mapping[str, str], direction: str) -> int:
         return NOBODY
     is_open = [sense != against for sense in _senses(tags)]
     if _has_bus_lane(tags, direction):
-        return (sides & ATTACKER * any(is_open)) | (POLICE if sides else NOBODY)
-    return sides & (ATTACKER * any(is_open) | POLICE * all(is_open))
+        return sides_of(police=sides != NOBODY, attacker=bool(sides & ATTACKER) and any(is_open))
+    return sides & sides_of(police=all(is_open), attacker=any(is_open))
 
 
 def _cars(tags: Mapping[str, str], *, usual: bool, keys: Sequence[str] = CAR_KEYS) -> list[bool]:

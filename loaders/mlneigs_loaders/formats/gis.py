@@ -139,7 +139,8 @@ def _parquet_cells(connection: Any, path: str, job: ReadJob) -> pd.DataFrame:
     source = "FROM read_parquet(?, hive_partitioning = false)"
     kinds = {row[0]: row[1] for row in connection.execute(f"DESCRIBE SELECT * {source}", [path]).fetchall()}
     box = list(job.options.bbox or ()) if "xmin" in kinds.get("bbox", "") else []
-    source += f" {_IN_BOX}" * bool(box)
+    if box:
+        source += f" {_IN_BOX}"
     check_road_count(connection.execute(f"SELECT count(*) {source}", [path, *box]).fetchone()[0], job.name)
     names = [name for name, kind in kinds.items() if "TIME" not in kind and name not in ("bbox", "sources")]
     chosen = ", ".join('"{}"'.format(name.replace('"', '""')) for name in names)

@@ -166,7 +166,8 @@ def inspected(file: File, job: ReadJob) -> Inspected:
         if root and (not _VERSION.search(root[1]) or data.find(b"</member>") >= 0 or data.find(b"<center") >= 0):
             found.file = replace(file, path=file.scratch / "plain.osm")
             with found.file.path.open("wb") as copy:
-                copy.write(data[: root.start()] + b'<osm version="0.6"' + b"/" * root[1].endswith(b"/") + b">")
+                close = b"/>" if root[1].endswith(b"/") else b">"
+                copy.write(data[: root.start()] + b'<osm version="0.6"' + close)
                 copy.writelines(_needed(data, root.end()))
     return found
 

@@ -55,8 +55,10 @@ def as_tagged(edges: Edges, job: ReadJob) -> Edges:
         records += pieces
         rows += [row] * len(pieces)
     has_ids = all(record["from"] and record["to"] for record in records if "from" in record)
-    for record in () if has_ids else records:
-        record.pop("from", None), record.pop("to", None)
+    if not has_ids:
+        for record in records:
+            record.pop("from", None)
+            record.pop("to", None)
     tagged = from_records(table.name, records, lambda piece: table.place(table.cells.index[rows[piece]]))
     ends = ("from", "to") if has_ids and tagged.find("from") else None
     return replace(edges, table=tagged, ends=ends, directed=False, credit=_CREDIT)

@@ -30,11 +30,7 @@ _Passage = tuple[float, float]
 _CLASSES = {"both": ("passenger", "all"), "police": ("emergency", "authority", "bus")}
 _INTERNAL = "internal edges and connectors"
 _NO_PROJECTION = ("!", "-", ".", "")
-_DEFAULTS = {
-    "edge": {},
-    "lane": {},
-    "junction": {"type": "", "incLanes": ""},
-}
+_DEFAULTS = {"edge": {}, "lane": {}, "junction": {"type": "", "incLanes": ""}}
 """The elements that sumolib is given, with the attributes that it demands and mlneigs does not."""
 
 
@@ -122,7 +118,6 @@ def _parsed(file: File, job: ReadJob, crossings: _InternalLanes) -> tuple[Any, x
     """Feed sumolib from the guarded XML reader. Return its network, the `location`, and whether it is from OSM."""
     reader = sumolib.net.NetReader(withConnections=False, withFoes=False)
     location: xml_files.Attributes = {}
-
     function = ""
 
     def start(element: str, attributes: xml_files.Attributes) -> None:

@@ -61,7 +61,7 @@ def read_access(
         row = {key: value for key, value in zip(columns, values, strict=True) if value}
         if not name and not row.keys().isdisjoint(osm_tags.NOT_ROADS):
             kind = NO_ROAD
-        if kind == "motorway" != name:  # Only OpenStreetMap's own motorways are one-way as a rule.
+        if kind == "motorway" and name != "motorway":  # Only OpenStreetMap's own are one-way as a rule.
             kind = "road"
         outcomes.append(_outcome({**row, "highway": kind or "road", "oneway": oneway}, stated))
         return len(outcomes) - 1
@@ -161,4 +161,4 @@ def _side_of_uses(text: str) -> int:
         return _UNSTATED
     if uses & CAR_USES:
         return BOTH
-    return POLICE * bool(uses & _POLICE_USES) | ATTACKER * bool(uses - _POLICE_USES - _OTHER_USES)
+    return tags.sides_of(police=bool(uses & _POLICE_USES), attacker=bool(uses - _POLICE_USES - _OTHER_USES))

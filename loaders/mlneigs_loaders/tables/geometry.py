@@ -134,7 +134,8 @@ def choose_projection(stated: object, points: Floats, job: ReadJob) -> Projectio
         problem = f'the coordinate system "{crs[:100]}" is not known'
     elif not on_globe(projection(points[~np.isnan(points).any(axis=1)])):
         problem = f'its coordinates do not fit the coordinate system "{crs[:100]}"'
-        problem += " (latitude and longitude look swapped)" * look_swapped(points)
+        if look_swapped(points):
+            problem += " (latitude and longitude look swapped)"
     else:
         return projection
     if job.options.crs:

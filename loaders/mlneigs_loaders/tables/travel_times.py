@@ -141,7 +141,9 @@ class TimeReader:
         if unit := self._unit(TIME, column):
             return unit
         usable = (times > 0) & (length_m > 0)
-        for unit, factor in TIME.factors.items() if usable.sum() >= _MANY_ROADS else ():
+        if usable.sum() < _MANY_ROADS:
+            raise self._unknown(TIME, column)
+        for unit, factor in TIME.factors.items():
             kph = np.median(length_m[usable] / times[usable]) / factor / _KPH
             if _DRIVING_KPH[0] <= kph <= _DRIVING_KPH[1]:
                 return self._inferred(TIME, column, unit, f"alone gives driving speeds (median {kph:.0f} km/h)")

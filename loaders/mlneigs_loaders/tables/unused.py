@@ -63,4 +63,4 @@ def _some_values(table: InputTable, column: str) -> str:
 
 
 def _listed(values: list[str]) -> str:
-    return ", ".join(value[:20] for value in values[:4]) + ", ..." * (len(values) > 4)
+    return ", ".join(value[:20] for value in values[:4]) + (", ..." if len(values) > 4 else "")
