@@ -13,24 +13,15 @@ def largest_part(network: Network, side: Side) -> Flags:
     return np.asarray(parts == np.bincount(parts).argmax())
 
 
-def reachable(network: Network, side: Side, start: int, stop: Flags | None = None) -> Flags:
-    """Mark what a side can reach from the junction at row `start`, on closed roads too, but not beyond `stop`."""
-    marked = np.zeros(len(network.junctions), dtype=bool)
-    marked[csgraph.breadth_first_order(road_graph(network, side, stop), start, return_predecessors=False)] = True
+def reachable(network: Network, side: Side, start: int, *, backwards: bool = False) -> Flags:
+    """Mark what a side can reach from the junction at row `start`, on closed roads too; or what can reach it."""
+    graph, marked = road_graph(network, side), np.zeros(len(network.junctions), dtype=bool)
+    marked[csgraph.breadth_first_order(graph.T if backwards else graph, start, return_predecessors=False)] = True
     return marked
 
 
-def leading_to(network: Network, side: Side, end: int) -> Flags:
-    """Mark the junctions from which a side can reach the one at row `end`, on closed roads too."""
-    marked = np.zeros(len(network.junctions), dtype=bool)
-    marked[csgraph.breadth_first_order(road_graph(network, side).T, end, return_predecessors=False)] = True
-    return marked
-
-
-def road_graph(network: Network, side: Side, stop: Flags | None = None) -> "csr_array[np.float64]":
-    """Return a side's roads as a matrix, without those that leave a junction marked `stop`."""
+def road_graph(network: Network, side: Side) -> "csr_array[np.float64]":
+    """Return a side's roads as a matrix, closed ones included."""
     usable = network.roads["open_to"].isin(("both", side)).to_numpy(dtype=bool)
-    if stop is not None:
-        usable = usable & ~stop[network.tails]
     size = len(network.junctions)
     return csr_array((np.ones(usable.sum()), (network.tails[usable], network.heads[usable])), shape=(size, size))

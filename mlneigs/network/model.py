@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from mlneigs.base.arrays import Flags, Floats, Ints
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_ROADS
 
@@ -96,16 +96,16 @@ class Network:
         return self.source.name
 
     @cached_property
-    def tails(self) -> NDArray[np.int32]:
+    def tails(self) -> Ints:
         """The position in `junctions` of each road's start."""
         return self.junctions.index.get_indexer(pd.Index(self.roads["from"])).astype(np.int32)
 
     @cached_property
-    def heads(self) -> NDArray[np.int32]:
+    def heads(self) -> Ints:
         """The position in `junctions` of each road's end."""
         return self.junctions.index.get_indexer(pd.Index(self.roads["to"])).astype(np.int32)
 
-    def open_for(self, side: Side) -> NDArray[np.bool_]:
+    def open_for(self, side: Side) -> Flags:
         """Mark the roads that `side` may drive."""
         return (self.roads["open_to"].isin(("both", side)) & ~self.roads["closed"]).to_numpy(dtype=bool)
 
@@ -216,12 +216,12 @@ def is_geographic(network: Network) -> bool:
     return bool(network.junctions["lat"].notna().any())
 
 
-def positions(network: Network) -> NDArray[np.float64]:
+def positions(network: Network) -> Floats:
     """Return a (lon, lat) row per junction, or (x, y) in a planar network; NaN where unknown."""
     return network.junctions[["lon", "lat"] if is_geographic(network) else ["x", "y"]].to_numpy(dtype=float)
 
 
-def road_lines(network: Network) -> list[NDArray[np.float64] | None]:
+def road_lines(network: Network) -> list[Floats | None]:
     """Return each road's points, its two junctions included, or None if one of them has no position."""
     points = positions(network)
     ends = np.stack((points[network.tails], points[network.heads]), axis=1)

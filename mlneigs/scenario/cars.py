@@ -12,7 +12,7 @@ from mlneigs.base import fields
 from mlneigs.base.csv_files import Sheet, read_sheet
 from mlneigs.base.errors import InputError
 from mlneigs.base.fields import FALSE, TRUE, squeezed, yes_or_no
-from mlneigs.base.files import check_size, decode, parse_json, read_text
+from mlneigs.base.files import check_size, decode, parse_json, read_bytes
 from mlneigs.base.limits import MAX_DOCUMENT_BYTES
 from mlneigs.base.wording import counted
 from mlneigs.scenario.parts import Unit
@@ -64,9 +64,7 @@ def read_cars(path: str | Path, *, speed: float = 1.0, sent: Collection[str] = (
 
     `sent` are the call signs that have an order for this crime: being on the way or at the scene leaves them free.
     """
-    guesses: list[str] = []
-    cars = parse_cars(read_text(path, on_guess=guesses.append), str(path), speed=speed, sent=sent)
-    return Cars(cars.units, (*guesses, *cars.warnings))
+    return parse_cars(read_bytes(path, MAX_DOCUMENT_BYTES), str(path), speed=speed, sent=sent)
 
 
 def parse_cars(

@@ -37,7 +37,7 @@ def _with_traffic(changed: Network, network: Network, traffic: Traffic) -> Netwo
     factor = changed.roads["traffic_factor"].to_numpy() if changed is not network else np.ones(len(network.roads))
     rows = np.where(np.isnan(factor), len(traffic.roads), traffic.rows_in(network))
     roads = changed.roads.assign(traffic_row=rows, traffic_factor=np.nan_to_num(factor, nan=1.0))
-    timed = replace(changed, roads=roads, source=replace(network.source, fingerprint=network.fingerprint))
+    timed = _with_roads(network, roads)
     vars(timed).update(tails=network.tails, heads=network.heads)
     return timed
 
@@ -46,11 +46,8 @@ def _with_traffic(changed: Network, network: Network, traffic: Traffic) -> Netwo
 def _with_wrong_ways(network: Network, factor: float) -> Network:
     """Add, for the attacker alone, the reverse of each of his roads that has no road back for him."""
     his = np.flatnonzero(network.open_for("attacker"))
-    tails, heads, size = (
-        network.tails[his].astype(np.int64),
-        network.heads[his].astype(np.int64),
-        len(network.junctions),
-    )
+    tails, heads = network.tails[his].astype(np.int64), network.heads[his].astype(np.int64)
+    size = len(network.junctions)
     one_way = network.roads.iloc[his[~np.isin(heads * size + tails, tails * size + heads)]]
     back = one_way.rename(columns={"from": "to", "to": "from"}).assign(
         seconds=(one_way["seconds"] / factor).clip(upper=np.finfo(float).max),
@@ -60,6 +57,10 @@ def _with_wrong_ways(network: Network, factor: float) -> Network:
     if "traffic_factor" in back:
         back["traffic_factor"] /= factor
     roads = pd.concat((network.roads, back), ignore_index=True)
+    return _with_roads(network, roads)
+
+
+def _with_roads(network: Network, roads: pd.DataFrame) -> Network:
     return replace(network, roads=roads, source=replace(network.source, fingerprint=network.fingerprint))
 
 
@@ -80,9 +81,7 @@ def _changed(network: Network, changes: tuple[RoadChange, ...]) -> Network:
             seconds[chosen] = np.minimum(before * change.factor, _LONGEST_SECONDS)
             traffic_factor[chosen] *= change.factor if change.seconds is None else np.nan
         closed[chosen] |= change.closed
-    source = replace(network.source, fingerprint=network.fingerprint)
-    roads = network.roads.assign(seconds=seconds, closed=closed, traffic_factor=traffic_factor)
-    return replace(network, roads=roads, source=source)
+    return _with_roads(network, network.roads.assign(seconds=seconds, closed=closed, traffic_factor=traffic_factor))
 
 
 def _roads_between(network: Network) -> dict[tuple[str, str], list[int]]:

@@ -9,7 +9,7 @@ from mlneigs.base.arrays import Flags, Floats
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.base.fields import shown
 from mlneigs.network import Network, Side
-from mlneigs.network.connectivity import largest_part, leading_to, reachable
+from mlneigs.network.connectivity import largest_part, reachable
 from mlneigs.network.geo import distance_m
 from mlneigs.network.names.crossings import meetings, no_meeting, suggestion
 from mlneigs.network.names.gazetteer import ONE_PLACE_M, Gazetteer, Spot, distinct, gazetteer, off_centre, positions
@@ -76,12 +76,9 @@ def _is_off_map(network: Network, metres: Floats) -> bool:
         return False
     neighbours = np.zeros(len(metres), dtype=bool)
     neighbours[network.heads[network.tails == row]] = neighbours[network.tails[network.heads == row]] = True
-    lengths = _distances(network, *_position(network, row), neighbours)
+    lat, lon = (float(network.junctions[axis].iloc[row]) for axis in ("lat", "lon"))
+    lengths = _distances(network, lat, lon, neighbours)
     return bool(metres[row] > lengths[np.isfinite(lengths)].max(initial=0))
-
-
-def _position(network: Network, row: int) -> Coordinates:
-    return Coordinates(float(network.junctions["lat"].iloc[row]), float(network.junctions["lon"].iloc[row]))
 
 
 def find_named(network: Network, place: str | Crossing, role: Role, what: str) -> FoundJunction:
@@ -129,7 +126,8 @@ def _junction(names: Gazetteer, spot: Spot, role: Role, told: str) -> tuple[int,
         return spot.row, 0
     metres = _distances(network, spot.lat, spot.lon, usable)
     if spot.row is not None:
-        leads_out = role in ("crime", "unit") and leading_to(network, _side_of(role), int(usable.argmax()))[spot.row]
+        side, middle = _side_of(role), int(usable.argmax())
+        leads_out = role in ("crime", "unit") and reachable(network, side, middle, backwards=True)[spot.row]
         if leads_out or metres.min() > 2 * ONE_PLACE_M:
             return spot.row, 0
     elif not np.isfinite(metres).any() or _is_off_map(network, metres):

@@ -180,6 +180,7 @@ def test_a_network_without_ids_is_told_the_way_out(read, text):
         ("from,to,seconds,begin,end\n1,3,5,5,1:00,2:00\n", "rows cannot be read"),
         ("from,to,seconds,begin,end\n1,3,5,23:00,2:00\n1,3,6,1:00,3:00\n", "rows 2 and 3 give one road two times"),
         ("from;to;seconds\n1;3;9,5\n3;1;1.300\n", "row 3: .* one decimal mark"),
+        ("from;to;seconds\n1;3;1.300\n", "row 2: .* decimals or thousands: write no mark"),
         ("from,to,seconds,days\n1,3,5,someday\n", 'days is "someday"'),
         ("from,to,seconds\n1,6,5\n", "only 0 of its 1 rows match .* the ends of one road"),
         ("11,12,50\n", "only 0 of its 1 rows match .* OpenStreetMap extract"),

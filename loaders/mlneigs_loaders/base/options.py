@@ -48,6 +48,9 @@ class Box(NamedTuple):
         )
 
 
+GLOBE = Box(-180, -90, 180, 90)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The keyword arguments of `read_network`. Each is also a flag of `load` and `convert`."""
@@ -119,7 +122,7 @@ def _box(given: Any) -> Box:
         box = Box(*map(float, given.replace(",", " ").split() if isinstance(given, str) else given))
     except (TypeError, ValueError):
         raise InputError(f'--bbox "{given}" is not four numbers. {way_out}') from None
-    if not all(Box(-180, -90, 180, 90).holds(*corner) for corner in (box[:2], box[2:])):
+    if not all(GLOBE.holds(*corner) for corner in (box[:2], box[2:])):
         raise InputError(f"--bbox {box} is not on the globe. {way_out}")
     if box.west >= box.east or box.south >= box.north:
         raise InputError(f"--bbox {box} is inverted: west must be below east, and south below north. {way_out}")

@@ -16,8 +16,7 @@ def read_file(file: File, job: ReadJob) -> NetworkDraft:
     table = read_csv(file, job, lambda header: is_header(header, job.options))
     projection = file.sibling((f"{file.plain_name.rpartition('.')[0]}.prj", "crs.info"))
     edges = Edges(table, find_nodes(file, job, names_beside(file)), projection and projection.text(job))
-    if overture.is_overture(table):
-        edges = overture.as_tagged(edges, job)
+    edges = overture.as_tagged(edges, job)
     return read_edges(gmns.completed(edges, file, job) if gmns.is_gmns(table) else edges, job)
 
 
@@ -25,4 +24,4 @@ def read_frame(frame: pd.DataFrame, job: ReadJob) -> NetworkDraft:
     """A GeoPandas frame brings its coordinate system."""
     crs = None if "crs" in frame.columns else getattr(frame, "crs", None)
     edges = Edges(from_frame(job.name, frame), find_nodes(None, job), crs)
-    return read_edges(overture.as_tagged(edges, job) if overture.is_overture(edges.table) else edges, job)
+    return read_edges(overture.as_tagged(edges, job), job)

@@ -40,7 +40,7 @@ def _read_lines(table: InputTable, crs: object, job: ReadJob, credit: str = "") 
     if not len(table):
         return NetworkDraft(pd.DataFrame())
     edges = Edges(table, find_nodes(None, job), crs, _CONVENTIONS, credit=credit)
-    return read_edges(overture.as_tagged(edges, job) if overture.is_overture(table) else edges, job)
+    return read_edges(overture.as_tagged(edges, job), job)
 
 
 def read_gis(file: File, job: ReadJob) -> NetworkDraft:

@@ -15,7 +15,7 @@ from mlneigs_loaders.base import barriers, tags, xml_files
 from mlneigs_loaders.base.draft import NetworkDraft, check_road_count
 from mlneigs_loaders.base.files import File
 from mlneigs_loaders.base.job import ReadJob
-from mlneigs_loaders.base.options import Box
+from mlneigs_loaders.base.options import GLOBE, Box
 from mlneigs_loaders.base.polylines import Polylines, split_at_junctions
 from mlneigs_loaders.base.quantities import SPEED
 from mlneigs_loaders.base.tags import BOTH
@@ -68,7 +68,7 @@ def read_pbf(file: File, job: ReadJob) -> NetworkDraft:
 
 def _draft(found: DrivableWays, job: ReadJob) -> NetworkDraft:
     """A way is split where a node is missing or outside the box, never bridged."""
-    present = _present(found, job)
+    present = np.asarray((job.options.bbox or GLOBE).holds(*found.points.T))
     same_way = found.way[1:] == found.way[:-1]
     follows = _before(same_way & present[1:] & present[:-1])
     is_cut = present & (_before(same_way & ~present[:-1]) | _after(same_way & ~present[1:]))
@@ -92,11 +92,6 @@ def _draft(found: DrivableWays, job: ReadJob) -> NetworkDraft:
     barriers = {str(node): sides for node, sides in found.barriers.items()}
     landings = list(map(str, found.landings))
     return NetworkDraft(roads, junctions, credit=tags.CREDIT, barriers=barriers, landings=landings, places=found.places)
-
-
-def _present(found: DrivableWays, job: ReadJob) -> Flags:
-    box = job.options.bbox or Box(-180, -90, 180, 90)
-    return np.asarray(box.holds(*found.points.T))
 
 
 def _before(between: Flags) -> Flags:

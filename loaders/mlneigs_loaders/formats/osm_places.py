@@ -10,7 +10,7 @@ import pandas as pd
 
 from mlneigs.base.arrays import Longs
 from mlneigs.network.model import place_table
-from mlneigs_loaders.base.options import Box
+from mlneigs_loaders.base.options import GLOBE, Box
 from mlneigs_loaders.formats.osm_listing import Listed, text
 
 KIND_KEYS = (
@@ -32,7 +32,7 @@ class Places:
     """Collects the places within a box."""
 
     def __init__(self, box: Box | None) -> None:
-        self._box = box or Box(-180, -90, 180, 90)
+        self._box = box or GLOBE
         self._rows: list[_Row] = []
         self._aliases: dict[tuple[str, str], _Row] = {}
         self._walked: dict[int, set[str]] = defaultdict(set)

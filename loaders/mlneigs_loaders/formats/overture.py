@@ -11,7 +11,6 @@ import shapely
 
 from mlneigs.base.arrays import Floats
 from mlneigs.base.fields import squeezed
-from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base import tags
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.edge_table import Edges
@@ -30,18 +29,16 @@ _SAME_PLACE = 1e-6
 """Positions along a segment that are closer than this share of it are one."""
 
 
-def is_overture(table: InputTable) -> bool:
-    return bool(table.find("class", "subtype") and table.find("connectors", *map(squeezed, _RULES)))
-
-
 def as_tagged(edges: Edges, job: ReadJob) -> Edges:
-    """Segments meet at their connectors. If some have none, they meet at shared vertices like any lines."""
-    table, shapes = edges.table, geometries(edges.table)
+    """Leave any other table as it is. Segments meet at their connectors, or if some have none, at shared vertices."""
+    table = edges.table
+    if not (table.find("class", "subtype") and table.find("connectors", *map(squeezed, _RULES))):
+        return edges
     job.account.format = f"Overture, as {job.account.format}"
     columns = {name: table.values(found).tolist() for name in _COLUMNS if (found := table.find(squeezed(name)))}
     records: list[Record] = []
     rows: list[int] = []
-    for row, shape in enumerate(shapes):
+    for row, shape in enumerate(geometries(table)):
         try:
             segment = {name: _plain(values[row], name in _NESTED) for name, values in columns.items()}
             pieces = list(_pieces(segment, shape))

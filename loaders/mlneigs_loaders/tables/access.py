@@ -14,7 +14,7 @@ from mlneigs.network import OPEN_TO
 from mlneigs_loaders.base import speed_limits, tags
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.tags import ATTACKER, BOTH, NOBODY, OPEN_TO_WORDS, POLICE
-from mlneigs_loaders.tables import classes, coded, osm_tags
+from mlneigs_loaders.tables import classes, osm_tags, user_codes
 from mlneigs_loaders.tables.classes import FERRY, NO_ROAD
 from mlneigs_loaders.tables.directions import CLOSED, Directions
 
@@ -146,8 +146,8 @@ def _stated(table: InputTable, job: ReadJob) -> Longs:
                 f'"{doubtful[0]}" in "{column}" is no known use, so such links are open to the attacker alone. Define '
                 f'it in use_group.csv, or give --codes "{column}:{doubtful[0]}=open" or "=closed".'
             )
-    if coded.ACCESS in table.columns:
-        meant = np.array([_MEANINGS[word] for word in table.texts(coded.ACCESS)], dtype=int)
+    if user_codes.ACCESS in table.columns:
+        meant = np.array([_MEANINGS[word] for word in table.texts(user_codes.ACCESS)], dtype=int)
         stated = np.where(meant == _UNSTATED, stated, meant)
     return stated
 

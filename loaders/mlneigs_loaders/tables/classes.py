@@ -10,7 +10,7 @@ from mlneigs.base.fields import squeezed
 from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base import tags
 from mlneigs_loaders.base.job import ReadJob
-from mlneigs_loaders.tables import looks
+from mlneigs_loaders.tables import topics
 
 _MAIN_COLUMNS = ("roadclass", "highway", "fclass", "linktypename", "facilitytype", "facilityt", "roadtype", "class")
 _CLASS_COLUMN = re.compile(
@@ -105,9 +105,9 @@ def read_classes(table: InputTable, job: ReadJob) -> Classes:
 
 def _holds_classes(table: InputTable, column: str) -> bool:
     """Whatever its name, a column with both "road" and "footway" among its few values is one of classes."""
-    if is_class_column(column) or looks.looks_like(column) == looks.CLASS:
+    if is_class_column(column) or topics.looks_like(column) == topics.CLASS:
         return True
-    if looks.looks_like(column) or table.find("highway", "fclass") or len(values := table.samples[column]) > _FEW:
+    if topics.looks_like(column) or table.find("highway", "fclass") or len(values := table.samples[column]) > _FEW:
         return False
     return any(kind_of(value, "") in _UNMISTAKABLE for value in values) and any(map(speaks_of_roads, values))
 

@@ -12,7 +12,7 @@ from mlneigs.base.fields import FALSE, TRUE, squeezed
 from mlneigs.base.input_table import InputTable, Texts
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.options import plain_code
-from mlneigs_loaders.tables import coded, looks
+from mlneigs_loaders.tables import topics, user_codes
 from mlneigs_loaders.tables.geometry import Geometries, are_lines
 from mlneigs_loaders.tables.ids import Ends
 from mlneigs_loaders.tables.osm_tags import is_from_osm
@@ -88,7 +88,7 @@ def read_directions(
         )
         two_way = True
     words = table.texts(None) if words is None else words
-    is_graph = directed is True and not two_way and column != coded.DIRECTION and not options.oneway_column
+    is_graph = directed is True and not two_way and column != user_codes.DIRECTION and not options.oneway_column
     if not two_way and (options.one_way or squeezed(column) == "directed" or (is_graph and not is_from_osm(table))):
         words = np.where(words == "", FORWARD, words)
     if pairs:
@@ -149,8 +149,12 @@ def stated_directions(table: InputTable, job: ReadJob, *, is_needed: bool) -> tu
     An unknown code is refused if the user named the column, or if it `is_needed` and its name leaves no doubt.
     """
     named = job.options.oneway_column
-    if coded.DIRECTION in table.columns or named:
-        column = coded.DIRECTION if coded.DIRECTION in table.columns else table.named(named or "", "--oneway-column")
+    if user_codes.DIRECTION in table.columns or named:
+        column = (
+            user_codes.DIRECTION
+            if user_codes.DIRECTION in table.columns
+            else table.named(named or "", "--oneway-column")
+        )
         return column, _refusing_unknown(table, column, _words(table, column, job, is_named=True))
     names = () if named == "" else (*_CERTAIN_COLUMNS, *_LIKELY_COLUMNS)
     columns = [column for name in names for column in table.columns if squeezed(column) == name]
@@ -187,13 +191,13 @@ def _with_strays(table: InputTable, column: str, words: Texts, job: ReadJob) -> 
 def _by_codes(table: InputTable, job: ReadJob) -> tuple[str, Texts] | None:
     """Find a column of another name whose codes leave no doubt, such as FT and TF."""
     for column, sample in table.samples.items():
-        kind = looks.looks_like(column)
-        if column in table.used or kind not in ("", looks.DIRECTION, looks.CLASS) or len(sample) > _MOST_CODES:
+        kind = topics.looks_like(column)
+        if column in table.used or kind not in ("", topics.DIRECTION, topics.CLASS) or len(sample) > _MOST_CODES:
             continue
         present = set(map(_code, sample))
-        if kind == looks.DIRECTION or (any(codes <= present for codes in _TELLING) and present - {"ft"}):
+        if kind == topics.DIRECTION or (any(codes <= present for codes in _TELLING) and present - {"ft"}):
             words = _words(table, column, job, is_named=False)
-            if "?" not in words and (kind != looks.DIRECTION or BACKWARD in words or present & {"ft", "twoway"}):
+            if "?" not in words and (kind != topics.DIRECTION or BACKWARD in words or present & {"ft", "twoway"}):
                 _note_reading(table, column, words, job)
                 return column, words
             table.used.discard(column)
@@ -221,7 +225,7 @@ def _note_reading(table: InputTable, column: str, words: Texts, job: ReadJob) ->
 
 
 def _refusing_unknown(table: InputTable, column: str, words: Texts) -> Texts:
-    table.refuse(words == "?", column, _WAY_OUT.format("COLUMN" if column == coded.DIRECTION else column))
+    table.refuse(words == "?", column, _WAY_OUT.format("COLUMN" if column == user_codes.DIRECTION else column))
     return words
 
 

@@ -14,7 +14,6 @@ from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.base.tags import OPEN_TO_WORDS
 from mlneigs_loaders.tables.access import RoadAccess, read_access
 from mlneigs_loaders.tables.classes import Classes, read_classes
-from mlneigs_loaders.tables.coded import with_codes
 from mlneigs_loaders.tables.directions import read_directions
 from mlneigs_loaders.tables.geometry import Geometries, Pieces, are_lines, geometries, point_coordinates, whole_lines
 from mlneigs_loaders.tables.ids import NAME_COLUMNS, Ends, end_columns, end_ids, osm_nodes, source_ids
@@ -22,7 +21,8 @@ from mlneigs_loaders.tables.joining import barriers_at_ends, joined, stopping_pl
 from mlneigs_loaders.tables.junctions import NO_NODES, Nodes, Placed, place
 from mlneigs_loaders.tables.osm_tags import barriers_in, with_tags_unfolded
 from mlneigs_loaders.tables.travel_times import Conventions, Pair, TimeReader, Times, by_direction, find_pairs
-from mlneigs_loaders.tables.unused import note_unused
+from mlneigs_loaders.tables.unused_columns import note_unused
+from mlneigs_loaders.tables.user_codes import with_codes
 
 OSMNX_UNITS = {"traveltime": "s", "length": "m"}
 

@@ -14,8 +14,8 @@ from mlneigs.base.fields import FALSE, squeezed
 from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base.job import ReadJob
 from mlneigs_loaders.tables.classes import is_class_column
-from mlneigs_loaders.tables.looks import HARMLESS, looks_like
 from mlneigs_loaders.tables.osm_tags import is_from_osm
+from mlneigs_loaders.tables.topics import HARMLESS, looks_like
 
 _LEVEL = "(?:node)?(?:zlev|zlevel|level|lev|lvl|lvlco|elev|elevlevel|gradeseparation|niveau)"
 _END_COLUMNS = [re.compile(f"(?:{end}){_LEVEL}|{_LEVEL}(?:{end})") for end in ("f|fr|frm|from|start|beg", "t|to|end")]

@@ -3,16 +3,16 @@
 from mlneigs.base.fields import squeezed
 from mlneigs.base.input_table import InputTable
 from mlneigs_loaders.base.job import ReadJob
-from mlneigs_loaders.tables import looks
+from mlneigs_loaders.tables import topics
 from mlneigs_loaders.tables.access import USES_COLUMNS
 from mlneigs_loaders.tables.classes import Classes, is_class_column, speaks_of_roads
 
 _WAYS_OUT = {
-    looks.DIRECTION: '--codes "{}:CODE=forward,CODE=backward,CODE=both"',
-    looks.ACCESS: '--codes "{}:CODE=closed,CODE=police"',
-    looks.LEVEL: '--level-column "{}"',
-    looks.A_TIME: '--time-column "{}"',
-    looks.A_SPEED: '--speed-column "{}"',
+    topics.DIRECTION: '--codes "{}:CODE=forward,CODE=backward,CODE=both"',
+    topics.ACCESS: '--codes "{}:CODE=closed,CODE=police"',
+    topics.LEVEL: '--level-column "{}"',
+    topics.A_TIME: '--time-column "{}"',
+    topics.A_SPEED: '--speed-column "{}"',
 }
 _EMPTY = frozenset(("", "0", "0.0", "nan", "none", "null", "false", "no", "n", "f"))
 
@@ -21,13 +21,13 @@ def note_unused(table: InputTable, classes: Classes, job: ReadJob, *, has_ids: b
     """Levels do not matter where ids say which roads meet, nor do columns that a flag has turned off."""
     options = job.options
     settled = {
-        looks.DIRECTION: options.oneway_column == "",
-        looks.LEVEL: has_ids or options.level_column is not None,
-        looks.A_TIME: options.time_column is not None,
-        looks.A_SPEED: options.speed_column is not None,
+        topics.DIRECTION: options.oneway_column == "",
+        topics.LEVEL: has_ids or options.level_column is not None,
+        topics.A_TIME: options.time_column is not None,
+        topics.A_SPEED: options.speed_column is not None,
     }
     for column in table.columns:
-        kind = looks.looks_like(column) or looks.codes_look_like(table.samples.get(column, ()))
+        kind = topics.looks_like(column) or topics.codes_look_like(table.samples.get(column, ()))
         if kind not in _WAYS_OUT or settled.get(kind) or column in table.used or table.columns.count(column) > 1:
             continue
         if shown := _some_values(table, column):
@@ -44,7 +44,7 @@ def _note_class_codes(table: InputTable, classes: Classes, job: ReadJob) -> None
         return
     mapped = set(map(squeezed, job.options.codes or ()))
     for column in table.columns:
-        is_class = is_class_column(column) or looks.looks_like(column) == looks.CLASS
+        is_class = is_class_column(column) or topics.looks_like(column) == topics.CLASS
         if not is_class or table.columns.count(column) > 1 or squeezed(column) in mapped:
             continue
         texts = table.texts(column)
