@@ -65,7 +65,7 @@ def required(table: InputTable, *names: str) -> list[str]:
 def amounts(table: InputTable, column: str | None, way_out: str, words: Mapping[str, float]) -> Floats:
     """Return numbers of 0 or more, or what `words` has for the text in lower case. A missing column is empty."""
     codes, texts = table.distinct(column)
-    if any("," in text for text in texts) and table.delimiter != ",":
+    if table.delimiter != "," and any("," in text for text in texts):
         has_point = np.array(["." in text for text in texts], dtype=bool)
         table.refuse(has_point[codes], column, "Others have a comma. Use one decimal mark, and none for thousands.")
     values = np.full(len(texts), np.nan)

@@ -51,12 +51,14 @@ def _second(text: str) -> int | None:
 
 
 def _days(text: str) -> int | None:
+    if not text:
+        return EVERY_DAY
     days = 0
-    for part in re.split(r"[\s,;/+]+", re.sub(r"\s*[-\u2013]\s*", "-", text.lower())) if text else ():
+    for part in re.split(r"[\s,;/+]+", re.sub(r"\s*[-\u2013]\s*", "-", text.lower())):
         ends = [fields.weekday(word) for word in part.split("-")]
         first, last = ends[0], ends[-1]
         if len(ends) > 2 or first is None or last is None:
             return None
         for day in range(first, first + (last - first) % 7 + 1):
             days |= 1 << day % 7
-    return days or EVERY_DAY
+    return days
