@@ -11,17 +11,17 @@ from mlneigs.result.difference import changed_rules
 from mlneigs.result.model import Result
 from mlneigs.scenario import Scenario
 from mlneigs.strategies import Plan
-from mlneigs.verification.escape import weakest_escape
-from mlneigs.verification.guards import Guards
-from mlneigs.verification.lower import check_lower
+from mlneigs.verification.capture import Guards
+from mlneigs.verification.lower import check_lower, weakest_escape
 from mlneigs.verification.moves import plan_faults, route_faults
-from mlneigs.verification.played import as_played, in_its_traffic
-from mlneigs.verification.rules import Rules
-from mlneigs.verification.upper import check_upper
+from mlneigs.verification.rules import Rules, with_solved_exits, with_solved_traffic
+from mlneigs.verification.upper_patrols import check_patrols_upper
+from mlneigs.verification.upper_roadblocks import check_roadblocks_upper
 from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, Verdict
 
 _FAULTS_SHOWN = 5
 _LOWER_SHARE_OF_TIME = 0.7
+"""`lower` is the guarantee, so it has most of the time limit; `upper` keeps some even if that check never ends."""
 
 
 def verify(
@@ -48,8 +48,8 @@ def verify(
     gap = solution.gap if gap is None else fields.number(gap, "the gap", least=0)
     observer.step("Checking the moves", 0)
     with fields.inside(scenario.file):
-        scenario, notes = as_played(network, scenario, solution)
-        scenario, traffic_notes = in_its_traffic(network, scenario, solution)
+        scenario, notes = with_solved_exits(network, scenario, solution)
+        scenario, traffic_notes = with_solved_traffic(network, scenario, solution)
     rules = Rules(network, scenario)
     plan_checks = _findings("plans", _all_plan_faults(rules, solution), "every move is legal and the lottery adds up")
     route_checks = _findings("routes", route_faults(rules, solution.routes, solution.best_route), "every move is legal")
@@ -113,28 +113,32 @@ def _check_bounds(
     observer.step("Preparing the search", 0)
     guards = Guards.of(rules, solution.plans if legal_plans else ())
     weakest_escape(rules, guards, 0, FOREVER)  # Compiles the search before the clock starts.
+    routes, best_route = (solution.routes, solution.best_route) if legal_routes else ((), None)
 
-    def lower(deadline: Deadline) -> Check:
-        best, claim = solution.best_route if legal_routes else None, solution.lower
-        known = [*solution.routes, *([best] if best else [])] if legal_routes else []
-        check = check_lower(rules, guards, claim, known, deadline.within(_LOWER_SHARE_OF_TIME * time_limit))
-        if check.finding == "confirmed" and best and (caught := guards.caught(rules, best)) > claim + TOLERANCE:
-            return Check("lower", "wrong", f"it is {claim:.6g}, but best_route is caught with {caught:.6g}")
-        return check
-
-    def attempt(part: str, illegal: str | None, check: Callable[[Deadline], Check], deadline: Deadline) -> Check:
-        if illegal:
-            return Check(part, "unchecked", f"it rests on the {illegal}, which are wrong")
+    def attempt(part: str, check: Callable[[], Check]) -> Check:
         observer.step(f"Checking {part}", 0)
         try:
-            return check(deadline)
+            return check()
         except UncheckedError as error:
             return Check(part, "unchecked", str(error))
 
-    return run_until(
-        time_limit,
-        lambda deadline: [
-            attempt("lower", None if legal_plans else "plans", lower, deadline),
-            attempt("upper", None if legal_routes else "routes", lambda d: check_upper(rules, solution, d), deadline),
-        ],
-    )
+    def both(deadline: Deadline) -> list[Check]:
+        lower = Check("lower", "unchecked", "it rests on the plans, which are wrong")
+        upper = Check("upper", "unchecked", "it rests on the routes, which are wrong")
+        if legal_plans:
+            sooner = deadline.within(_LOWER_SHARE_OF_TIME * time_limit)
+            lower = attempt("lower", lambda: check_lower(rules, guards, solution.lower, routes, best_route, sooner))
+        if legal_routes:
+            upper = attempt("upper", lambda: _check_upper(rules, solution, deadline))
+        return [lower, upper]
+
+    return run_until(time_limit, both)
+
+
+def _check_upper(rules: Rules, solution: Result, deadline: Deadline) -> Check:
+    if solution.upper >= 1 - TOLERANCE:
+        return Check("upper", "confirmed", "no probability is above 1")
+    if not solution.routes:
+        return Check("upper", "wrong", f"it is {solution.upper:.6g}, but there is no lottery over routes to prove it")
+    check = check_roadblocks_upper if rules.roadblocks else check_patrols_upper
+    return check(rules, solution, deadline)

@@ -1,61 +1,163 @@
-"""One driver's roads and their times, worked out afresh from a network and a scenario."""
+"""One driver's roads and when he arrives, by one road or by the fastest way, worked out afresh from the scenario."""
 
+import math
 from functools import cached_property
+from heapq import heappop, heappush
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.arrays import Flags, Floats, Longs
+from mlneigs.base.compiled import helper, kernel
 from mlneigs.network import Network, Side
 from mlneigs.scenario import Scenario
 from mlneigs.traffic import Traffic
-from mlneigs.verification.timing import Hours, Ways, arrival, at_the_crime
+
+UNREACHED = 2**40
+_LONGEST = 2**30
+
+
+class RoadHours(NamedTuple):
+    """Road `r` has the periods `low[r]` to `high[r]` of a profile, and `own[r]` seconds outside them."""
+
+    low: Longs
+    high: Longs
+    own: Floats
+    scale: Floats
+    """By which the scenario multiplies each road's periods."""
+    begin: Longs
+    end: Longs
+    seconds: Floats
+    crime: int = 0
+    """Its second in the cycle."""
+    cycle: int = 1
+    jam: float = 1.0
+    speed: float = 1.0
+    tick: float = 1.0
+
+
+_NONE, _NO_TIMES = np.zeros(0, dtype=np.int64), np.zeros(0)
+NO_HOURS = RoadHours(_NONE, _NONE, _NO_TIMES, _NO_TIMES, _NONE, _NONE, _NO_TIMES)
+
+
+class RoadGraph(NamedTuple):
+    """Junction `j` has the roads `first[j]` to `first[j + 1]`. With `hours`, `ticks` are the least they take."""
+
+    first: Longs
+    head: Longs
+    ticks: Longs
+    hours: RoadHours = NO_HOURS
+
+
+class DriverStart(NamedTuple):
+    """The junction number at which a driver first is, and the tick."""
+
+    junction: int
+    tick: int
+
+
+@helper
+def arrival(roads: RoadGraph, road: int, tick: int) -> int:
+    """Return when a driver who enters a road at `tick` leaves it. Entering later never gets him there sooner."""
+    hours = roads.hours
+    if not len(hours.low) or hours.low[road] == hours.high[road]:
+        return tick + roads.ticks[road]  # type: ignore[no-any-return]
+    best, enter = tick + _LONGEST, tick
+    while enter + roads.ticks[road] < best and (enter - tick - 1) * hours.tick <= hours.cycle:
+        second = int(enter * hours.tick + 1e-6)
+        ticks, lasts = in_force(hours, road, (hours.crime + second) % hours.cycle)
+        best = min(best, enter + ticks)
+        enter = max(enter + 1, math.ceil((second + lasts - 1e-6) / hours.tick))
+    return best
+
+
+@helper
+def in_force(hours: RoadHours, road: int, second: int) -> tuple[int, int]:
+    """Return the ticks of a road that is entered at a second of the cycle, and for how many seconds that holds."""
+    period, high = hours.low[road], hours.high[road]
+    while period < high:
+        middle = (period + high) // 2
+        period, high = (period, middle) if hours.end[middle] > second else (middle + 1, high)
+    own, until = hours.own[road], hours.begin[period] if period < hours.high[road] else hours.cycle
+    seconds = own
+    if until <= second:
+        seconds, until = hours.seconds[period] * hours.scale[road], hours.end[period]
+        if own < seconds < math.inf and hours.jam < 1:
+            seconds = own + hours.jam * (seconds - own)
+    return max(1, int(min(seconds / hours.speed / hours.tick + 0.5 + 1e-9, _LONGEST))), until - second
+
+
+@kernel
+def at_the_crime(hours: RoadHours) -> Longs:
+    ticks = np.empty(len(hours.low), dtype=np.int64)
+    for road in range(len(ticks)):
+        ticks[road] = in_force(hours, road, hours.crime)[0]
+    return ticks
+
+
+@kernel
+def earliest(roads: RoadGraph, start: DriverStart, until: Longs, ends: Flags) -> Longs:
+    """Return the first tick at each junction from `start`, entering none after its `until`.
+
+    The driver leaves his start, but none of the other `ends`.
+    """
+    source, tick = start
+    reached = np.full(len(until), UNREACHED, dtype=np.int64)
+    reached[source] = tick
+    queue = [(tick, source)]
+    while queue:
+        now, here = heappop(queue)
+        if now > reached[here] or (ends[here] and here != source):
+            continue
+        for road in range(roads.first[here], roads.first[here + 1]):
+            onward, then = roads.head[road], arrival(roads, road, now)
+            if then < reached[onward] and then <= until[onward]:
+                reached[onward] = then
+                heappush(queue, (then, onward))
+    return reached
 
 
 class Driver:
     """The ticks that the fastest open road from one junction to another takes at one speed.
 
-    If times change during the chase, `ways` has every road with its hours, and `graph` only the least that they take.
+    If times change during the chase, `roads` has every road with its hours, and `graph` only the least that they take.
     """
 
     def __init__(self, network: Network, scenario: Scenario, side: Side, speed: float) -> None:
-        roads, traffic = _open_roads(network, scenario, side), scenario.profile
-        self._ids, self.varies = network.junctions.index, bool(traffic and traffic.varies and scenario.is_roadblocks)
-        hours = traffic and _hours(roads, traffic, scenario, side, speed)
-        if hours and not self.varies:
+        table, traffic = _open_roads(network, scenario, side), scenario.profile
+        self._ids = network.junctions.index
+        self.varies = bool(traffic and traffic.varies and scenario.is_roadblocks)
+        hours = _hours(table, traffic, scenario, side, speed) if traffic else NO_HOURS
+        if traffic and not self.varies:
             ticks = at_the_crime(hours)
         else:
-            seconds = _least_seconds(roads, traffic) if traffic else roads["seconds"].to_numpy()
+            seconds = _least_seconds(table, traffic) if traffic else table["seconds"].to_numpy()
             with np.errstate(over="ignore"):
-                ticks = np.clip(np.floor(seconds / speed / scenario.tick + 0.5 + 1e-9), 1, 2**30).astype(np.int64)
-        least = roads.assign(ticks=ticks).groupby(["tail", "head"], as_index=False)["ticks"].min().to_numpy(np.int64)
+                ticks = np.clip(np.floor(seconds / speed / scenario.tick + 0.5 + 1e-9), 1, _LONGEST).astype(np.int64)
+        least = table.assign(ticks=ticks).groupby(["tail", "head"], as_index=False)["ticks"].min().to_numpy(np.int64)
         self.graph = csr_array((least[:, 2].astype(float), least[:, :2].T), shape=(len(self._ids), len(self._ids)))
-        rows = np.column_stack((roads["tail"], roads["head"], ticks)) if self.varies else least
+        rows = np.column_stack((table["tail"], table["head"], ticks)) if self.varies else least
         tails, heads, ticks = np.array(rows.T, dtype=np.int64, order="C")
-        self.ways = Ways(np.searchsorted(tails, np.arange(len(self._ids) + 1)), heads, ticks)
-        if hours and self.varies:
-            self.ways = self.ways._replace(hours=hours)
+        first = np.searchsorted(tails, np.arange(len(self._ids) + 1))
+        self.roads = RoadGraph(first, heads, ticks, hours if self.varies else NO_HOURS)
 
     def ticks(self, tail: str, head: str, entered: int) -> int | None:
         """Return how long the road takes that is entered at this tick, waiting included, or None if there is none."""
-        roads = self._roads.get((tail, head), ())
-        if self.varies and 0 <= entered < 2**30:
-            return min((arrival(self.ways, road, entered) - entered for road in roads), default=None)
-        return int(self.ways.ticks[roads[0]]) if roads else None
+        roads = self._roads_between.get((tail, head), ())
+        if self.varies and 0 <= entered < _LONGEST:
+            return min((arrival(self.roads, road, entered) - entered for road in roads), default=None)
+        return int(self.roads.ticks[roads[0]]) if roads else None
 
     @cached_property
-    def _roads(self) -> dict[tuple[str, str], list[int]]:
-        tails, heads = self._ids.repeat(np.diff(self.ways.first)).tolist(), self._ids[self.ways.head].tolist()
+    def _roads_between(self) -> dict[tuple[str, str], list[int]]:
+        tails, heads = self._ids.repeat(np.diff(self.roads.first)).tolist(), self._ids[self.roads.head].tolist()
         between: dict[tuple[str, str], list[int]] = {}
         for road, ends in enumerate(zip(tails, heads, strict=True)):
             between.setdefault(ends, []).append(road)
         return between
-
-    def ticks_from(self, junction: int, limit: int) -> Floats:
-        """Return the fastest time to each junction, or infinity if it is more than `limit`."""
-        return dijkstra(self.graph, indices=[junction], limit=limit, min_only=True)
 
     def ticks_to(self, junctions: list[int], limit: int) -> Floats:
         """Return the fastest time from each junction to the nearest of `junctions`, or infinity past `limit`."""
@@ -80,7 +182,7 @@ def _open_roads(network: Network, scenario: Scenario, side: Side) -> pd.DataFram
     return roads.sort_values("tail", kind="stable")
 
 
-def _hours(roads: pd.DataFrame, traffic: Traffic, scenario: Scenario, side: Side, speed: float) -> Hours:
+def _hours(roads: pd.DataFrame, traffic: Traffic, scenario: Scenario, side: Side, speed: float) -> RoadHours:
     periods, rows = traffic.periods, roads["traffic_row"].to_numpy()
     spans: list[Longs] = [np.searchsorted(periods.road, rows + step) for step in (0, 1)]
     own, scale = (np.array(roads[column], dtype=float) for column in ("seconds", "traffic_factor"))
@@ -88,7 +190,7 @@ def _hours(roads: pd.DataFrame, traffic: Traffic, scenario: Scenario, side: Side
     crime = scenario.crime_second % traffic.cycle
     jam = scenario.attacker_jam if side == "attacker" else scenario.police_jam
     clock = crime, traffic.cycle, float(jam), float(speed), float(scenario.tick)
-    return Hours(spans[0], spans[1], own, scale, begin, end, seconds, *clock)
+    return RoadHours(spans[0], spans[1], own, scale, begin, end, seconds, *clock)
 
 
 def _least_seconds(roads: pd.DataFrame, traffic: Traffic) -> Floats:

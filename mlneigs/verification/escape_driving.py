@@ -6,9 +6,9 @@ import numpy as np
 
 from mlneigs.base.arrays import Floats, Words
 from mlneigs.base.compiled import kernel, now
-from mlneigs.verification.course import Course
-from mlneigs.verification.guards import Guards
+from mlneigs.verification.capture import Guards
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, is_subset, joined
+from mlneigs.verification.rules import Course
 
 
 @kernel
@@ -20,7 +20,7 @@ def escape_driving(
     They seldom differ from one tick to the next, so only changes travel. An event (junction, set, change) in `due[t]`
     says that from tick t on one road more, or one fewer, brings that set. A change of 0 is the start of a spell.
     """
-    first, head, ticks, start, is_exit, latest = course
+    (first, head, ticks, _), start, is_exit, latest = course
     first_spell, begins, present, probability = guards
     sets, costs = [np.uint64(0)] * present.shape[1], [0.0]
     due = [[(0, 0, 0) for _ in range(0)] for _ in range(max(latest.max(), 0) + 2)]
@@ -31,8 +31,8 @@ def escape_driving(
         for begin in begins[first_spell[junction] + 1 : first_spell[junction + 1]]:
             if begin <= latest[junction]:
                 due[begin].append((junction, 0, 0))
-    due[0].append((start, 0, 1))
-    due[1].append((start, 0, -1))
+    due[start.tick].append((start.junction, 0, 1))
+    due[start.tick + 1].append((start.junction, 0, -1))
     queued, way_out, escaped_at = 0, -1, -1
     for tick in range(len(due) - 1):
         touched = []

@@ -8,11 +8,10 @@ import numpy as np
 from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.compiled import kernel, now
 from mlneigs.base.deadline import Deadline
-from mlneigs.verification.course import Course
-from mlneigs.verification.guards import Guards
+from mlneigs.verification.capture import Guards
+from mlneigs.verification.driver import UNREACHED, DriverStart, RoadGraph, arrival, earliest
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, is_subset, joined
-from mlneigs.verification.rules import Rules
-from mlneigs.verification.timing import UNREACHED, Ways, arrival, earliest
+from mlneigs.verification.rules import Course, Rules
 from mlneigs.verification.verdict import keep_time
 
 
@@ -21,55 +20,53 @@ def escape_roadblocks(rules: Rules, guards: Guards, below: float, deadline: Dead
 
     The exit is -1 if there is none. Often a cut shows that: every route has a post that alone catches him so often.
     """
-    course, ways = Course.of(rules), rules.attacker.ways
-    until = np.minimum(course.latest, _last_ticks_below(guards, below))
-    reached = earliest(ways, course.start, 0, until, course.is_exit)
-    is_open = below > 0 and until[course.start] >= 0 and (reached[course.is_exit] < UNREACHED).any()
+    roads, start, is_exit, latest = rules.course
+    until = np.minimum(latest, _last_ticks_below(guards, below))
+    reached = earliest(roads, start, until, is_exit)
+    is_open = below > 0 and until[start.junction] >= start.tick and (reached[is_exit] < UNREACHED).any()
     if not is_open:
         until[:] = -1
     elif not rules.attacker.varies:
         is_post = np.logical_or.reduceat(guards.present.any(axis=1), guards.first[:-1])
-        ways = _legs(ways, course, is_post, reached, until, deadline)
-    return _search(ways, course.start, course.is_exit, until, guards, below, *deadline.for_kernels)
+        roads = _legs(rules.course, is_post, reached, until, deadline)
+    return _search(Course(roads, start, is_exit, until), guards, below, *deadline.for_kernels)
 
 
 def _last_ticks_below(guards: Guards, below: float) -> Longs:
     """Return the last tick at each junction at which it alone catches him less often than `below`."""
     ends = np.full(len(guards.begins), UNREACHED)
     manned = np.flatnonzero(guards.present.any(axis=1))
-    bits = np.unpackbits(guards.present[manned].view(np.uint8), axis=1, bitorder="little")
-    strong = manned[bits[:, : len(guards.probability)] @ guards.probability >= below]
+    strong = manned[guards.probability_of(guards.present[manned]) >= below]
     ends[strong] = guards.begins[strong] - 1
     return np.minimum.reduceat(ends, guards.first[:-1])
 
 
-def _legs(ways: Ways, course: Course, is_post: Flags, reached: Longs, until: Longs, deadline: Deadline) -> Ways:
+def _legs(course: Course, is_post: Flags, reached: Longs, until: Longs, deadline: Deadline) -> RoadGraph:
     """Reduce the roads to legs: the fastest drives from the crime or a post to each next post or exit."""
     ends = is_post | course.is_exit
-    sources = np.union1d(np.flatnonzero(is_post & ~course.is_exit & (reached < UNREACHED)), [course.start])
+    sources = np.union1d(np.flatnonzero(is_post & ~course.is_exit & (reached < UNREACHED)), [course.start.junction])
     targets, counts, heads, ticks = np.flatnonzero(ends), np.zeros(len(ends) + 1, dtype=np.int64), [], []
     for source in sources.tolist():
         keep_time(deadline)
-        there = earliest(ways, source, int(reached[source]), until, ends)
+        there = earliest(course.roads, DriverStart(source, int(reached[source])), until, ends)
         heads.append(targets[(there[targets] < UNREACHED) & (targets != source)])
         ticks.append(there[heads[-1]] - reached[source])
         counts[source + 1] = len(heads[-1])
-    return Ways(np.cumsum(counts), np.concatenate(heads), np.concatenate(ticks))
+    return RoadGraph(np.cumsum(counts), np.concatenate(heads), np.concatenate(ticks))
 
 
 @kernel
-def _search(
-    ways: Ways, start: int, is_exit: Flags, until: Longs, guards: Guards, best: float, clock: Floats, limit: float
-) -> tuple[float, int, int, bool]:
+def _search(course: Course, guards: Guards, best: float, clock: Floats, limit: float) -> tuple[float, int, int, bool]:
     """Follow every set of plans that he can have met, in the order of time, while it costs less than `best`.
 
     `kept[junction]` has the sets with which he has been there. Each makes a later arrival with a superset needless.
     """
+    roads, start, is_exit, until = course
     first_spell, begins, present, probability = guards
     words = present.shape[1]
     sets, costs = [np.uint64(0)] * words, [0.0]
     kept = [[0 for _ in range(0)] for _ in range(len(until))]
-    queue = [(0, start, 0)]
+    queue = [(start.tick, start.junction, 0)]
     way_out = escaped_at = -1
     while queue:
         if now(clock) >= limit or len(queue) + len(sets) > MAX_ITEMS:
@@ -86,8 +83,8 @@ def _search(
             best, way_out, escaped_at = costs[met], junction, tick
         else:
             kept[junction].append(met)
-            for road in range(ways.first[junction], ways.first[junction + 1]):
-                onward, then = ways.head[road], arrival(ways, road, tick)
+            for road in range(roads.first[junction], roads.first[junction + 1]):
+                onward, then = roads.head[road], arrival(roads, road, tick)
                 if then <= until[onward]:
                     heappush(queue, (then, onward, met))
     return best, way_out, escaped_at, True

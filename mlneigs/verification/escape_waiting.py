@@ -6,9 +6,10 @@ import numpy as np
 
 from mlneigs.base.arrays import Floats, Longs, Words
 from mlneigs.base.compiled import kernel, now
-from mlneigs.verification.course import Course
-from mlneigs.verification.guards import Guards
+from mlneigs.verification.capture import Guards
+from mlneigs.verification.driver import DriverStart, RoadGraph, earliest
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, holds, is_subset, joined
+from mlneigs.verification.rules import Course, Rules
 
 _FOREVER = 2**40
 
@@ -22,14 +23,14 @@ def escape_waiting(
     An arrival (junction, set, last) in `due[t]` can happen at any tick from t to `last`. A departure (set, until, t)
     in `kept[junction]` can happen at any tick from t to `until`, so until then it makes every superset needless.
     """
-    first, head, ticks, start, is_exit, latest = course
+    (first, head, ticks, _), start, is_exit, latest = course
     first_spell, begins, present, probability = guards
     words = present.shape[1]
     sets, costs = [np.uint64(0)] * words, [0.0]
     due = [[(0, 0, 0) for _ in range(0)] for _ in range(max(latest.max(), 0) + 1)]
     kept = [[(0, 0, 0) for _ in range(0)] for _ in range(len(latest))]
     spell, touched_at = first_spell[:-1].copy(), np.full(len(latest), -1)
-    due[0].append((start, 0, 0))
+    due[start.tick].append((start.junction, 0, start.tick))
     queued, way_out, escaped_at = 1, -1, -1
     for tick in range(len(due)):
         touched = []
@@ -97,3 +98,37 @@ def _stands_until(met: int, begins: Longs, present: Words, sets: list[Any]) -> i
         if not holds(met, present[at], sets):
             return int(begins[at]) - 1
     return _FOREVER
+
+
+def backwards(rules: Rules, guards: Guards) -> tuple[Course, Guards]:
+    """Reverse the chase of an attacker who can lose time on roads: tick `t` is at `last_tick + 1 - t`.
+
+    He then starts at one more junction, a tick before every exit, enters any of them when he likes, and drives against
+    the roads to the crime. Each such route meets the same plans as its mirror image. The scan ends far sooner, since
+    patrols crowd near the exits: most sets of plans grow too costly there at once, before they spread over the city.
+    """
+    end = rules.last_tick + 1
+    return _reversed_course(rules.course, end), _reversed_guards(guards, rules.course.start.junction, end)
+
+
+def _reversed_course(course: Course, end: int) -> Course:
+    roads, crime, is_exit, latest = course
+    beyond, exits = len(latest), np.flatnonzero(is_exit)
+    tails = np.concatenate((roads.head, np.full_like(exits, beyond)))
+    heads = np.concatenate((np.repeat(np.arange(beyond), np.diff(roads.first)), exits))
+    ticks, order = np.concatenate((roads.ticks, np.ones_like(exits))), np.argsort(tails, kind="stable")
+    junctions = np.arange(beyond + 2)
+    against = RoadGraph(np.searchsorted(tails[order], junctions), heads[order], ticks[order])
+    until = np.append(np.maximum(end - earliest(roads, crime, latest, is_exit), -1), 0)
+    return Course(against, DriverStart(beyond, 0), junctions[:-1] == crime.junction, until)
+
+
+def _reversed_guards(guards: Guards, crime: int, end: int) -> Guards:
+    """The crime keeps its guards of tick 0 throughout: he is there then, and never gains by coming back."""
+    first, begins, present = guards.first, guards.begins, guards.present.copy()
+    present[first[crime] : first[crime + 1]] = present[first[crime]]
+    lasts = np.roll(begins, -1) - 1
+    lasts[first[1:] - 1] = end
+    order = np.lexsort((-begins, np.repeat(np.arange(len(first) - 1), np.diff(first))))
+    present = np.vstack((present[order], np.zeros_like(present[:1])))
+    return Guards(np.append(first, first[-1] + 1), np.append(end - lasts[order], 0), present, guards.probability)

@@ -1,26 +1,66 @@
 """The check of `lower`: no route is caught less often, and some route is caught no more often."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from mlneigs.base.deadline import Deadline
 from mlneigs.strategies import Route
-from mlneigs.verification.escape import weakest_escape
-from mlneigs.verification.guards import Guards
+from mlneigs.verification.capture import Guards
+from mlneigs.verification.escape_driving import escape_driving
+from mlneigs.verification.escape_roadblocks import escape_roadblocks
+from mlneigs.verification.escape_waiting import backwards, escape_waiting
 from mlneigs.verification.rules import Rules
-from mlneigs.verification.verdict import TOLERANCE, Check
+from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, keep_time
+
+_NOISE = 1e-12
 
 
-def check_lower(rules: Rules, guards: Guards, lower: float, known: Sequence[Route], deadline: Deadline) -> Check:
-    """Check `lower` for legal plans. A `known` legal route that attains it spares the search for one."""
+def check_lower(
+    rules: Rules, guards: Guards, lower: float, routes: Sequence[Route], best_route: Route | None, deadline: Deadline
+) -> Check:
+    """Check `lower` for legal plans. A legal route of the result that attains it spares the search for one."""
+
+    def wrong(reason: str) -> Check:
+        return Check("lower", "wrong", f"it is {lower:.6g}, but {reason}")
+
+    known = [*routes, best_route] if best_route else routes
     least = min((guards.caught(rules, route) for route in known), default=1.0)
     if least < lower - TOLERANCE:
-        return Check("lower", "wrong", f"it is {lower:.6g}, but a route of the result is caught with {least:.6g}")
+        return wrong(f"a route of the result is caught with {least:.6g}")
     attained = least <= lower + TOLERANCE
-    below = lower - TOLERANCE if attained else lower + TOLERANCE
-    escape = weakest_escape(rules, guards, below, deadline)
+    escape = weakest_escape(rules, guards, lower - TOLERANCE if attained else lower + TOLERANCE, deadline)
     if escape and escape.caught < lower - TOLERANCE:
-        route = f'a route that reaches "{escape.exit}" at tick {escape.tick}'
-        return Check("lower", "wrong", f"it is {lower:.6g}, but {route} is caught with {escape.caught:.6g}")
-    if escape or attained:
-        return Check("lower", "confirmed", f"the attacker's best route is caught with probability {lower:.6g}")
-    return Check("lower", "wrong", f"it is {lower:.6g}, but the plans catch every route more often than that")
+        return wrong(f'a route that reaches "{escape.exit}" at tick {escape.tick} is caught with {escape.caught:.6g}')
+    if not (escape or attained):
+        return wrong("the plans catch every route more often than that")
+    if best_route and (caught := guards.caught(rules, best_route)) > lower + TOLERANCE:
+        return wrong(f"best_route is caught with {caught:.6g}")
+    return Check("lower", "confirmed", f"the attacker's best route is caught with probability {lower:.6g}")
+
+
+class WeakestEscape(NamedTuple):
+    """A route that reaches `exit` at `tick` is caught with probability `caught`."""
+
+    caught: float
+    exit: str
+    tick: int
+
+
+def weakest_escape(rules: Rules, guards: Guards, below: float, deadline: Deadline) -> WeakestEscape | None:
+    """Return the escape least likely to be caught, if that is less likely than `below`. May raise `UncheckedError`."""
+    course, below, clock = rules.course, float(below), deadline.for_kernels
+    if rules.roadblocks:
+        caught, junction, tick, finished = escape_roadblocks(rules, guards, below, deadline)
+    elif rules.waits == "never":
+        caught, junction, tick, finished = escape_driving(course, guards, below, *clock)
+    elif rules.waits == "junctions":
+        caught, junction, tick, finished = escape_waiting(course, guards, below, *clock, True)
+    else:
+        caught, junction, tick, finished = escape_waiting(*backwards(rules, guards), below, *clock, False)
+        if junction >= 0:  # Only the scan forwards tells which exit he takes, and when.
+            below = min(below, caught + _NOISE)
+            caught, junction, tick, finished = escape_waiting(course, guards, below, *clock, False)
+    if not finished:
+        keep_time(deadline)
+        raise UncheckedError("the search would need too much memory")
+    return WeakestEscape(caught, rules.ids[junction], tick) if junction >= 0 else None

@@ -5,14 +5,15 @@ from itertools import pairwise
 
 from mlneigs.scenario import ENDLESS, Unit
 from mlneigs.strategies import Plan, Route, Stay, Stop
+from mlneigs.verification.driver import UNREACHED
 from mlneigs.verification.rules import Rules
-from mlneigs.verification.timing import UNREACHED
 from mlneigs.verification.verdict import TOLERANCE
 
 
 def plan_faults(rules: Rules, plans: Sequence[Plan]) -> Iterator[str]:
     """Yield the first fault of each unit in each plan, and any in the probabilities."""
     units = rules.scenario.units
+    unit_faults = _roadblock_faults if rules.roadblocks else _drive_faults
     checked: set[tuple[int, Sequence[Stay]]] = set()
     for number, plan in enumerate(plans, 1):
         if len(plan.units) != len(units):
@@ -21,7 +22,7 @@ def plan_faults(rules: Rules, plans: Sequence[Plan]) -> Iterator[str]:
         for index, (unit, stays) in enumerate(zip(units, plan.units, strict=True), 1):
             if (index, stays) in checked:
                 continue
-            if fault := next(_unit_faults(rules, unit, stays), None):
+            if fault := next(unit_faults(rules, unit, stays), None):
                 yield f"in plan {number}, unit {index} {fault}"
             else:
                 checked.add((index, stays))
@@ -46,18 +47,14 @@ def _lottery_faults(noun: str, lottery: Sequence[Plan | Route]) -> Iterator[str]
         yield f"the probabilities of the {noun}s add up to {total:.8g}, not 1"
 
 
-def _unit_faults(rules: Rules, unit: Unit, stays: Sequence[Stay]) -> Iterator[str]:
-    appears, driver = rules.appears(unit), rules.police[unit.speed]
+def _drive_faults(rules: Rules, unit: Unit, stays: Sequence[Stay]) -> Iterator[str]:
+    (start, appears), driver = rules.start_of(unit), rules.police[unit.speed]
     if appears > rules.last_tick:
         if stays:
             yield "has stays, but its delay passes the horizon"
         return
-    if rules.roadblocks and not stays:
-        if unit.post is not None and rules.post_ticks(unit).min() < UNREACHED:
-            yield f'has no post, but is ordered to "{unit.post}"'
-        return
-    if not stays or stays[0][:2] != (unit.start, appears):
-        yield f'does not begin at its start "{unit.start}" at tick {appears}'
+    if not stays or stays[0][:2] != (rules.ids[start], appears):
+        yield f'does not begin at its start "{rules.ids[start]}" at tick {appears}'
     for junction, t_in, t_out in stays:
         if not t_in <= t_out <= rules.last_tick:
             span = f"from tick {t_in} " + ("for good" if t_out == ENDLESS else f"to {t_out}")
@@ -69,22 +66,27 @@ def _unit_faults(rules: Rules, unit: Unit, stays: Sequence[Stay]) -> Iterator[st
             yield f'drives from "{tail}" to "{head}", where no road is open to the police'
         elif arrived - left != ticks:
             yield f'drives from "{tail}" to "{head}" in {arrived - left} ticks, but that road takes {ticks}'
-    if rules.roadblocks:
-        yield from _post_faults(rules, unit, stays[-1])
 
 
-def _post_faults(rules: Rules, unit: Unit, post: Stay) -> Iterator[str]:
+def _roadblock_faults(rules: Rules, unit: Unit, stays: Sequence[Stay]) -> Iterator[str]:
+    """A unit has no post, or drives to one and holds it."""
+    if not stays:
+        if unit.post is not None and rules.post_ticks(unit).min() < UNREACHED:
+            yield f'has no post, but is ordered to "{unit.post}"'
+        return
+    yield from _drive_faults(rules, unit, stays)
+    post = stays[-1]
     if post.t_out != rules.last_tick:
         yield f'leaves its post "{post.junction}" at tick {post.t_out}, but a roadblock is held to the end'
-    if not rules.may_hold(unit, post.junction):
+    if not rules.may_hold(unit)[rules.numbers[post.junction]]:
         why = "where the scenario allows no post" if unit.post is None else f'but is ordered to "{unit.post}"'
         yield f'holds "{post.junction}", {why}'
 
 
 def _attacker_faults(rules: Rules, route: Route) -> Iterator[str]:
-    stops = route.stops
-    if not stops or stops[0] != (rules.start, 0):
-        yield f'does not begin at the crime "{rules.start}" at tick 0'
+    stops, (crime, appears) = route.stops, rules.course.start
+    if not stops or stops[0] != (rules.ids[crime], appears):
+        yield f'does not begin at the crime "{rules.ids[crime]}" at tick {appears}'
         return
     for stop, onward in pairwise(stops):
         if fault := _step_fault(rules, stop, onward):

@@ -1,21 +1,36 @@
-"""The rules of the game, worked out afresh from a network and a scenario."""
+"""The rules of the game that a result was solved for, worked out afresh from a network and a scenario."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
+from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.arrays import Flags, Longs
+from mlneigs.base.errors import InputError
 from mlneigs.base.fields import inside
 from mlneigs.network import Network
-from mlneigs.scenario import ENDLESS, Scenario, Unit
+from mlneigs.result.model import Result
+from mlneigs.scenario import ENDLESS, Attacker, Ring, Scenario, Unit
 from mlneigs.scenario.driven import changed_network
-from mlneigs.scenario.places import resolve
+from mlneigs.scenario.places import find_junction, resolve
 from mlneigs.scenario.posts import allowed_posts
-from mlneigs.verification.driver import Driver
-from mlneigs.verification.timing import UNREACHED, earliest
+from mlneigs.scenario.profiles import with_profile
+from mlneigs.scenario.rings import ring_exits
+from mlneigs.verification.driver import UNREACHED, Driver, DriverStart, RoadGraph, earliest
 
 _SLACK = 1e-9
+
+
+class Course(NamedTuple):
+    """The attacker's side of the rules, as the scans take it. He can escape from junction `j` until `latest[j]`."""
+
+    roads: RoadGraph
+    start: DriverStart
+    is_exit: Flags
+    latest: Longs
 
 
 class Rules:
@@ -28,39 +43,88 @@ class Rules:
         self.ids: list[str] = network.junctions.index.tolist()
         self.numbers = {junction: number for number, junction in enumerate(self.ids)}
         self.last_tick = ENDLESS if scenario.horizon is None else math.floor(scenario.horizon / scenario.tick + _SLACK)
-        self.roadblocks, attacker = scenario.is_roadblocks, scenario.attacker
-        self.start, self.waits = str(attacker.start), "roads" if self.roadblocks else attacker.waits
-        self.allowed = allowed_posts(network, scenario.posts)
+        self.roadblocks = scenario.is_roadblocks
+        self.waits = "roads" if self.roadblocks else scenario.attacker.waits
+        self._allowed = allowed_posts(network, scenario.posts)
         assert isinstance(scenario.exits, tuple)
         self.exits = frozenset(map(str, scenario.exits))
-        self.attacker = Driver(network, scenario, "attacker", attacker.speed)
+        self.attacker = Driver(network, scenario, "attacker", scenario.attacker.speed)
         speeds = {unit.speed for unit in scenario.units}
         self.police = {speed: Driver(network, scenario, "police", speed) for speed in speeds}
 
-    def appears(self, unit: Unit) -> int:
-        """Return the tick at which a unit appears, which may be after the last."""
-        return math.ceil(min((unit.delay + self.scenario.margin) / self.scenario.tick - _SLACK, self.last_tick + 1))
+    def start_of(self, driver: Unit | Attacker) -> DriverStart:
+        """Return where and when a driver appears. For a unit, that may be after the last tick."""
+        late_s = driver.delay + self.scenario.margin if isinstance(driver, Unit) else 0
+        tick = math.ceil(min(late_s / self.scenario.tick - _SLACK, self.last_tick + 1))
+        return DriverStart(self.numbers[str(driver.start)], tick)
 
-    def may_hold(self, unit: Unit, junction: str) -> bool:
-        return junction == unit.post if unit.post is not None else bool(self.allowed[self.numbers[junction]])
+    def arrivals(self, unit: Unit) -> Longs:
+        """Return the first tick at which a unit can be at each junction. It is after the last if there is none."""
+        until, ends = np.full(len(self.ids), self.last_tick), np.zeros(len(self.ids), dtype=bool)
+        return earliest(self.police[unit.speed].roads, self.start_of(unit), until, ends)
+
+    def may_hold(self, unit: Unit) -> Flags:
+        """Mark the junctions that may be a unit's post."""
+        return self._allowed if unit.post is None else np.arange(len(self.ids)) == self.numbers[str(unit.post)]
 
     def post_ticks(self, unit: Unit) -> Longs:
         """Return the first tick at which a unit can hold each junction, or `UNREACHED` where it cannot or may not."""
-        size, start = len(self.ids), self.numbers[str(unit.start)]
-        until, ends = np.full(size, self.last_tick), np.zeros(size, dtype=bool)
-        ticks = earliest(self.police[unit.speed].ways, start, self.appears(unit), until, ends)
-        may = self.allowed if unit.post is None else np.arange(size) == self.numbers[str(unit.post)]
-        return np.where(may & (ticks <= self.last_tick), ticks, UNREACHED)
+        ticks = self.arrivals(unit)
+        return np.where(self.may_hold(unit) & (ticks <= self.last_tick), ticks, UNREACHED)
 
     @cached_property
-    def ticks_to_exit(self) -> Floats:
-        """The ticks from each junction to an exit; if times change, the least that they can be."""
-        return self.attacker.ticks_to([self.numbers[junction] for junction in self.exits], self.last_tick)
+    def course(self) -> Course:
+        """If times change, its `latest` goes by the least that they can be."""
+        to_exit = self.attacker.ticks_to([self.numbers[junction] for junction in self.exits], self.last_tick)
+        latest = np.maximum(self.last_tick - to_exit, -1).astype(np.int64)
+        return Course(self.attacker.roads, self.start_of(self.scenario.attacker), to_exit == 0, latest)
 
     @cached_property
     def has_escape_route(self) -> bool:
-        start, is_exit = self.numbers[self.start], self.ticks_to_exit == 0
+        roads, start, is_exit, latest = self.course
         if not self.attacker.varies:
-            return bool(self.ticks_to_exit[start] <= self.last_tick)
-        reached = earliest(self.attacker.ways, start, 0, np.full(len(is_exit), self.last_tick), is_exit)
-        return bool((reached[is_exit] < UNREACHED).any())
+            return bool(start.tick <= latest[start.junction])
+        return bool((earliest(roads, start, latest, is_exit)[is_exit] < UNREACHED).any())
+
+
+def with_solved_traffic(network: Network, scenario: Scenario, solution: Result) -> tuple[Scenario, tuple[str, ...]]:
+    """Return the scenario under the times that the result records, if the traffic that both name has changed since."""
+    solved = solution.scenario
+    if not (scenario.traffic and solved.profile):
+        return scenario, ()
+    if PurePath(scenario.traffic).name != PurePath(solved.profile.name).name:
+        return scenario, ()
+    scenario = replace(scenario, crime_time=scenario.crime_time or solved.crime_time)
+    if scenario.crime_time and not solved.profile.covers(scenario.crime_second):
+        return scenario, ()
+    try:
+        present, fate = with_profile(network, scenario), "has changed since"
+    except InputError:
+        present, fate = scenario, "cannot be read any more"
+    if present.profile and present.profile.fingerprint == solved.profile.fingerprint:
+        return present, ()
+    note = f'Traffic "{scenario.traffic}" {fate}. The result is checked on the times that it records.'
+    return scenario.with_traffic(solved.profile), (note,)
+
+
+def with_solved_exits(network: Network, scenario: Scenario, solution: Result) -> tuple[Scenario, tuple[str, ...]]:
+    """Return the scenario with the exits to check against, and a note if they are not simply its own.
+
+    A ring of "auto" has the result's radius. Release 0.1 counted pockets among a ring's exits, and its results
+    are known by having just those.
+    """
+    if not isinstance(ring := scenario.exits, Ring):
+        return scenario, ()
+    if ring.radius_m == "auto":
+        if solution.ring_m is None:
+            raise InputError('The ring is "auto", and the result records no ring_m. Give the radius in the scenario.')
+        note = f"The ring is the result's, of {solution.ring_m:,g} m. Whether another would be better is not checked."
+        return replace(scenario, exits=Ring(solution.ring_m)), (note,)
+    if scenario.format > 1 or not isinstance(recorded := solution.scenario.exits, tuple):
+        return scenario, ()
+    crime = find_junction(network, scenario.attacker.start, role="crime", what="the crime").junction
+    now, earlier = (set(ring_exits(network, crime, ring.radius_m, pockets=pockets)[0]) for pockets in (False, True))
+    if set(recorded) == earlier != now:
+        note = "The result's exits include dead ends outside the ring, as in earlier releases. It is checked on those."
+        return replace(scenario, exits=recorded), (note,)
+    return scenario, ()

@@ -27,6 +27,17 @@ class Check(NamedTuple):
     reason: str
 
 
+def upper_unproven(upper: float, proven: float) -> Check:
+    return Check("upper", "wrong", f"it is {upper:.6g}, but its certificate proves only {proven:.6g}")
+
+
+def upper_searched(upper: float, caught: float | None) -> Check:
+    """Word the end of a search for a plan that catches more than `upper`. `caught` is None if there is no such plan."""
+    if caught is not None:
+        return Check("upper", "wrong", f"it is {upper:.6g}, but a plan catches the routes with {caught:.6g}")
+    return Check("upper", "confirmed", f"no plan catches the lottery over routes more often than {upper:.6g}")
+
+
 @dataclass(frozen=True)
 class Verdict:
     """The findings about a result. It is true if nothing was found wrong, even if a bound is unchecked."""

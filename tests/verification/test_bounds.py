@@ -14,10 +14,9 @@ from mlneigs.network import Source
 from mlneigs.solution import Solution
 from mlneigs.strategies import Plan, drive
 from mlneigs.verification import verify
-from mlneigs.verification.backwards import backwards
-from mlneigs.verification.escape import weakest_escape
-from mlneigs.verification.escape_waiting import escape_waiting
-from mlneigs.verification.guards import Guards
+from mlneigs.verification.capture import Guards
+from mlneigs.verification.escape_waiting import backwards, escape_waiting
+from mlneigs.verification.lower import weakest_escape
 from mlneigs.verification.rules import Rules
 from tests import brute_force
 from tests.tiny_games import WAITS, random_lotteries, tiny_game
