@@ -13,7 +13,7 @@ from mlneigs_cli.terminal import warn
 
 if TYPE_CHECKING:
     from mlneigs import Network
-    from mlneigs.result.sweep.record import Sweep
+    from mlneigs.result.sweep_result import Sweep
 
 CrimesOption = Annotated[
     str,

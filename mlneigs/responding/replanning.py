@@ -23,7 +23,7 @@ from mlneigs.responding.sighting import Sighting, doubts, locate
 from mlneigs.responding.standing import Standing
 from mlneigs.responding.timing import Timing
 from mlneigs.responding.whereabouts import call_signs, posts_by_unit, units_at
-from mlneigs.result.finding import result_of
+from mlneigs.result.building import result_of
 from mlneigs.scenario import Ring
 from mlneigs.scenario.cars import Cars
 from mlneigs.solution import Solution
@@ -126,8 +126,8 @@ def _solved_keeping(
         standing = standing_in(free.game)
     spent = time.perf_counter() - started
     left = 0 if free.status == "interrupted" else max(search.time_limit - spent, search.time_limit - limit - 0.5, 0)
-    game, finding = run_until(left, partial(revised, free, standing, search), observer)
+    game, parts = run_until(left, partial(revised, free, standing, search), observer)
     prepared.scenario, prepared.game = game.scenario, game
     prepared.ring = None if free.ring_m is None else Ring(free.ring_m)
-    finding = finding._replace(warnings=prepared.warnings())
-    return replace(Solution.of(result_of(prepared, "certified", finding)), notes=free.notes, gap=search.gap)
+    parts = parts._replace(warnings=prepared.warnings())
+    return replace(Solution.of(result_of(prepared, "certified", parts)), notes=free.notes, gap=search.gap)

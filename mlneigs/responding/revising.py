@@ -13,7 +13,7 @@ from mlneigs.responding.keeping import Keeping
 from mlneigs.responding.responses import outcome_of
 from mlneigs.responding.standing import Standing
 from mlneigs.result.advice import Advice
-from mlneigs.result.finding import Finding
+from mlneigs.result.building import ResultParts
 from mlneigs.result.model import Result
 from mlneigs.roadblocks import solve_game
 from mlneigs.roadblocks.ground import ROUNDING, Ground, Lottery
@@ -22,7 +22,7 @@ _GRACE_SECONDS = 0.5
 """How long after the time limit a lottery may still be checked."""
 
 
-def revised(free: Result, standing: Standing, search: Search, deadline: Deadline) -> tuple[Game, Finding]:
+def revised(free: Result, standing: Standing, search: Search, deadline: Deadline) -> tuple[Game, ResultParts]:
     """Return the game as it is with the orders that stay, and its answer. `free` is a solve that ignored them."""
     keeping = Keeping(standing, Lottery.of(standing.game, free.plans), free.lower, search.max_plans)
     is_for_likely = _keep(keeping, search, deadline)
@@ -36,7 +36,7 @@ def revised(free: Result, standing: Standing, search: Search, deadline: Deadline
     advice = Advice(rings=free.advice.rings, for_likely=is_for_likely and outcome is not proof)
     advice = Finisher(game, search, deadline, whole=True).assessed(outcome, advice, shortfall=False)
     status = status_of(outcome, settings)
-    return game, Finding(outcome, "time_limit" if status == "stalled" else status, advice, (), deadline.elapsed)
+    return game, ResultParts(outcome, "time_limit" if status == "stalled" else status, advice, (), deadline.elapsed)
 
 
 def _keep(keeping: Keeping, search: Search, deadline: Deadline) -> bool:

@@ -48,15 +48,13 @@ def _shown(value: str | list[str], other: str | list[str]) -> str:
     if len(value) <= _ITEMS_SHOWN:
         return ", ".join(value)
     own = sorted(set(value).difference(other)) if isinstance(other, list) else []
-    among = ", ".join([*own[:_ITEMS_SHOWN], *["..."] * (len(own) > _ITEMS_SHOWN)])
+    among = ", ".join(own[:_ITEMS_SHOWN]) + (", ..." if len(own) > _ITEMS_SHOWN else "")
     return f"{len(value):,} in all" + (f", among them {among}" if own else "")
 
 
 def _of_run(solution: Result) -> _Settings:
-    settings = dict(
-        _flattened("", {"network": solution.source.name, "roads (fingerprint)": solution.source.fingerprint})
-    )
-    settings |= _of_scenario(solution.scenario)
+    network = {"network": solution.source.name, "roads (fingerprint)": solution.source.fingerprint}
+    settings = dict(_flattened("", network)) | _of_scenario(solution.scenario)
     if solution.ring_m is not None:
         settings["exits"] = f"{len(settings['exits'])} on a ring of {solution.ring_m:,g} m"
     settings |= {"method": solution.method, "status": solution.status}

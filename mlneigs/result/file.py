@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from dataclasses import fields as dataclass_fields
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, get_args
@@ -17,17 +18,27 @@ from mlneigs.base.observer import Bounds
 from mlneigs.base.output import write_text
 from mlneigs.method import Status
 from mlneigs.network import Source
-from mlneigs.result.advice_json import advice_from, advice_to_dict
-from mlneigs.result.json_values import each, json_value, optional
+from mlneigs.result.json_values import (
+    advice_from,
+    advice_to_dict,
+    each,
+    json_value,
+    optional,
+    plan_from,
+    plan_to_dict,
+    route_from,
+    route_to_dict,
+)
 from mlneigs.result.model import Result
-from mlneigs.result.strategy_json import plan_from, plan_to_dict, route_from, route_to_dict
-from mlneigs.result.traffic_used import traffic_used
 from mlneigs.scenario import Scenario
 from mlneigs.strategies import Plan
+from mlneigs.traffic import Traffic
 from mlneigs.traffic.record import from_record, record_of
 
 FORMAT = 2
 """The newest format. A result that uses no newer rule is written as format 1."""
+_HOUR = 3600
+_during = lru_cache(maxsize=1)(Traffic.during)
 
 
 def read_result(path: Path, scenario: Scenario | None = None) -> Result:
@@ -83,7 +94,8 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Resu
         raise InputError('this is not a result: it has no "format". Write one with mlneigs solve --out FILE.')
     fields.check_format(top["format"], "the result", FORMAT)
     scenario = _scenario(top, scenario)
-    plans = each(top.get("plans"), "plan", partial(plan_from, roadblocks=scenario.is_roadblocks))
+    read_plan = partial(plan_from, roadblocks=scenario.is_roadblocks)
+    plans = each(top.get("plans"), "plan", read_plan)
     labels = fields.table(top.get("labels", {}), "labels")
     return Result(
         method=fields.text(top.get("method"), "method"),
@@ -99,7 +111,7 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Resu
         scenario=scenario,
         ring_m=optional(top.get("ring_m"), "ring_m", fields.number),
         source=source_from(top.get("network", {})),
-        advice=advice_from(top.get("advice", {}), scenario.is_roadblocks),
+        advice=advice_from(top.get("advice", {}), read_plan),
         labels={junction: fields.text(label, "a label") for junction, label in labels.items()},
         notes=each(top.get("notes", []), "note", fields.text),
         warnings=each(top.get("warnings", []), "warning", fields.text),
@@ -141,3 +153,19 @@ def source_from(value: object) -> Source:
         elif recorded.get(key) is not None:
             known[key] = (fields.table if key == "options" else fields.text)(recorded[key], f"the network's {key}")
     return Source(**known)
+
+
+def traffic_used(result: Result) -> Traffic | None:
+    """Return the part of its traffic that a result keeps, so that it can be checked whatever becomes of the source.
+
+    That is the periods of twice the time until the horizon or the last arrival, rounded up to hours.
+    Later times bear on neither bound: every post is manned by then, and a road that ever opens stays in the game.
+    """
+    scenario = result.scenario
+    if scenario.profile is None:
+        return None
+    routes = filter(None, (*result.routes, result.best_route))
+    ticks = [stays[-1].t_in for plan in result.plans for stays in plan.units if stays]
+    last = max((0, *ticks, *(route.stops[-1].tick for route in routes if route.stops))) * scenario.tick
+    hours = max(1, math.ceil(min(2 * max(last, scenario.horizon or 0), scenario.profile.cycle) / _HOUR))
+    return _during(scenario.profile, scenario.crime_second, hours * _HOUR)

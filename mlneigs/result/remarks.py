@@ -1,10 +1,10 @@
-"""The advice of a result, in sentences."""
+"""The advice of a result, in sentences. An estimate is worded as one."""
 
 import math
 from collections.abc import Iterator, Sequence
 
 from mlneigs.base.wording import NEGLIGIBLE, clock, counted, floored, percent
-from mlneigs.result.advice import FASTER, LATE_S, Advice, Fragility, Likely, OpenExit, Seal, Shortfall
+from mlneigs.result.advice import FASTER, LATE_S, Advice, Fragility, Likely, OpenExit, Seal, Shortfall, Simulation
 from mlneigs.result.model import Result
 from mlneigs.scenario import Scenario
 from mlneigs.strategies import Route
@@ -13,6 +13,7 @@ _ITEMS_SHOWN = 5
 _LARGE_DROP = 0.75
 """A guarantee that falls under this part of itself is fragile."""
 _PREFERRED = {"soonest": "closes sooner", "fewest": "needs fewer units", "tightest": "leaves him less road"}
+_LATE_POSTS_SHOWN = 3
 
 
 def remarks(solution: Result) -> list[str]:
@@ -24,7 +25,8 @@ def rings(solution: Result) -> list[str]:
     lines = []
     for radius_m, lower, likely in solution.advice.rings:
         guess = "" if likely is None else f", an estimated {percent(likely)} of plausible escapes"
-        lines.append(f"  {radius_m:>6,g} m  {floored(lower):>5}{guess}{'  (chosen)' * (radius_m == solution.ring_m)}")
+        mark = "  (chosen)" if radius_m == solution.ring_m else ""
+        lines.append(f"  {radius_m:>6,g} m  {floored(lower):>5}{guess}{mark}")
     return ["What a quick search guarantees, by the radius of the ring:", *lines] if lines else []
 
 
@@ -67,7 +69,7 @@ def describe_route(solution: Result, route: Route) -> str:
 
 def some(items: Sequence[str], joint: str = ", ") -> str:
     more = len(items) - _ITEMS_SHOWN
-    return joint.join([*items[:_ITEMS_SHOWN], *([f"{more:,} more"] if more > 0 else [])])
+    return joint.join([*items[:_ITEMS_SHOWN], f"{more:,} more"] if more > 0 else items)
 
 
 def _remarks(solution: Result) -> Iterator[str]:
@@ -120,14 +122,12 @@ def _fragility(scenario: Scenario, found: Fragility) -> Iterator[str]:
         yield f"The same plans guarantee {', '.join(known)}."
     if unknown := [case for case, caught in cases.items() if caught is None]:
         yield f"The guarantee {' or '.join(unknown)} was not worked out."
-    if found.free_lateness_s is not None:
-        free_s = found.free_lateness_s + scenario.margin
-        included = ", the margin included" if scenario.margin else ""
-        yield (
-            f"The units may be {free_s:,g} s late at no cost{included}."
-            if free_s
-            else "The units have no time to spare."
-        )
+    if found.free_lateness_s is None:
+        return
+    if free_s := found.free_lateness_s + scenario.margin:
+        yield f"The units may be {free_s:,g} s late at no cost{', the margin included' if scenario.margin else ''}."
+    else:
+        yield "The units have no time to spare."
 
 
 def _open_exits(solution: Result, open_exits: Sequence[OpenExit]) -> str:
@@ -147,3 +147,34 @@ def _shortfall(solution: Result, shortfall: Shortfall) -> str:
     if posts := [solution.place_name(post) for post in shortfall.posts]:
         ways.append(f"{counted(len(posts), 'more unit')} stood by {clock(shortfall.ready_s)} at {some(posts, '; ')}")
     return f"Capture would be certain if {', or if '.join(ways)}."
+
+
+def mean_guarantee(simulation: Simulation) -> str:
+    low, high = percent(simulation.low, math.floor), percent(simulation.high, math.ceil)
+    return (
+        f"If travel times vary by {percent(simulation.variation)} and he knows them, he is caught an estimated "
+        f"{percent(simulation.mean)} of the time (95% interval {low} to {high}, {counted(simulation.samples, 'draw')})."
+    )
+
+
+def when_times_vary(solution: Result) -> list[str]:
+    """Say what planning for the scenario's variation has come to."""
+    if simulation := solution.advice.simulation:
+        return [mean_guarantee(simulation), _gain(simulation), *late_posts(simulation, solution, _LATE_POSTS_SHOWN)]
+    is_missing = solution.scenario.variation and solution.routes and solution.method != "evaluate"
+    return ["Time ran out before the variation could be tried. Raise the time limit."] if is_missing else []
+
+
+def _gain(simulation: Simulation) -> str:
+    if simulation.plain_mean is None or simulation.plain_mean == simulation.mean:
+        return "No lottery was found that does clearly better when times vary than the one for the stated times."
+    return f"It was chosen for that. The lottery for the stated times gets about {percent(simulation.plain_mean)}."
+
+
+def late_posts(simulation: Simulation, solution: Result, most: int | None = None) -> Iterator[str]:
+    if simulation.late:
+        yield "The posts that are most often manned too late:"
+    for unit, junction, late, drawn in simulation.late[:most]:
+        held = "" if drawn >= 1 else f" (its order in {percent(drawn)} of the lottery)"
+        name = solution.scenario.unit_name(unit)
+        yield f"  {name} at {solution.place_name(junction)}: in {percent(late)} of draws{held}"

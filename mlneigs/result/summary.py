@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from mlneigs.base.wording import NEGLIGIBLE, clock, counted, floored, percent
 from mlneigs.result.model import Result
 from mlneigs.result.posts import post_shares, posts_of
-from mlneigs.result.remarks import estimate, remarks, rings, some
-from mlneigs.result.simulation import when_times_vary
+from mlneigs.result.remarks import estimate, remarks, rings, some, when_times_vary
 from mlneigs.strategies import Plan, Stay
 
 _PLANS_SHOWN = 6
@@ -20,15 +19,8 @@ def summarise(solution: Result) -> str:
         f"Method {solution.method}, status {solution.status}, lower {solution.lower:.6g}, "
         f"upper {solution.upper:.6g}, {solution.seconds:.2f} s."
     )
-    opening = [*headline(solution), *solution.source.warnings]
-    blocks = [
-        opening,
-        *_lottery(solution),
-        remarks(solution),
-        when_times_vary(solution),
-        rings(solution),
-        [*solution.notes, facts],
-    ]
+    opening, closing = [*headline(solution), *solution.source.warnings], [*solution.notes, facts]
+    blocks = [opening, *_lottery(solution), remarks(solution), when_times_vary(solution), rings(solution), closing]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -72,12 +64,9 @@ def proof(solution: Result) -> str:
             return "Nothing was planned. Check the exits and the closed roads."
         return "Nothing was planned, and a later escape is not guarded against. Raise the horizon."
     if solution.method == "evaluate":
-        is_short = solution.lower <= NEGLIGIBLE
-        return (
-            "Solve the scenario to learn whether other plans do better."
-            if is_short
-            else "That is exact for these plans. Solve the scenario to learn whether others do better."
-        )
+        if solution.lower <= NEGLIGIBLE:
+            return "Solve the scenario to learn whether other plans do better."
+        return "That is exact for these plans. Solve the scenario to learn whether others do better."
     if solution.upper <= NEGLIGIBLE:
         return ""
     if solution.lower <= NEGLIGIBLE:
@@ -98,8 +87,9 @@ def proof(solution: Result) -> str:
 
 def describe_plan(solution: Result, plan: Plan) -> list[str]:
     """Return a line for each unit: where it waits, and when. Those that a seal does not need are left out."""
+    describe = _roadblock if solution.scenario.is_roadblocks else _patrol
     units = [(i, stays) for i, stays in enumerate(plan.units) if stays or not solution.advice.seal]
-    return [f"{solution.scenario.unit_name(i)}: {_movements(solution, stays)}" for i, stays in units]
+    return [f"{solution.scenario.unit_name(i)}: {describe(solution, stays)}" for i, stays in units]
 
 
 def _lottery(solution: Result) -> list[list[str]]:
@@ -121,18 +111,24 @@ def _lottery(solution: Result) -> list[list[str]]:
     return blocks
 
 
-def _movements(solution: Result, stays: Sequence[Stay]) -> str:
-    scenario = solution.scenario
-    if scenario.is_roadblocks and stays:
-        return f"holds {solution.place_name(stays[-1].junction)} from {clock(stays[-1].t_in * scenario.tick)}"
+def _roadblock(solution: Result, stays: Sequence[Stay]) -> str:
     if not stays:
-        return "has no post" if scenario.is_roadblocks else "is not available within the horizon"
+        return "has no post"
+    return f"holds {solution.place_name(stays[-1].junction)} from {clock(stays[-1].t_in * solution.scenario.tick)}"
+
+
+def _patrol(solution: Result, stays: Sequence[Stay]) -> str:
+    scenario = solution.scenario
+    if not stays:
+        return "is not available within the horizon"
     if len(stays) == 1:
         return f"stays at its start, {solution.place_name(stays[0].junction)}"
     calls = []
     for junction, t_in, t_out in posts_of(stays):
-        until = "" if t_out in (t_in, scenario.last_tick) else f" to {clock(t_out * scenario.tick)}"
-        verb = "passes" if t_in == t_out < scenario.last_tick else "holds"
-        since = f"{'at' if verb == 'passes' else 'from'} {clock(t_in * scenario.tick)}"
-        calls.append(f"{verb} {solution.place_name(junction)} {since}{until}")
+        place, since = solution.place_name(junction), clock(t_in * scenario.tick)
+        if t_in == t_out < scenario.last_tick:
+            calls.append(f"passes {place} at {since}")
+        else:
+            until = "" if t_out in (t_in, scenario.last_tick) else f" to {clock(t_out * scenario.tick)}"
+            calls.append(f"holds {place} from {since}{until}")
     return some(calls, ", then ")

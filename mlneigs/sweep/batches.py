@@ -13,7 +13,7 @@ from distributed import Client, Future, KilledWorker
 
 from mlneigs.base.errors import MlneigsError
 from mlneigs.base.observer import Observer
-from mlneigs.result.sweep.cases import Case
+from mlneigs.result.sweep_cases import SweepCase
 from mlneigs.sweep.cluster import answer_batch, unfit
 from mlneigs.sweep.job import Answer
 
@@ -26,7 +26,7 @@ _SLOW_START_SECONDS = 20.0
 
 
 class _Batch(NamedTuple):
-    cases: list[Case]
+    cases: list[SweepCase]
     on_trial: bool = False
     """Whether it is one case, run while nothing else is, to see if it is the one that kills workers."""
 
@@ -38,14 +38,14 @@ class Batches:
         self._client, self._job, self._observer = client, job, observer
         self._under_way: dict[Future[Any], _Batch] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-        self._handed_back: deque[Case] = deque()
-        self._suspects: deque[Case] = deque()
+        self._handed_back: deque[SweepCase] = deque()
+        self._suspects: deque[SweepCase] = deque()
         self._seconds_per_case = _BATCH_SECONDS
         self._threads = -1
         self._count_at = 0.0
         self._explain_at = time.monotonic() + _SLOW_START_SECONDS
 
-    def answers(self, cases: Iterable[Case]) -> Iterator[list[Answer]]:
+    def answers(self, cases: Iterable[SweepCase]) -> Iterator[list[Answer]]:
         """Yield answers as they arrive. Dask itself gives the batches of a lost worker to another."""
         fresh = iter(cases)
         try:
@@ -62,7 +62,7 @@ class Batches:
             while self._under_way:
                 self._under_way.popitem()[0].release()
 
-    def _send(self, fresh: Iterator[Case]) -> bool:
+    def _send(self, fresh: Iterator[SweepCase]) -> bool:
         """Submit what there is room for, and say whether anything is under way."""
         room = max(1, self._census()) * _BATCHES_PER_THREAD
         while len(self._under_way) < room and (batch := self._next_batch(fresh)).cases:
@@ -71,7 +71,7 @@ class Batches:
             self._under_way[future] = batch
         return bool(self._under_way)
 
-    def _next_batch(self, fresh: Iterator[Case]) -> _Batch:
+    def _next_batch(self, fresh: Iterator[SweepCase]) -> _Batch:
         if self._suspects or any(batch.on_trial for batch in self._under_way.values()):
             return _Batch([] if self._under_way else [self._suspects.popleft()], on_trial=True)
         size = max(1, min(_LARGEST_BATCH, int(_BATCH_SECONDS / self._seconds_per_case)))

@@ -12,7 +12,7 @@ from distributed.versions import VersionMismatchWarning
 
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
-from mlneigs.result.sweep.cases import Case
+from mlneigs.result.sweep_cases import SweepCase
 from mlneigs.sweep.job import Answer, Job
 from mlneigs.sweep.versions import differences
 
@@ -39,7 +39,7 @@ class _Holder(WorkerPlugin):
         self.job = job
 
 
-def answer_batch(name: str, cases: Sequence[Case], seconds: float) -> tuple[list[Answer], float]:
+def answer_batch(name: str, cases: Sequence[SweepCase], seconds: float) -> tuple[list[Answer], float]:
     """Run on a worker that holds the job `name`."""
     holder = get_worker().plugins[name]
     assert isinstance(holder, _Holder)

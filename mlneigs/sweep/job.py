@@ -9,7 +9,7 @@ from mlneigs.base.errors import MlneigsError
 from mlneigs.game.prepared import Prepared
 from mlneigs.method import Search
 from mlneigs.network import Network
-from mlneigs.result.sweep.cases import FAILED, Case
+from mlneigs.result.sweep_cases import FAILED, SweepCase
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
 from mlneigs.solving import solve
@@ -18,7 +18,7 @@ from mlneigs.solving import solve
 class Answer(NamedTuple):
     """A case's bounds, or else its error."""
 
-    case: Case
+    case: SweepCase
     status: str
     lower: float | None = None
     upper: float | None = None
@@ -32,7 +32,7 @@ class Answer(NamedTuple):
     likely: float | None = None
 
     @classmethod
-    def failure(cls, case: Case, error: str) -> "Answer":
+    def failure(cls, case: SweepCase, error: str) -> "Answer":
         return cls(case, FAILED, error=" ".join(error.split()))
 
 
@@ -50,7 +50,7 @@ class Job:
     def __post_init__(self) -> None:
         Search(time_limit=self.time_limit, gap=self.gap, seed=self.seed)
 
-    def answer(self, case: Case) -> Answer:
+    def answer(self, case: SweepCase) -> Answer:
         """Solve a case. Whatever goes wrong ends only this case."""
         try:
             solution = solve(
@@ -73,7 +73,7 @@ class Job:
         answer = Answer(case, solution.status, lower, upper, round(solution.seconds, 6), run=run, packed=packed)
         return answer._replace(ring_m=solution.ring_m, likely=_likely_share(solution))
 
-    def answer_some(self, cases: Sequence[Case], seconds: float) -> tuple[list[Answer], float]:
+    def answer_some(self, cases: Sequence[SweepCase], seconds: float) -> tuple[list[Answer], float]:
         """Solve the first cases, until `seconds` have passed, and say how long it took.
 
         So a slow case never holds up the rest of its batch, which other workers can take.

@@ -9,8 +9,8 @@ import numpy as np
 from mlneigs.base.errors import InputError
 from mlneigs.network import Network
 from mlneigs.network.geo import distance_m
-from mlneigs.result.sweep.cases import Variation
-from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep_cases import Variation
+from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario.places import find_junction
 from mlneigs.solution import Solution
 from mlneigs.store import Store, sweeps

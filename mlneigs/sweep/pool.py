@@ -7,10 +7,10 @@ from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs.base.extras import require_extra
 from mlneigs.base.observer import Observer
-from mlneigs.result.sweep.cases import Case
+from mlneigs.result.sweep_cases import SweepCase
 from mlneigs.sweep.job import Answer, Job
 
-Pool = Callable[[Iterable[Case]], Iterator[list[Answer]]]
+Pool = Callable[[Iterable[SweepCase]], Iterator[list[Answer]]]
 """Answers every case once, in any order, yielding those that have arrived."""
 
 _MOST_WORKERS = 1024

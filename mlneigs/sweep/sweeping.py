@@ -13,8 +13,8 @@ from mlneigs.base.errors import InputError, OutputError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.base.output import check_writable
 from mlneigs.network import Network
-from mlneigs.result.sweep.cases import Case, Row, Variation, case_frame, case_of, solved_cases, variations
-from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep_cases import Row, SweepCase, Variation, case_frame, case_of, solved_cases, variations
+from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario import Scenario
 from mlneigs.sweep import table
 from mlneigs.sweep.hours import checked_hours, on_a_day
@@ -99,14 +99,14 @@ def _solve_missing(
     ledger: "_Ledger", varied: list[Variation], workers: int | None, scheduler: str | None, observer: Observer
 ) -> None:
     crimes, unknown = ledger.chosen
-    ledger.add([Answer.failure(Case(place, v), error) for v in varied for place, (_, error) in unknown.items()])
+    ledger.add([Answer.failure(SweepCase(place, v), error) for v in varied for place, (_, error) in unknown.items()])
     total = len(crimes) * len(varied)
     done = sum(case.crime in crimes and case.variation in varied for case in ledger.done)
     if done:
         observer.note(f"{ledger.out} already has {done:,} of the {total:,} cases.")
     if done == total:
         return
-    cases = (Case(crime, variation) for variation in varied for crime in crimes)
+    cases = (SweepCase(crime, variation) for variation in varied for crime in crimes)
     with open_pool(ledger.job, workers, scheduler, observer, most=total - done) as pool:
         observer.step("Solving cases", done, total)
         for answers in pool(case for case in cases if case not in ledger.done):
@@ -150,7 +150,7 @@ class _Ledger:
         table.write_cases(self.out, cases, self._inputs, self.job.scenario.format)
         return self._sweep(cases)
 
-    def _done(self, earlier: pd.DataFrame) -> set[Case]:
+    def _done(self, earlier: pd.DataFrame) -> set[SweepCase]:
         deserves_longer = (earlier["status"] == "time_limit") & (earlier["seconds"] * _LONGER < self.job.time_limit)
         runs = {case_of(row): row["run"] for row in earlier[~deserves_longer].to_dict("records")}
         return {case for case, run in runs.items() if not self._writer or (run and self._writer.runs.get(case) == run)}

@@ -22,8 +22,8 @@ from mlneigs.base.limits import MAX_NETWORK_BYTES
 from mlneigs.base.output import replacing, spreadsheet_text, write_text
 from mlneigs.network import Network
 from mlneigs.result.file import source_from
-from mlneigs.result.sweep.cases import COLUMNS, FAILED, FORMAT_2_COLUMNS, UNPROVEN, Case, Row, case_frame, case_of
-from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep_cases import COLUMNS, FAILED, FORMAT_2_COLUMNS, UNPROVEN, Row, SweepCase, case_frame, case_of
+from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario import Scenario
 
 FORMAT = 2
@@ -68,7 +68,7 @@ def read_cases(path: Path, inputs: str | None = None) -> pd.DataFrame:
     """Read the last row of each case. With `inputs`, rows of any other scenario or network are refused."""
     text = read_text(path, limit=MAX_NETWORK_BYTES)
     reader = csv.reader(io.StringIO(text))
-    rows: dict[Case, Row] = {}
+    rows: dict[SweepCase, Row] = {}
     with fields.inside(path):
         try:
             if (header := next(reader, _HEADERS[1])) not in _HEADERS.values():

@@ -16,7 +16,7 @@ import pytest
 
 from mlneigs import InputError, MlneigsError, Observer
 from mlneigs.base.observer import SILENT
-from mlneigs.result.sweep.cases import Case, Variation
+from mlneigs.result.sweep_cases import SweepCase, Variation
 from mlneigs.sweep import cluster
 from mlneigs.sweep.job import Job
 from mlneigs.sweep.pool import open_pool
@@ -89,7 +89,7 @@ def test_a_case_that_kills_its_worker_fails_alone():
     def pack(solution):
         return os._exit(1) if solution.scenario.attacker.start == "2_1" else None
 
-    cases = [Case(crime, Variation.of(SCENARIO)) for crime in ("1_1", "2_1", "1_0")]
+    cases = [SweepCase(crime, Variation.of(SCENARIO)) for crime in ("1_1", "2_1", "1_0")]
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         open_pool(Job(NETWORK, SCENARIO, 60, pack=pack), 1, None, SILENT, most=1) as pool,

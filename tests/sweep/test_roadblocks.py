@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import Attacker, InputError, Ring, Scenario, Unit, evaluate, solve
-from mlneigs.result.sweep.cases import fleet
+from mlneigs.result.sweep_cases import fleet
 from mlneigs.store import sweeps
 from mlneigs.sweep import place, sweep
 from mlneigs.sweep.playbook import look_up

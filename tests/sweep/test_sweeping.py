@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import InputError, OutputError, Ring, RoadChange, Unit
-from mlneigs.result.sweep.summary import mean_guarantee
+from mlneigs.result.sweep_result import mean_guarantee
 from mlneigs.sweep import job
 from mlneigs.sweep.sweeping import sweep
 from mlneigs.sweep.table import read_sweep, sole_writer

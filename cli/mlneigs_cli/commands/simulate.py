@@ -44,7 +44,7 @@ def simulate(
     with progress() as observer:
         from mlneigs import evaluating, simulating
         from mlneigs.network.streets import junction_labels
-        from mlneigs.result.simulation import late_posts, mean_guarantee
+        from mlneigs.result.remarks import late_posts, mean_guarantee
         from mlneigs.result.summary import guarantee
 
         if plans is None:

@@ -1,1 +1,1 @@
-"""The plain data of a sweep, and its sentences."""
+"""Moved."""

@@ -12,7 +12,7 @@ from mlneigs.base.limits import MAX_UNITS
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.network import Network
 from mlneigs.network.streets import junction_labels
-from mlneigs.result.sweep.cases import Case, Variation, fleet
+from mlneigs.result.sweep_cases import SweepCase, Variation, fleet
 from mlneigs.scenario import Ring, Scenario
 from mlneigs.scenario.rings import ring_radii
 from mlneigs.solving import prepare
@@ -109,7 +109,7 @@ def _surveyed(network: Network, scenario: Scenario, crime: str) -> Scenario:
     """Return the scenario of a crime. The middle one of the radii stands for a ring of "auto"."""
     if scenario.exits == Ring("auto"):
         scenario = replace(scenario, exits=Ring(median_high(ring_radii(network, crime))))
-    return Case(crime, Variation.of(scenario)).applied_to(scenario)
+    return SweepCase(crime, Variation.of(scenario)).applied_to(scenario)
 
 
 def _candidates(

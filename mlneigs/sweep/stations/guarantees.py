@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from mlneigs.base.wording import NEGLIGIBLE
-from mlneigs.result.sweep.cases import FAILED, UNPROVEN, Case, Variation, fleet
+from mlneigs.result.sweep_cases import FAILED, UNPROVEN, SweepCase, Variation, fleet
 from mlneigs.scenario import Scenario
 from mlneigs.sweep.job import Answer
 from mlneigs.sweep.pool import Pool
@@ -47,7 +47,7 @@ class Guarantees:
         self._lower |= {force: self._with_one_fewer(force) for force in new}
         variation = Variation.of(self._scenario)._replace(units=len(choices[0]))
         cases = [
-            Case(crime, variation, stations)
+            SweepCase(crime, variation, stations)
             for force, stations in new.items()
             for crime, lower in self._lower[force].items()
             if lower < 1 - NEGLIGIBLE

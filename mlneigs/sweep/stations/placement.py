@@ -8,7 +8,7 @@ import pandas as pd
 
 from mlneigs.base.wording import counted, floored, percent
 from mlneigs.network.streets import place_name
-from mlneigs.result.sweep.cases import Case, Variation
+from mlneigs.result.sweep_cases import SweepCase, Variation
 from mlneigs.scenario import Scenario
 from mlneigs.sweep.stations.guarantees import Guarantee, Objective
 from mlneigs.sweep.stations.search import Stations
@@ -59,7 +59,7 @@ class Placement:
     def scenario_with(self, option: Option) -> Scenario:
         """Return the scenario with an option's units at its stations."""
         variation = Variation.of(self.scenario)._replace(units=len(option.stations))
-        return Case(str(self.scenario.attacker.start), variation, option.stations).applied_to(self.scenario)
+        return SweepCase(str(self.scenario.attacker.start), variation, option.stations).applied_to(self.scenario)
 
     def summary(self, target: float | None = None) -> str:
         """Give the guarantee against the number of units, and the stations beside the present ones."""

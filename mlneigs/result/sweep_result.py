@@ -1,0 +1,133 @@
+"""What a sweep has found, and that in plain words."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mlneigs.base.wording import NEGLIGIBLE, counted, floored, percent
+from mlneigs.network import Source
+from mlneigs.result.sweep_cases import FAILED, UNPROVEN, Variation, case_of, solved_cases, time_of_day
+from mlneigs.scenario import Scenario
+
+_WEAKEST_LISTED = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """One scenario, solved for many crime places.
+
+    Attributes
+    ----------
+    scenario
+        With its units and any listed exits as junction ids. Its attacker's start plays no part.
+    cases
+        A row for each crime and variation, with `FORMAT_2_COLUMNS`. `delay` is NaN where each unit has its own.
+    """
+
+    id: str
+    scenario: Scenario
+    source: Source
+    cases: pd.DataFrame
+
+    def variations(self) -> list[tuple[Variation, pd.DataFrame]]:
+        """Split the cases by variation. The scenario's own comes first, if it was swept."""
+        groups = self.cases.groupby(["units", "delay", "speed", "hour"], dropna=False)
+        parts = [(case_of(cases.iloc[0]).variation, cases) for _, cases in groups]
+        return sorted(parts, key=lambda part: part[0] != Variation.of(self.scenario))
+
+    def summary(self) -> str:
+        """Say in plain words what is guaranteed across the city, and where it is weakest."""
+        places = counted(self.cases["crime"].nunique(), "crime place")
+        cases = counted(len(self.cases), "case") + (", under roadblocks" if self.scenario.is_roadblocks else "")
+        lines = [f'Sweep {self.id} on "{self.source.name}": {places}, {cases}.']
+        for variation, part in self.variations():
+            if variation.hour is None and len(solved := solved_cases(part)):
+                lines += ["", f"With {variation}:", *(f"  {line}" for line in findings(solved) + _weakest_line(solved))]
+        hourly = solved_cases(self.cases).dropna(subset="hour")
+        for _, part in hourly.groupby(["units", "delay", "speed"], dropna=False):
+            variation = case_of(part.iloc[0]).variation._replace(hour=None)
+            lines += ["", f"With {variation}, by the hour of the crime:", *(f"  {line}" for line in _by_hour(part))]
+        if remarks := [*caveats(self.cases), *self.source.warnings]:
+            lines += ["", *remarks]
+        return "\n".join(lines)
+
+    def roads_changed(self, network: str) -> str:
+        """Word the warning for a network that no longer has the sweep's fingerprint."""
+        return f'the roads of "{network}" have changed since sweep {self.id}. Its guarantees may not hold: sweep again.'
+
+    def __repr__(self) -> str:
+        return f"Sweep({self.id!r}, {len(self.cases):,} cases on {self.source.name!r})"
+
+
+def mean_guarantee(cases: pd.DataFrame) -> float:
+    """Return the weighted mean of `lower` over the cases that were solved, or NaN if there are none."""
+    solved = solved_cases(cases)
+    total = solved["weight"].sum()
+    return float((solved["lower"] * solved["weight"]).sum() / total) if total else math.nan
+
+
+def findings(solved: pd.DataFrame) -> list[str]:
+    mean = "weighted mean" if solved["weight"].nunique() > 1 else "mean"
+    lower = solved["lower"]
+    sure, beaten = int((lower >= 1 - NEGLIGIBLE).sum()), int((solved["upper"] <= NEGLIGIBLE).sum())
+    no_route = int((solved["status"] == "no_escape_route").sum())
+    return [
+        f"The {mean} guarantee is {floored(mean_guarantee(solved))}, and the worst is {floored(lower.min())}.",
+        f"Capture is certain at {counted(sure, 'place')}"
+        + (f" ({no_route:,} with no way out in time)" if no_route else "")
+        + f". At {beaten:,} the offender has a route that no unit can cut.",
+        *_likely_line(solved),
+        *_rings_line(solved),
+    ]
+
+
+def _by_hour(solved: pd.DataFrame) -> list[str]:
+    """Give each hour's mean and worst guarantee, and then the findings of the weakest hour."""
+    hours = {time_of_day(cases["hour"].iloc[0]): cases for _, cases in solved.groupby("hour")}
+    means = {hour: round(mean_guarantee(cases), 9) for hour, cases in hours.items()}
+    lines = [
+        f"{hour}  mean {floored(means[hour]):>5}, worst {floored(cases['lower'].min()):>5}"
+        for hour, cases in hours.items()
+    ]
+    worst = min(means, key=means.__getitem__)
+    verdict = f"The city is weakest at {worst}." if len(set(means.values())) > 1 else f"No hour is weaker. At {worst}:"
+    return [*lines, verdict, *findings(hours[worst]), *_weakest_line(hours[worst])]
+
+
+def _likely_line(solved: pd.DataFrame) -> list[str]:
+    if solved["likely"].isna().any() or solved["lower"].min() >= 1 - NEGLIGIBLE or not solved["weight"].sum():
+        return []
+    share = (solved["likely"] * solved["weight"]).sum() / solved["weight"].sum()
+    return [f"An estimate, not a guarantee: the plans catch about {share:.0%} of plausible escapes."]
+
+
+def _rings_line(solved: pd.DataFrame) -> list[str]:
+    if (radii := solved["ring_m"].dropna()).nunique() < 2:
+        return []
+    middle = radii.quantile(0.5, interpolation="lower")
+    return [f"The rings measure {radii.min():,g} to {radii.max():,g} m, with a median of {middle:,g} m."]
+
+
+def weakest(solved: pd.DataFrame) -> pd.DataFrame:
+    """Sort the cases in which capture is not certain: the lowest guarantee first, and of equals the heaviest."""
+    return solved[solved["lower"] < 1 - NEGLIGIBLE].sort_values(["lower", "weight"], ascending=[True, False])
+
+
+def _weakest_line(solved: pd.DataFrame) -> list[str]:
+    first = weakest(solved).head(_WEAKEST_LISTED)
+    listed = [f"{crime} ({floored(lower)})" for crime, lower in zip(first["crime"], first["lower"], strict=True)]
+    return [f"Weakest: {', '.join(listed)}."] if listed else []
+
+
+def caveats(cases: pd.DataFrame) -> list[str]:
+    lines = []
+    if len(open_cases := cases[cases["status"].isin(UNPROVEN)]):
+        gap = percent((open_cases["upper"] - open_cases["lower"]).max(), math.ceil)
+        lines.append(
+            f"Not proven optimal: {counted(len(open_cases), 'case')}, with bounds up to {gap} apart. "
+            "Their guarantees hold; a longer --time-limit may raise them."
+        )
+    if len(failed := cases[cases["status"] == FAILED]):
+        lines.append(f"Failed: {counted(len(failed), 'case')}. The first: {failed['error'].iloc[0]}")
+    return lines
