@@ -15,7 +15,7 @@ from mlneigs.base.errors import MlneigsError
 from mlneigs.base.observer import Observer
 from mlneigs.result.sweep_cases import SweepCase
 from mlneigs.sweep.cluster import answer_batch, unfit
-from mlneigs.sweep.job import Answer
+from mlneigs.sweep.job import CaseAnswer
 
 _BATCH_SECONDS = 0.5
 """The work that a batch is meant to hold. A worker hands back what is left after twice that."""
@@ -45,7 +45,7 @@ class Batches:
         self._count_at = 0.0
         self._explain_at = time.monotonic() + _SLOW_START_SECONDS
 
-    def answers(self, cases: Iterable[SweepCase]) -> Iterator[list[Answer]]:
+    def answers(self, cases: Iterable[SweepCase]) -> Iterator[list[CaseAnswer]]:
         """Yield answers as they arrive. Dask itself gives the batches of a lost worker to another."""
         fresh = iter(cases)
         try:
@@ -85,13 +85,13 @@ class Batches:
             return []
         return [first, *(self._finished.get() for _ in range(self._finished.qsize()))]
 
-    def _outcome(self, future: "Future[Any]") -> list[Answer]:
+    def _outcome(self, future: "Future[Any]") -> list[CaseAnswer]:
         cases, on_trial = self._under_way.pop(future)
         try:
             answers, seconds = future.result()
         except KilledWorker:  # Dask blames every batch that the dead workers had been given.
             if on_trial:
-                return [Answer.failure(cases[0], "Its worker died each time, perhaps for lack of memory.")]
+                return [CaseAnswer.failure(cases[0], "Its worker died each time, perhaps for lack of memory.")]
             self._suspects.extend(cases)
             return []
         except (CancelledError, OSError):
@@ -110,7 +110,7 @@ class Batches:
             raise _lost()
         if time.monotonic() >= self._count_at:
             threads = sum(self._client.nthreads().values())
-            if threads == 0 != self._threads:
+            if threads == 0 and self._threads != 0:
                 self._observer.note("The scheduler has no workers. Waiting for one; Ctrl-C stops.")
             self._threads, self._count_at = threads, time.monotonic() + _CENSUS_SECONDS
         return self._threads

@@ -1,20 +1,23 @@
-"""Reaching Dask workers, and handing each the job."""
+"""Reaching Dask workers, handing each the job, and telling how their software differs from this machine's."""
 
+import asyncio
 import logging
 import secrets
+import time
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 import dask
-from distributed import Client, LocalCluster, WorkerPlugin, get_worker
-from distributed.versions import VersionMismatchWarning
+from distributed import Client, LocalCluster, Security, WorkerPlugin, get_worker, rpc
+from distributed.versions import VersionMismatchWarning, get_versions
 
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
 from mlneigs.result.sweep_cases import SweepCase
-from mlneigs.sweep.job import Answer, Job
-from mlneigs.sweep.versions import differences
+from mlneigs.sweep.job import CaseAnswer, SweepJob
 
 _CONNECT_SECONDS = 10
 _LOOPBACK = "127.0.0.1"
@@ -30,20 +33,31 @@ _LOCAL_SETTINGS = {
     "logging.distributed": "critical",
 }
 _LEAVE_CTRL_C_TO_THE_CLIENT = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
+_ON_SCHEDULER = ("python", "dask", "distributed", "mlneigs")
+_ON_WORKERS = (*_ON_SCHEDULER, "numpy", "pandas", "scipy", "numba", "pulp", "highspy")
+_ASKED = list(_ON_WORKERS[1:])
 
 
-class _Holder(WorkerPlugin):
+class _JobPlugin(WorkerPlugin):
     """Dask sends a plugin to each worker once, also to one that joins late or is restarted."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: SweepJob) -> None:
         self.job = job
 
 
-def answer_batch(name: str, cases: Sequence[SweepCase], seconds: float) -> tuple[list[Answer], float]:
-    """Run on a worker that holds the job `name`."""
-    holder = get_worker().plugins[name]
-    assert isinstance(holder, _Holder)
-    return holder.job.answer_some(cases, seconds)
+def answer_batch(name: str, cases: Sequence[SweepCase], seconds: float) -> tuple[list[CaseAnswer], float]:
+    """On a worker that holds the job `name`, solve cases until `seconds` have passed, and say how long it took.
+
+    So a slow case never holds up the rest of its batch, which other workers can take.
+    """
+    plugin = get_worker().plugins[name]
+    assert isinstance(plugin, _JobPlugin)
+    started, answers = time.perf_counter(), []
+    for case in cases:
+        answers.append(plugin.job.answer(case))
+        if time.perf_counter() - started >= seconds:
+            break
+    return answers, time.perf_counter() - started
 
 
 @contextmanager
@@ -60,12 +74,12 @@ def connected(workers: int, scheduler: str | None, observer: Observer) -> Iterat
 
 
 @contextmanager
-def installed(client: Client, job: Job) -> Iterator[str]:
+def installed(client: Client, job: SweepJob) -> Iterator[str]:
     """Keep the job on every worker during the block, and yield its name there."""
     name = f"mlneigs-{secrets.token_hex(6)}"
     try:
         try:
-            client.register_plugin(_Holder(job), name=name)
+            client.register_plugin(_JobPlugin(job), name=name)
         except Exception as error:
             raise unfit(client, error) from error
         yield name
@@ -76,7 +90,7 @@ def installed(client: Client, job: Job) -> Iterator[str]:
 
 
 def unfit(client: Client, error: BaseException) -> InputError:
-    if client.scheduler and (found := differences(str(client.scheduler.address), _CONNECT_SECONDS)):
+    if client.scheduler and (found := _differences(str(client.scheduler.address))):
         return _other_versions(found)
     return InputError(
         f"The cluster cannot run the job ({type(error).__name__}: {error}). "
@@ -93,13 +107,13 @@ def _client_of(scheduler: str, observer: Observer) -> Client:
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
             client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # A scheduler of another version fails in any way.
-        if not isinstance(error, OSError) and (found := differences(scheduler, _CONNECT_SECONDS)):
+        if not isinstance(error, OSError) and (found := _differences(scheduler)):
             raise _other_versions(found) from error
         raise InputError(
             f'Cannot reach a Dask scheduler at "{scheduler}". Give its address like tcp://127.0.0.1:8786, '
             "or leave out --scheduler to use this machine."
         ) from error
-    if found := differences(scheduler, _CONNECT_SECONDS):
+    if found := _differences(scheduler):
         observer.note(f"Warning: The cluster has other versions, which may not work: {found}.")
     return client
 
@@ -116,3 +130,35 @@ def _local_cluster(workers: int) -> LocalCluster:
         silence_logs=logging.CRITICAL,
         preload=[_LEAVE_CTRL_C_TO_THE_CLIENT],
     )
+
+
+def _differences(scheduler: str) -> str:
+    """Name each package that differs, with both versions. It is empty if none does, or if nothing answers.
+
+    This asks without a client, which cannot even connect to a scheduler of some other versions.
+    """
+    answers: list[tuple[str, tuple[str, ...], Any]] = []
+    with ThreadPoolExecutor(1) as pool, suppress(Exception):  # In a notebook, this thread has a running loop.
+        pool.submit(asyncio.run, asyncio.wait_for(_ask(scheduler, answers), _CONNECT_SECONDS)).result()
+    own = get_versions(_ASKED)
+    found = (
+        f"{name} is {theirs or 'missing'} on {where} and {ours} here"
+        for where, names, answer in answers
+        for name in names
+        if (theirs := _version(answer, name)) != (ours := _version(own, name))
+        # An older Dask gives no version for some packages that are there.
+        and (theirs or _version(answer, "distributed") == _version(own, "distributed"))
+    )
+    return "; ".join(dict.fromkeys(found))
+
+
+async def _ask(address: str, answers: list[tuple[str, tuple[str, ...], Any]]) -> None:
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as scheduler:
+        answers.append(("the scheduler", _ON_SCHEDULER, await scheduler.versions(packages=_ASKED)))
+        workers = await scheduler.broadcast(msg={"op": "versions", "packages": _ASKED}, on_error="ignore")
+        answers.extend(("a worker", _ON_WORKERS, answer) for answer in workers.values())
+
+
+def _version(answer: Any, name: str) -> str:
+    version = str(answer["packages"].get(name) or "")
+    return ".".join(version.split(".")[:2]) if name == "python" else version

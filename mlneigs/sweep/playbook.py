@@ -17,14 +17,14 @@ from mlneigs.store import Store, sweeps
 from mlneigs.sweep.table import read_sweep
 
 
-class Page(NamedTuple):
+class ReadyRun(NamedTuple):
     solution: Solution
     network: Network
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
-def look_up(store: Store, place: str, sweep: str | None = None) -> Page:
+def look_up(store: Store, place: str, sweep: str | None = None) -> ReadyRun:
     """Return the stored run for a crime at `place`. `sweep` is an id, its start, its CSV, or None (the latest)."""
     found = sweeps.find(store.database, _stored_id(store, sweep))
     network = sweeps.network_by_key(store.database, found["network_key"], found["network"])
@@ -42,7 +42,8 @@ def look_up(store: Store, place: str, sweep: str | None = None) -> Page:
         warnings.append(f"the sweep has no case of the scenario as written; these orders are for {variation}.")
     if solution.upper == 0 and solution.advice.fallback is None and not solution.advice.for_likely:
         warnings.append("no plan can cut every route from here. A sweep with --advise plans against the other routes.")
-    return Page(solution, network, (*filter(None, [snapped]), f"From sweep {playbook.id}."), tuple(warnings))
+    origin = f"From sweep {playbook.id}."
+    return ReadyRun(solution, network, (snapped, origin) if snapped else (origin,), tuple(warnings))
 
 
 def _hours_from_now(variation: Variation) -> float:

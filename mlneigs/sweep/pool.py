@@ -8,9 +8,9 @@ from mlneigs.base.errors import InputError
 from mlneigs.base.extras import require_extra
 from mlneigs.base.observer import Observer
 from mlneigs.result.sweep_cases import SweepCase
-from mlneigs.sweep.job import Answer, Job
+from mlneigs.sweep.job import CaseAnswer, SweepJob
 
-Pool = Callable[[Iterable[SweepCase]], Iterator[list[Answer]]]
+Pool = Callable[[Iterable[SweepCase]], Iterator[list[CaseAnswer]]]
 """Answers every case once, in any order, yielding those that have arrived."""
 
 _MOST_WORKERS = 1024
@@ -26,7 +26,9 @@ def check_pool(workers: int | None, scheduler: str | None) -> None:
 
 
 @contextmanager
-def open_pool(job: Job, workers: int | None, scheduler: str | None, observer: Observer, *, most: int) -> Iterator[Pool]:
+def open_pool(
+    job: SweepJob, workers: int | None, scheduler: str | None, observer: Observer, *, most: int
+) -> Iterator[Pool]:
     """Use the cluster at `scheduler`, else `workers` local processes: by default one a core, and with 0 this one.
 
     No more than `most` processes are started.

@@ -1,7 +1,7 @@
 """A sweep: one scenario solved for many crime places, saved as the answers arrive."""
 
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,13 +12,14 @@ import pandas as pd
 from mlneigs.base.errors import InputError, OutputError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.base.output import check_writable
+from mlneigs.method import Search
 from mlneigs.network import Network
 from mlneigs.result.sweep_cases import Row, SweepCase, Variation, case_frame, case_of, solved_cases, variations
 from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario import Scenario
 from mlneigs.sweep import table
 from mlneigs.sweep.hours import checked_hours, on_a_day
-from mlneigs.sweep.job import Answer, Job, settled
+from mlneigs.sweep.job import CaseAnswer, SweepJob, with_shared_places
 from mlneigs.sweep.junction_lists import Choice, Chosen, choose_places
 from mlneigs.sweep.pool import check_pool, open_pool
 
@@ -75,18 +76,19 @@ def sweep(
     check_pool(workers, scheduler)
     checked = checked_hours(hours)
     scenario = on_a_day(network, scenario) if checked else scenario
-    job = Job(network, settled(network, scenario), time_limit, gap, seed, advise)
+    search = Search(time_limit=time_limit, gap=gap, seed=seed, advise=advise)
+    job = SweepJob(network, with_shared_places(network, scenario), search)
     varied = variations(scenario, units, delays, speeds, checked)
     chosen = choose_places(network, crimes, role="crime", seed=seed, observer=observer)
     with table.sole_writer(out):
-        ledger = _Ledger(out, job, chosen, store, layers)
+        saved = _SavedCases(out, job, chosen, store, layers)
         try:
-            _solve_missing(ledger, varied, workers, scheduler, observer)
+            _solve_missing(saved, varied, workers, scheduler, observer)
         except BaseException:
             with suppress(OutputError):
-                ledger.close()
+                saved.close()
             raise
-        return ledger.close()
+        return saved.close()
 
 
 def _check_out(out: Path) -> None:
@@ -96,36 +98,36 @@ def _check_out(out: Path) -> None:
 
 
 def _solve_missing(
-    ledger: "_Ledger", varied: list[Variation], workers: int | None, scheduler: str | None, observer: Observer
+    saved: "_SavedCases", varied: list[Variation], workers: int | None, scheduler: str | None, observer: Observer
 ) -> None:
-    crimes, unknown = ledger.chosen
-    ledger.add([Answer.failure(SweepCase(place, v), error) for v in varied for place, (_, error) in unknown.items()])
+    crimes, unknown = saved.chosen
+    saved.add([CaseAnswer.failure(SweepCase(place, v), error) for v in varied for place, (_, error) in unknown.items()])
     total = len(crimes) * len(varied)
-    done = sum(case.crime in crimes and case.variation in varied for case in ledger.done)
+    done = sum(case.crime in crimes and case.variation in varied for case in saved.done)
     if done:
-        observer.note(f"{ledger.out} already has {done:,} of the {total:,} cases.")
+        observer.note(f"{saved.out} already has {done:,} of the {total:,} cases.")
     if done == total:
         return
     cases = (SweepCase(crime, variation) for variation in varied for crime in crimes)
-    with open_pool(ledger.job, workers, scheduler, observer, most=total - done) as pool:
+    with open_pool(saved.job, workers, scheduler, observer, most=total - done) as pool:
         observer.step("Solving cases", done, total)
-        for answers in pool(case for case in cases if case not in ledger.done):
-            ledger.add(answers)
+        for answers in pool(case for case in cases if case not in saved.done):
+            saved.add(answers)
             done += len(answers)
             observer.step("Solving cases", done, total)
 
 
-class _Ledger:
+class _SavedCases:
     """The CSV file and the stored sweep, kept in step. A case is done when both have it."""
 
-    def __init__(self, out: Path, job: Job, chosen: Chosen, store: "Store | None", layers: "LayerChoice") -> None:
+    def __init__(self, out: Path, job: SweepJob, chosen: Chosen, store: "Store | None", layers: "LayerChoice") -> None:
         self.out, self.job, self.chosen = out, job, chosen
         self._inputs = table.inputs_digest(job.network, job.scenario)
         self._weights = chosen.weights | {place: weight for place, (weight, _) in chosen.unknown.items()}
         self._writer: SweepWriter | None = None
-        earlier = table.read_cases(out, self._inputs) if out.exists() else case_frame([])
-        earlier = solved_cases(earlier)
-        self._id = (len(earlier) and table.recorded_id(out)) or secrets.token_hex(6)
+        earlier = solved_cases(table.read_cases(out, self._inputs) if out.exists() else case_frame([]))
+        recorded = None if earlier.empty else table.recorded_id(out)
+        self._id = recorded or secrets.token_hex(6)
         if store:
             from mlneigs.store import sweep_writer
 
@@ -136,9 +138,10 @@ class _Ledger:
         earlier = earlier.assign(weight=earlier["crime"].map(self._weights).fillna(earlier["weight"]))
         table.write_about(out, self._sweep(earlier))
         table.write_cases(out, earlier, self._inputs, job.scenario.format)
-        self._position = _positions(job.network)
+        known = job.network.junctions[["lat", "lon"]].dropna()
+        self._positions = dict(zip(known.index, known.to_numpy().tolist(), strict=True))
 
-    def add(self, answers: Sequence[Answer]) -> None:
+    def add(self, answers: Sequence[CaseAnswer]) -> None:
         rows = [self._row(answer) for answer in answers]
         table.append_cases(self.out, rows, self._inputs, self.job.scenario.format)
         if self._writer:
@@ -151,7 +154,8 @@ class _Ledger:
         return self._sweep(cases)
 
     def _done(self, earlier: pd.DataFrame) -> set[SweepCase]:
-        deserves_longer = (earlier["status"] == "time_limit") & (earlier["seconds"] * _LONGER < self.job.time_limit)
+        time_limit = self.job.search.time_limit
+        deserves_longer = (earlier["status"] == "time_limit") & (earlier["seconds"] * _LONGER < time_limit)
         runs = {case_of(row): row["run"] for row in earlier[~deserves_longer].to_dict("records")}
         return {case for case, run in runs.items() if not self._writer or (run and self._writer.runs.get(case) == run)}
 
@@ -159,16 +163,11 @@ class _Ledger:
         network = self.job.network
         return Sweep(self._id, self.job.scenario, replace(network.source, fingerprint=network.fingerprint), cases)
 
-    def _row(self, answer: Answer) -> Row:
+    def _row(self, answer: CaseAnswer) -> Row:
         crime = answer.case.crime
         found = {key: getattr(answer, key) for key in ("status", "lower", "upper", "seconds", "run", "error")}
         if self.job.scenario.format > 1:
             found |= {"ring_m": answer.ring_m, "likely": answer.likely}
-        place = {"crime": crime, "weight": self._weights[crime], **self._position(crime)}
+        lat, lon = self._positions.get(crime, (None, None))
+        place = {"crime": crime, "weight": self._weights[crime], "lat": lat, "lon": lon}
         return found | place | answer.case.variation._asdict()
-
-
-def _positions(network: Network) -> Callable[[str], Mapping[str, float | None]]:
-    known = network.junctions[["lat", "lon"]].dropna()
-    pairs = dict(zip(known.index, known.to_numpy().tolist(), strict=True))
-    return lambda junction: dict(zip(("lat", "lon"), pairs.get(junction, (None, None)), strict=True))

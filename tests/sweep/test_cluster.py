@@ -16,9 +16,10 @@ import pytest
 
 from mlneigs import InputError, MlneigsError, Observer
 from mlneigs.base.observer import SILENT
+from mlneigs.method import Search
 from mlneigs.result.sweep_cases import SweepCase, Variation
 from mlneigs.sweep import cluster
-from mlneigs.sweep.job import Job
+from mlneigs.sweep.job import SweepJob
 from mlneigs.sweep.pool import open_pool
 from mlneigs.sweep.sweeping import sweep
 from tests.command_line import MLNEIGS
@@ -92,7 +93,7 @@ def test_a_case_that_kills_its_worker_fails_alone():
     cases = [SweepCase(crime, Variation.of(SCENARIO)) for crime in ("1_1", "2_1", "1_0")]
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
-        open_pool(Job(NETWORK, SCENARIO, 60, pack=pack), 1, None, SILENT, most=1) as pool,
+        open_pool(SweepJob(NETWORK, SCENARIO, Search(advise=False), pack=pack), 1, None, SILENT, most=1) as pool,
     ):
         answers = {answer.case.crime: answer for arrived in pool(cases) for answer in arrived}
     assert "worker died" in answers["2_1"].error

@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from mlneigs import Observer, Scenario
-from mlneigs.sweep.stations.choosing import place
-from mlneigs.sweep.stations.search import best_stations, every_choice
+from mlneigs.sweep.placing import place
+from mlneigs.sweep.station_search import best_stations, every_choice
 from tests.sweep.town import rows_of, single_solve, town, town_files
 
 NETWORK, SCENARIO = town()

@@ -22,13 +22,13 @@ def out(tmp_path):
 @pytest.fixture
 def solved(monkeypatch):
     """The crimes that this process solves, in order."""
-    crimes, solve = [], job.solve
+    crimes, solve = [], job.solve_prepared
 
-    def counting(network, scenario, **options):
-        crimes.append(scenario.attacker.start)
-        return solve(network, scenario, **options)
+    def counting(prepared, *options):
+        crimes.append(prepared.scenario.attacker.start)
+        return solve(prepared, *options)
 
-    monkeypatch.setattr(job, "solve", counting)
+    monkeypatch.setattr(job, "solve_prepared", counting)
     return crimes
 
 

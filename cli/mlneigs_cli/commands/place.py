@@ -60,8 +60,8 @@ def place(
     given: ScenarioOptions = AS_IN_FILE,
 ) -> None:
     """Give the guarantee against the number of units, and choose their stations."""
-    from mlneigs.sweep.stations.choosing import place
-    from mlneigs.sweep.stations.files import check_placement_path, write_placement
+    from mlneigs.sweep.placement import check_placement_path, write_placement
+    from mlneigs.sweep.placing import place
 
     if target is not None and not 0 < target <= 1:
         raise InputError(f"--target is {target:g}. Give a probability above 0 and up to 1, such as 0.9.")

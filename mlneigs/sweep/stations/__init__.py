@@ -1,1 +1,1 @@
-"""How many units are needed, and where they should wait."""
+"""Moved."""

@@ -10,19 +10,26 @@ from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_UNITS
 from mlneigs.base.observer import SILENT, Observer
+from mlneigs.method import Search
 from mlneigs.network import Network
 from mlneigs.network.streets import junction_labels
 from mlneigs.result.sweep_cases import SweepCase, Variation, fleet
 from mlneigs.scenario import Ring, Scenario
 from mlneigs.scenario.rings import ring_radii
 from mlneigs.solving import prepare
-from mlneigs.sweep.job import Job, settled
+from mlneigs.sweep.job import SweepJob, with_shared_places
 from mlneigs.sweep.junction_lists import Choice, choose_places
+from mlneigs.sweep.placement import Option, Placement
 from mlneigs.sweep.pool import check_pool, open_pool
-from mlneigs.sweep.stations.guarantees import Guarantees, Objective, kinds
-from mlneigs.sweep.stations.placement import Option, Placement
-from mlneigs.sweep.stations.progress import Progress
-from mlneigs.sweep.stations.search import Stations, best_stations, expected_choices
+from mlneigs.sweep.station_search import (
+    Guarantees,
+    Objective,
+    SolveCounter,
+    Stations,
+    best_stations,
+    expected_choices,
+    kinds,
+)
 
 _CRIMES_SURVEYED = 100
 
@@ -60,18 +67,18 @@ def place(
     check_pool(workers, scheduler)
     most = min(len(scenario.units) + 1, MAX_UNITS) if max_units is None else max_units
     most = fields.whole(most, "the most units", 1, MAX_UNITS)
-    scenario = settled(network, scenario)
-    job = Job(network, scenario, time_limit, seed=seed)
+    scenario = with_shared_places(network, scenario)
+    job = SweepJob(network, scenario, Search(time_limit=time_limit, seed=seed, advise=False))
     weights = _crimes(network, [str(scenario.attacker.start)] if crimes is None else crimes, seed, observer)
     stations = _candidates(network, scenario, candidates, weights, seed, observer)
     choices = (expected_choices(kinds(scenario, units + 1), len(stations)) for units in range(most))
-    progress = Progress(observer, [count * len(weights) for count in choices])
+    counter = SolveCounter(observer, [count * len(weights) for count in choices])
     with open_pool(job, workers, scheduler, observer, most=len(stations) * len(weights)) as pool:
-        guarantees = Guarantees(pool, scenario, weights, progress)
+        guarantees = Guarantees(pool, scenario, weights, counter)
         options: list[Option] = []
         for _ in range(most):
             options.append(_option(guarantees, scenario, stations, objective, options[-1].stations if options else ()))
-    progress.finish()
+    counter.finish()
     return Placement(
         scenario=scenario,
         objective=objective,
@@ -127,6 +134,7 @@ def _candidates(
         return sorted(found.difference(crimes))
 
     chosen, unknown = choose_places(network, choice, role="unit", seed=seed, observer=observer, among=on_escape_routes)
-    for _, error in unknown.values():
+    if unknown:
+        _, error = next(iter(unknown.values()))
         raise InputError(f"{choice}: {error}" if isinstance(choice, str) else error)
     return list(dict.fromkeys([*(str(unit.start) for unit in scenario.units), *chosen]))
