@@ -54,7 +54,7 @@ class AnswerOptions:
             printing.add_details(solution, orders, network)
 
         def save() -> "Solution":
-            from mlneigs.responding.records import store_response
+            from mlneigs.responding.stored_runs import store_response
 
             if (store := store_or_memory(observer)) is None:
                 return solution

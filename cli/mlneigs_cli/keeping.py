@@ -36,7 +36,7 @@ def storing(
     """Return what stores a solution with its orders, if there is a store."""
     if store is None:
         return None
-    from mlneigs.responding.records import store_response
+    from mlneigs.responding.stored_runs import store_response
 
     return partial(store_response, store, solution, layers=layers)
 

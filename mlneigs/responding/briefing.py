@@ -1,18 +1,21 @@
-"""From a solution to the orders of any of its plans."""
+"""From a solution to the orders of any of its plans: each post, by when it must be manned, and the traffic to watch."""
 
 import re
 from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
+
+from mlneigs.base.arrays import NEVER, Ints
 from mlneigs.base.errors import InputError
 from mlneigs.base.wording import NEGLIGIBLE, counted, percent
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
+from mlneigs.game.roads import Tree, fastest
 from mlneigs.network import Network
-from mlneigs.responding.deadlines import Duty, duties
 from mlneigs.responding.landmarks import Landmarks, distance
 from mlneigs.responding.orders import Order, Orders
-from mlneigs.responding.sequel import Sequel
-from mlneigs.responding.timing import Timing
+from mlneigs.responding.timeline import ReplanDetails, Timeline
 from mlneigs.result.model import Result
 from mlneigs.result.posts import posts_of
 from mlneigs.result.summary import guarantee, likely
@@ -21,6 +24,13 @@ from mlneigs.strategies import Plan, Stay
 
 _SUPPOSITIONS = ("--unit", "--unit-speed", "--delay", "--attacker-speed", "--traffic")
 """Over a scenario file, these options suppose other facts than it states."""
+
+
+class PostDeadline(NamedTuple):
+    needed: int
+    """The last tick by which the post must be manned."""
+    approaches: list[str]
+    """The junctions from which he can drive up to it, the soonest first."""
 
 
 def orders_of(solution: Result, plan: int, network: Network | None = None) -> Orders:
@@ -49,19 +59,25 @@ class Briefing:
             raise InputError(f"Run {solution.run} was read back without its roads. Give its network too.")
         self._solution, self._scenario, self._network = solution, solution.scenario, network
         self._landmarks = Landmarks.of(driven_network(network, solution.scenario))
-        self._sequel, self._timing = Sequel.of(solution), Timing.of(solution)
+        self._replanned, self._timeline = ReplanDetails.of(solution), Timeline.of(solution)
 
     def orders(self, index: int) -> Orders:
         solution, plan = self._solution, self._solution.plans[index]
-        orders = self._roadblocks(plan) if self._scenario.is_roadblocks else self._patrols(plan)
+        promise = [guarantee(solution), likely(solution)]
+        if self._scenario.is_roadblocks:
+            orders = self._roadblocks(plan)
+        else:
+            orders = self._patrols(plan)
+            if solution.lower > NEGLIGIBLE:
+                promise.append("Patrols also guard where they drive, so that holds on the routes of dispatch --turns.")
         idle = [self._scenario.unit_name(unit) for unit, stays in enumerate(plan.units) if not stays]
-        released = [name for name in idle if self._sequel and name in self._sequel.posts]
+        released = [name for name in idle if self._replanned and name in self._replanned.posts]
         changes = sum(bool(order.changed) for order in orders) + len(released)
         return Orders(
             run=solution.run,
             plan=index + 1,
             lower=float(solution.lower),
-            header=tuple(filter(None, (self._draw(index), self._crime(), *self._promise(changes)))),
+            header=tuple(filter(None, (self._draw(index), self._crime(), self._sighting(changes), *promise))),
             orders=tuple(orders),
             unposted=tuple(name for name in idle if name not in released),
             released=tuple(released),
@@ -71,25 +87,25 @@ class Briefing:
     def _roadblocks(self, plan: Plan) -> list[Order]:
         fragility = self._solution.advice.fragility
         free_ticks = round((fragility.free_lateness_s or 0) / self._scenario.tick) if fragility else 0
-        found = duties(self._game, plan, free_ticks)
-        return [self._held(unit, plan.units[unit][-1], duty) for unit, duty in found.items()]
+        found = _post_deadlines(self._game, plan, free_ticks)
+        return [self._held(unit, plan.units[unit][-1], deadline) for unit, deadline in found.items()]
 
-    def _held(self, unit: int, post: Stay, duty: Duty) -> Order:
-        order = self._order(unit, post, duty.needed)
-        changed = self._sequel.posts.get(order.unit) != post.junction if self._sequel else None
-        return order._replace(watch=self._landmarks.traffic(duty.approaches, post.junction), changed=changed)
+    def _held(self, unit: int, post: Stay, deadline: PostDeadline) -> Order:
+        order = self._order(unit, post, deadline.needed)
+        changed = self._replanned.posts.get(order.unit) != post.junction if self._replanned else None
+        return order._replace(watch=self._landmarks.traffic(deadline.approaches, post.junction), changed=changed)
 
     def _patrols(self, plan: Plan) -> list[Order]:
         orders = []
         for unit, stays in enumerate(plan.units):
             for stay in posts_of(stays):
-                until = self._timing.seconds(stay.t_out)
+                until = self._timeline.seconds(stay.t_out)
                 order = self._order(unit, stay, stay.t_in)
-                orders.append(order._replace(until_s=until, until_at=self._timing.of_day(until)))
+                orders.append(order._replace(until_s=until, until_at=self._timeline.of_day(until)))
         return orders
 
     def _order(self, unit: int, stay: Stay, needed_tick: int) -> Order:
-        expected, needed = self._timing.expected(stay.t_in), self._timing.seconds(needed_tick)
+        expected, needed = self._timeline.expected(stay.t_in), self._timeline.seconds(needed_tick)
         lat, lon = self._landmarks.position(stay.junction)
         return Order(
             self._scenario.unit_name(unit),
@@ -99,8 +115,8 @@ class Briefing:
             lon,
             expected_s=expected,
             needed_s=needed,
-            expected_at=self._timing.of_day(expected),
-            needed_at=self._timing.of_day(needed),
+            expected_at=self._timeline.of_day(expected),
+            needed_at=self._timeline.of_day(needed),
         )
 
     def _draw(self, index: int) -> str:
@@ -109,34 +125,67 @@ class Briefing:
         return f"Plan {index + 1} of {len(plans)}, drawn with probability {percent(plans[index].probability)}.{times}"
 
     def _crime(self) -> str:
-        solution, sequel = self._solution, self._sequel
-        place = sequel.crime if sequel else self._landmarks.place(str(self._scenario.attacker.start))
-        moment = self._timing.of_day(0)
+        solution, replanned = self._solution, self._replanned
+        place = replanned.crime if replanned else self._landmarks.place(str(self._scenario.attacker.start))
+        moment = self._timeline.of_day(0)
         exits = counted(len(self._scenario.exits), "exit")  # type: ignore[arg-type]
         ring = f" on a ring of {distance(solution.ring_m)}" if solution.ring_m else ""
         when = f", at {moment}" if moment else ""
         return f'Crime at {place}{when}. Run {solution.run} on "{self._network.name}", with {exits}{ring}.'
 
-    def _promise(self, changes: int) -> list[str]:
-        solution, lines = self._solution, []
-        if sequel := self._sequel:
-            lines.append(
-                f"Seen at {sequel.sighting}, at {self._timing.told(sequel.seen_s)}. The guarantee now rests "
-                f"on this sighting. {counted(changes, 'order')} changed since run {sequel.follows}."
-            )
-        lines += [guarantee(solution), likely(solution)]
-        if not self._scenario.is_roadblocks and solution.lower > NEGLIGIBLE:
-            lines.append("Patrols also guard where they drive, so that holds on the routes of dispatch --turns.")
-        return lines
+    def _sighting(self, changes: int) -> str:
+        if (replanned := self._replanned) is None:
+            return ""
+        return (
+            f"Seen at {replanned.sighting}, at {self._timeline.told(replanned.seen_s)}. The guarantee now rests "
+            f"on this sighting. {counted(changes, 'order')} changed since run {replanned.follows}."
+        )
 
     def _what_if(self) -> list[str]:
         changes = self._scenario.changes
         flags = [flag for flag in str(self._solution.details.get("overridden", "")).split() if flag in _SUPPOSITIONS]
-        reasons = [f"{counted(len(changes), 'change')} to the roads"] * bool(changes)
-        reasons += [f"{', '.join(flags)} in place of its file's values"] * bool(flags)
-        return [f"This run is a what-if, with {' and '.join(reasons)}. Check that this is so."] * bool(reasons)
+        reasons = [f"{counted(len(changes), 'change')} to the roads"] if changes else []
+        if flags:
+            reasons.append(f"{', '.join(flags)} in place of its file's values")
+        return [f"This run is a what-if, with {' and '.join(reasons)}. Check that this is so."] if reasons else []
 
     @cached_property
     def _game(self) -> Game:
         solution = self._solution
         return solution.game or Prepared(self._network, solution.scenario).game
+
+
+def _post_deadlines(game: Game, plan: Plan, free_ticks: int) -> dict[int, PostDeadline]:
+    """Return the deadline of each unit that has a post. The lottery must lose nothing by being `free_ticks` late.
+
+    A post may be manned as late as he can first be there without having been stopped. The plan then still stops every
+    route that it stopped: the post that did so first is met no sooner. That holds for all posts at once, and for every
+    plan of a lottery, so the guarantee stays. The lateness that costs nothing is granted first.
+    """
+    posts = {unit: game.numbers.get(stays[-1].junction, -1) for unit, stays in enumerate(plan.units) if stays}
+    since = {unit: plan.units[unit][-1].t_in + free_ticks for unit in posts}
+    manned = np.full(len(game.ids) + 1, NEVER, dtype=np.int32)
+    for unit, post in posts.items():
+        manned[post] = min(manned[post], since[unit])
+    passed = fastest(game.attacker_roads, [game.start], until=np.minimum(manned[:-1] - 1, game.latest))
+    stops = np.flatnonzero((manned[:-1] < NEVER) & (passed.arrival >= NEVER)).astype(np.int32)
+    tree = fastest(game.attacker_roads.ending_at(stops), [game.start], until=game.latest)
+    found = {}
+    for unit, post in posts.items():
+        first, approaches = _meeting(game, tree, stops, post) if post >= 0 else (NEVER, [])
+        needed = since[unit] if first >= NEVER else max(since[unit], first)
+        found[unit] = PostDeadline(min(needed, game.last_tick), [game.ids[junction] for junction in approaches])
+    return found
+
+
+def _meeting(game: Game, tree: Tree, stops: Ints, post: int) -> tuple[int, list[int]]:
+    """A post that lies behind others waits for him as if they were not there."""
+    if tree.arrival[post] >= NEVER:
+        before = int(game.attacker_tree.before[post])
+        return int(game.earliest[post]), [before] if before >= 0 else []
+    times = {
+        tail: int(tree.arrival[tail]) + ticks
+        for tail, ticks in game.attacker_roads_in.leaving(post)
+        if tree.arrival[tail] < NEVER and tail not in stops and post not in tree.path_to(tail)
+    }
+    return int(tree.arrival[post]), sorted(times, key=times.__getitem__)

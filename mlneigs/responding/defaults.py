@@ -1,5 +1,6 @@
 """What is assumed in an emergency, unless the caller says otherwise."""
 
+import statistics
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,9 +22,14 @@ def with_defaults(document: Mapping[str, Any]) -> dict[str, Any]:
     return filled
 
 
+def usual_speed(scenario: Scenario) -> float:
+    """Return the speed factor for cars of a new table that gives none."""
+    return statistics.mode(unit.speed for unit in scenario.units)
+
+
 def assumptions(scenario: Scenario, time_limit: float) -> str:
     """Say in one line what a response rests on, whether given or assumed."""
-    slowest, fastest = (edge(unit.speed for unit in scenario.units) for edge in (min, max))
+    slowest, fastest = min(unit.speed for unit in scenario.units), max(unit.speed for unit in scenario.units)
     cars = _over(slowest) if slowest == fastest else f"at {slowest:g} to {fastest:g} times the limit"
     offender, exits = _over(scenario.attacker.speed), scenario.exits
     speeds = f"both sides {cars}" if cars == offender else f"cars {cars}, the offender {offender}"

@@ -68,7 +68,9 @@ class Landmarks:
             told[0] = ways[0][0]
         elif len(ways) == 2 and ways[0][0] == ways[1][0]:
             told[1] = ways[1][1]
-        return " and ".join(told) if 0 < len(ways) <= 2 else ", first ".join(["all traffic", *told[:1]])
+        if len(ways) > 2:
+            return f"all traffic, first {told[0]}"
+        return " and ".join(told) or "all traffic"
 
     def bearing(self, tail: int, head: int) -> float:
         """Return the degrees clockwise from north between two rows of the junctions, or NaN without coordinates."""
@@ -97,8 +99,8 @@ class Landmarks:
         landmark = others[0] if is_along and others else " & ".join(others[:2])
         metres = float(np.hypot(*self._offsets(crossing, row)))
         way = f"{distance(metres)} {POINTS[round(self.bearing(crossing, row) / 45) % 8]} of"
-        road = streets[0] if streets else self._kind(roads[0]) if roads else "road"
-        return f"{road}, {'by' if metres < _SAME_PLACE_M else way} {landmark}"
+        kind = self._kind(roads[0]) if roads else "road"
+        return f"{streets[0] if streets else kind}, {'by' if metres < _SAME_PLACE_M else way} {landmark}"
 
     def _nearest_crossing(self, row: int, roads: list[int]) -> int | None:
         network, own = self._network, self._streets[roads]

@@ -48,12 +48,14 @@ class Order(NamedTuple):
     @property
     def post(self) -> str:
         """The place, and any traffic to watch."""
-        return f"{self.place[:1].upper()}{self.place[1:]}.{f' Watch {self.watch}.' * bool(self.watch)}"
+        watch = f" Watch {self.watch}." if self.watch else ""
+        return f"{self.place[:1].upper()}{self.place[1:]}.{watch}"
 
     def sentence(self) -> str:
-        where, (expected, needed) = f" At {self.coordinates}." * bool(self.coordinates), self.times
+        expected, needed = self.times
+        where = f" At {self.coordinates}." if self.coordinates else ""
         if self.until_s is not None:
-            stay = f" Stay until {self.until}." * (self.until_s > self.needed_s)
+            stay = f" Stay until {self.until}." if self.until_s > self.needed_s else ""
             return f"{needed:>5}  Be at {self.place}.{where}{stay}"
         return f"{self.post}{where} Arrive {expected}, no later than {needed}."
 

@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
+from typing import NamedTuple
 
 from mlneigs.base.deadline import Deadline, run_until
 from mlneigs.base.errors import InputError
@@ -14,24 +16,38 @@ from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
 from mlneigs.method import Search
 from mlneigs.network import Network
+from mlneigs.responding.fewest_changes import CUT_ROUNDS, with_fewest_changes
 from mlneigs.responding.landmarks import Landmarks
-from mlneigs.responding.next_ring import same_ring, sealed_ring
 from mlneigs.responding.responses import SEARCH, checked_time, with_posts
-from mlneigs.responding.revising import revised
-from mlneigs.responding.sequel import Sequel
-from mlneigs.responding.sighting import Sighting, doubts, locate
-from mlneigs.responding.standing import Standing
-from mlneigs.responding.timing import Timing
-from mlneigs.responding.whereabouts import call_signs, posts_by_unit, units_at
+from mlneigs.responding.sighting import Sighting, locate, warnings_if_too_far
+from mlneigs.responding.standing_orders import StandingOrders, call_signs, posts_by_unit, units_at
+from mlneigs.responding.timeline import ReplanDetails, Timeline
+from mlneigs.result.advice import RingTrial
 from mlneigs.result.building import result_of
+from mlneigs.result.model import Result
+from mlneigs.roadblocks.cut_search import best_cut
+from mlneigs.roadblocks.ground import ROUNDING, Ground
 from mlneigs.scenario import Ring
 from mlneigs.scenario.cars import Cars
+from mlneigs.scenario.rings import ring_radii
 from mlneigs.solution import Solution
 from mlneigs.solving import compile_kernels, solve_prepared
 
 _FOR_THE_RING = 0.3
+"""The share of the time limit for trying the ring of the run before. If that fails, the solve must choose one."""
+_LEAST_FOR_SOLVING = 0.5
+"""The share of the time limit that the solve has even if preparing took longer, since orders must come of it."""
 _FOR_THE_BEST = 0.55
-"""The share of the time limit in which the best guarantee is sought. The rest goes to keeping orders."""
+"""The share of the solve's time in which the best guarantee is sought. The rest goes to keeping orders."""
+_MOST_OVERRUN_S = 0.5
+"""If that search overruns, it takes no more than this from keeping orders, or all cars might be sent elsewhere."""
+
+
+class ChosenRing(NamedTuple):
+    """The ring of exits after a sighting, where the run before left its radius to be chosen."""
+
+    prepared: Prepared
+    rings: tuple[RingTrial, ...] = ()
 
 
 def replan(
@@ -60,8 +76,8 @@ def replan(
     afresh
         Pay no heed to the orders that units have.
     """
-    earlier, before = Sequel.of(previous), previous.scenario
-    at = Timing.of(previous).after_crime(checked_time(sighting.at, "the time of the sighting"))
+    earlier, before = ReplanDetails.of(previous), previous.scenario
+    at = Timeline.of(previous).after_crime(checked_time(sighting.at, "the time of the sighting"))
     ago = checked_time(ago, "the time since the sighting")
     if earlier and at < earlier.seen_s:
         raise InputError(
@@ -70,13 +86,15 @@ def replan(
         )
     seconds, drawn = at - (earlier.seen_s if earlier else 0), None if plan is None else previous.plans[plan]
     seen, posts = locate(network, before, sighting), posts_by_unit(before, drawn)
+    exits = before.exits
+    if previous.ring_m is not None:
+        exits = Ring("auto" if previous.advice.rings else previous.ring_m)
     scenario = replace(
         before,
         tactic="roadblocks",
         attacker=replace(before.attacker, start=seen.start),
         units=tuple(units_at(before, drawn, seconds + ago, idle=ago).values()),
-        exits=ring
-        or (before.exits if previous.ring_m is None else Ring("auto" if previous.advice.rings else previous.ring_m)),
+        exits=ring or exits,
         crime_time=before.crime_time and before.crime_time + timedelta(seconds=round(seconds)),
         table_warnings=cars and cars.warnings,
     )
@@ -85,34 +103,34 @@ def replan(
         scenario = replace(scenario, units=tuple(replace(car, name=name, delay=car.delay + ago) for car, name in named))
     compile_kernels(scenario, observer)
     deadline, prepared = Deadline(search.time_limit), Prepared(network, scenario)
-    standing = partial(Standing.of, posts=posts, underway=units_at(before, drawn, seconds), tracked=bool(cars))
-    is_keeping, settled = bool(posts) and not afresh, None
+    standing = partial(StandingOrders.of, posts=posts, underway=units_at(before, drawn, seconds), tracked=bool(cars))
+    is_keeping, chosen = bool(posts) and not afresh, None
     if prepared.ring == Ring("auto"):
-        settled = sealed_ring(prepared, standing) if is_keeping else None
-        if not (settled or ring):
+        chosen = _sealed_ring(prepared, standing) if is_keeping else None
+        if not (chosen or ring):
             brief = deadline.within(_FOR_THE_RING * search.time_limit)
-            settled = same_ring(prepared, previous, search.settings().threads, brief)
-    prepared, rings = settled or (prepared, ())
-    rest = replace(search, time_limit=max(deadline.remaining, search.time_limit / 2))
+            chosen = _same_ring(prepared, previous, search, brief)
+    prepared, rings = chosen or (prepared, ())
+    rest = replace(search, time_limit=max(deadline.remaining, _LEAST_FOR_SOLVING * search.time_limit))
     if is_keeping:
-        solution = _solved_keeping(prepared, standing, rest, observer)
+        solution = _solve_keeping_orders(prepared, standing, rest, observer)
     else:
         solution = with_posts(solve_prepared(prepared, "certified", rest, observer), search)
     gone = [name for name in posts if name not in call_signs(solution.scenario.units)]
-    absent = [f"Given a post before, but not counted on now: {', '.join(gone)}."] * bool(gone)
+    absent = [f"Given a post before, but not counted on now: {', '.join(gone)}."] if gone else []
     crime = earlier.crime if earlier else Landmarks.of(network).place(str(before.attacker.start))
     return replace(
         solution,
-        details={**solution.details, "replan": Sequel(previous.run, at, crime, seen.words, posts)._asdict()},
+        details={**solution.details, "replan": ReplanDetails(previous.run, at, crime, seen.words, posts)._asdict()},
         seconds=deadline.elapsed,
         advice=replace(solution.advice, rings=rings or solution.advice.rings),
         notes=(*seen.notes, *solution.notes),
-        warnings=(*doubts(network, before, seen, seconds), *seen.warnings, *solution.warnings, *absent),
+        warnings=(*warnings_if_too_far(network, before, seen, seconds), *seen.warnings, *solution.warnings, *absent),
     )
 
 
-def _solved_keeping(
-    prepared: Prepared, standing_in: Callable[[Game], Standing], search: Search, observer: Observer
+def _solve_keeping_orders(
+    prepared: Prepared, standing_in: Callable[[Game], StandingOrders], search: Search, observer: Observer
 ) -> Solution:
     started = time.perf_counter()
     standing = standing_in(prepared.game)
@@ -124,10 +142,45 @@ def _solved_keeping(
     free = solve_prepared(prepared, "certified", replace(search, time_limit=limit, advise=False), observer)
     if free.game is not None and free.game is not prepared.game:
         standing = standing_in(free.game)
-    spent = time.perf_counter() - started
-    left = 0 if free.status == "interrupted" else max(search.time_limit - spent, search.time_limit - limit - 0.5, 0)
-    game, parts = run_until(left, partial(revised, free, standing, search), observer)
+    spent = min(time.perf_counter() - started, limit + _MOST_OVERRUN_S)
+    left = 0 if free.status == "interrupted" else max(search.time_limit - spent, 0)
+    game, parts = run_until(left, partial(with_fewest_changes, free, standing, search), observer)
     prepared.scenario, prepared.game = game.scenario, game
     prepared.ring = None if free.ring_m is None else Ring(free.ring_m)
     parts = parts._replace(warnings=prepared.warnings())
     return replace(Solution.of(result_of(prepared, "certified", parts)), notes=free.notes, gap=search.gap)
+
+
+def _same_ring(prepared: Prepared, previous: Result, search: Search, deadline: Deadline) -> ChosenRing | None:
+    """Keep the ring that the units are driving to, unless it guarantees less than before and there are larger ones."""
+    if previous.ring_m is None or previous.lower <= ROUNDING:
+        return None
+    with suppress(InputError):  # The map may end inside that ring now.
+        same = _on_ring(prepared, previous.ring_m)
+        same.game.drive_units(search.settings().threads)
+        cut = best_cut(Ground.of(same.game), CUT_ROUNDS, deadline) if same.game.has_escape_route else None
+        is_widest = previous.ring_m >= ring_radii(same.changed, str(same.scenario.attacker.start))[-1]
+        if cut and (is_widest or cut.rank[0] >= previous.lower - ROUNDING):
+            return ChosenRing(same, (RingTrial(previous.ring_m, cut.rank[0]),))
+    return None
+
+
+def _sealed_ring(prepared: Prepared, standing_in: Callable[[Game], StandingOrders]) -> ChosenRing | None:
+    """Take the smallest ring that the old orders still seal, if there is one."""
+    radii = ring_radii(prepared.changed, str(prepared.scenario.attacker.start))
+    widest = _on_ring(prepared, radii[-1])
+    if (enclosed := standing_in(widest.game).enclosed()) is None:
+        return None
+    rows = widest.game.rows
+    reach = Landmarks.of(prepared.changed).metres_from(rows[widest.game.start])[rows[enclosed]].max(initial=0)
+    for radius in (radius for radius in radii[:-1] if radius >= reach / 2):
+        ringed = _on_ring(prepared, radius)
+        if standing_in(ringed.game).is_seal:
+            return ChosenRing(ringed, (RingTrial(radius, 1.0),))
+    return ChosenRing(widest, (RingTrial(radii[-1], 1.0),))
+
+
+def _on_ring(first: Prepared, radius: float) -> Prepared:
+    prepared = Prepared(first.network, replace(first.scenario, exits=Ring(radius)))
+    prepared.notes = (*(note for note in first.notes if not note.startswith("Exits:")), *prepared.notes)
+    return prepared

@@ -25,6 +25,7 @@ from mlneigs.solving import solve_prepared
 SEARCH = Search(time_limit=TIME_LIMIT_S)
 _DAY_S = 86_400
 _OVERTIME_S = 0.2
+"""How far past the time limit a plan for the likely share is sought, since cars without posts catch nobody."""
 
 
 def respond(

@@ -30,7 +30,7 @@ class Sighting(NamedTuple):
     """A compass point such as "NE" or "south", or degrees clockwise from north."""
 
 
-class Located(NamedTuple):
+class LocatedSighting(NamedTuple):
     seen: str
     """The junction of the sighting."""
     start: str
@@ -40,13 +40,13 @@ class Located(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def locate(network: Network, scenario: Scenario, sighting: Sighting) -> Located:
+def locate(network: Network, scenario: Scenario, sighting: Sighting) -> LocatedSighting:
     """Set a sighting on the roads. After the next junction he may take any road, whatever his heading was."""
     what = "the sighting"
     junction, note = find_junction(network, checked_place(sighting.place, what), role="crime", what=what)
     roads = driven_network(network, scenario)
     landmarks = Landmarks.of(roads)
-    found = Located(junction, junction, landmarks.place(junction), (note,) if note else ())
+    found = LocatedSighting(junction, junction, landmarks.place(junction), (note,) if note else ())
     if sighting.heading is None:
         return found
     degrees = _degrees(sighting.heading)
@@ -56,7 +56,7 @@ def locate(network: Network, scenario: Scenario, sighting: Sighting) -> Located:
     return found._replace(start=ahead, words=f"{found.words}, heading {point}")
 
 
-def doubts(network: Network, before: Scenario, seen: Located, seconds: float) -> tuple[str, ...]:
+def warnings_if_too_far(network: Network, before: Scenario, seen: LocatedSighting, seconds: float) -> tuple[str, ...]:
     """Warn if he cannot have come from the start of the run before to the sighting in so many seconds."""
     drive = replace(
         before, exits=(seen.seen,), units=(Unit(seen.seen),), tactic="roadblocks", horizon=None, posts=None, variation=0

@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 from mlneigs.network import Network
 from mlneigs.responding.landmarks import Landmarks
-from mlneigs.responding.timing import Timing
+from mlneigs.responding.timeline import Timeline
 from mlneigs.result.model import Result
 from mlneigs.scenario.driven import driven_network
 from mlneigs.strategies import Stay
@@ -13,7 +13,7 @@ from mlneigs.strategies import Stay
 
 def turns_text(solution: Result, plan: int, network: Network) -> str:
     """Return the streets to take, where to be by when, and how long to stay, for the plan at index `plan`."""
-    writer = _Writer(solution, Landmarks.of(driven_network(network, solution.scenario)))
+    writer = _TurnWriter(solution, Landmarks.of(driven_network(network, solution.scenario)))
     return "\n\n".join(
         "\n".join((solution.scenario.unit_name(unit), *writer.lines(stays)))
         for unit, stays in enumerate(solution.plans[plan].units)
@@ -21,9 +21,9 @@ def turns_text(solution: Result, plan: int, network: Network) -> str:
     )
 
 
-class _Writer:
+class _TurnWriter:
     def __init__(self, solution: Result, landmarks: Landmarks) -> None:
-        self._scenario, self._landmarks, self._timing = solution.scenario, landmarks, Timing.of(solution)
+        self._scenario, self._landmarks, self._timeline = solution.scenario, landmarks, Timeline.of(solution)
 
     def lines(self, stays: Sequence[Stay]) -> Iterator[str]:
         yield self._line(stays[0].t_in, f"Start at {self._landmarks.place(stays[0].junction)}.{self._wait(stays[0])}")
@@ -55,7 +55,7 @@ class _Writer:
         return f" Stay until {self._time(stay.t_out)}." if stay.t_out > stay.t_in else ""
 
     def _time(self, tick: int) -> str:
-        return self._timing.told(self._timing.expected(tick))
+        return self._timeline.told(self._timeline.expected(tick))
 
     def _line(self, tick: int, order: str) -> str:
         return f"  {self._time(tick):>5}  {order}"

@@ -8,11 +8,10 @@ import pytest
 from mlneigs import Attacker, InputError, Ring, Scenario, Unit, solve, verify
 from mlneigs.method import Search
 from mlneigs.responding.briefing import orders_of
-from mlneigs.responding.keeping import Keeping
+from mlneigs.responding.fewest_changes import OrderRevision
 from mlneigs.responding.replanning import replan
 from mlneigs.responding.sighting import Sighting
-from mlneigs.responding.standing import Standing
-from mlneigs.responding.whereabouts import posts_by_unit, units_at
+from mlneigs.responding.standing_orders import StandingOrders, posts_by_unit, units_at
 from mlneigs.roadblocks.ground import Lottery
 from mlneigs.solving import prepare
 from tests.town import town
@@ -89,8 +88,8 @@ def test_times_still_count_from_the_crime(at):
 def test_cars_do_not_swap_posts_even_when_there_is_no_time_to_search():
     cars = {name: Unit("b1", 2, name=name) for name in "AB"}
     game = prepare(town(), Scenario(attacker=Attacker("e0"), exits=["a4", "a0"], units=list(cars.values())))
-    standing = Standing.of(game, {"A": "a4", "B": "a0"}, cars, tracked=False)
-    keeping = Keeping(standing, Lottery.certain(standing.posts[::-1]), 1.0, None)
-    keeping.rematch()
-    assert keeping.kept.all()
-    assert keeping.lottery.posts.tolist() == [standing.posts.tolist()]
+    standing = StandingOrders.of(game, {"A": "a4", "B": "a0"}, cars, tracked=False)
+    revision = OrderRevision(standing, Lottery.certain(standing.posts[::-1]), 1.0, None)
+    revision.rematch()
+    assert revision.kept.all()
+    assert revision.lottery.posts.tolist() == [standing.posts.tolist()]

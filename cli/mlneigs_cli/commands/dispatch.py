@@ -17,7 +17,7 @@ from mlneigs_cli.terminal import paused, progress, tell, warn
 if TYPE_CHECKING:
     from mlneigs import Network, Solution, Store
     from mlneigs.responding.orders import Orders
-    from mlneigs.responding.records import Record
+    from mlneigs.responding.stored_runs import RunRecord
 
 app = typer.Typer()
 
@@ -44,7 +44,7 @@ def dispatch(
         if run is not None and crime is None and is_result_file(run):
             _from_file(run, seed, last, printing, observer)
             return
-        from mlneigs.responding.records import record_of, stored_orders
+        from mlneigs.responding.stored_runs import record_of, stored_orders
         from mlneigs.store import Store
 
         store = stack.enter_context(Store.connect(observer=observer))
@@ -93,13 +93,13 @@ def _orders(solution: "Solution", network: "Network", plan: int) -> "Orders":
     return orders_of(solution, plan, network)
 
 
-def _last(record: "Record") -> int:
+def _last(record: "RunRecord") -> int:
     if not record.draws:
         raise InputError(f"No plan of run {record.run} has been drawn yet. Drop --last to draw one.")
     return record.draws[-1].plan
 
 
-def _with_record(orders: "Orders", record: "Record", *, is_new: bool) -> "Orders":
+def _with_record(orders: "Orders", record: "RunRecord", *, is_new: bool) -> "Orders":
     warnings = [f"Run {later} has replanned this one since, from a sighting." for later in record.followed_by]
     if is_new and record.draws:
         plan, at = record.draws[-1]

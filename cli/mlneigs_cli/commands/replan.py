@@ -51,8 +51,9 @@ def replan(
     keeper = answering.keeper(printing)
     with progress() as observer:
         from mlneigs.responding import replanning
+        from mlneigs.responding.defaults import usual_speed
         from mlneigs.responding.sighting import Sighting
-        from mlneigs.responding.whereabouts import posts_by_unit, usual_speed
+        from mlneigs.responding.standing_orders import posts_by_unit
         from mlneigs.scenario import Ring
         from mlneigs.scenario.cars import read_cars
 
@@ -84,7 +85,7 @@ def _last_draw(previous: "Solution", observer: Observer, *, is_file: bool, no_db
 
     index = noted_draw(previous)
     if len(previous.plans) > 1 and previous.source.stored and not (is_file and no_db):
-        from mlneigs.responding.records import last_draw
+        from mlneigs.responding.stored_runs import last_draw
         from mlneigs.store import Store
 
         try:

@@ -1,6 +1,6 @@
-"""The orders that units have already, in the game that follows a sighting."""
+"""The orders that units have already: where they have brought them, and what they hold after a sighting."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,11 +9,40 @@ import numpy as np
 from mlneigs.base.arrays import NEVER, Flags, Ints
 from mlneigs.game import Game
 from mlneigs.game.roads import fastest
+from mlneigs.responding.timeline import lead_s
 from mlneigs.roadblocks.ground import Ground
 from mlneigs.scenario import Scenario, Unit
+from mlneigs.strategies import Plan
 
 
-class Standing(NamedTuple):
+def units_at(scenario: Scenario, plan: Plan | None, seconds: float, *, idle: float = 0.0) -> dict[str, Unit]:
+    """Return the units by call sign, `seconds` after tick 0. Each starts at the junction that it reaches next.
+
+    Its delay is the rest of the drive there, and `idle`.
+    """
+    ahead, units = lead_s(scenario), {}
+    for index, (name, unit) in enumerate(zip(call_signs(scenario.units), scenario.units, strict=True)):
+        start, since = unit.start, unit.delay
+        if plan and (stays := plan.units[index]):
+            stay = next((stay for stay in stays if stay.t_out * scenario.tick - ahead >= seconds), stays[-1])
+            start, since = stay.junction, stay.t_in * scenario.tick - ahead
+        units[name] = replace(unit, name=name, start=start, delay=round(max(since - seconds, 0) + idle, 6), post=None)
+    return units
+
+
+def posts_by_unit(scenario: Scenario, plan: Plan | None) -> dict[str, str]:
+    """Return the post of each unit that has one."""
+    units = zip(call_signs(scenario.units), plan.units, strict=True) if plan else ()
+    return {name: stays[-1].junction for name, stays in units if stays}
+
+
+def call_signs(units: Sequence[Unit]) -> list[str]:
+    """Return the units' names, with a number after those that several share."""
+    names = [unit.name or f"Unit {number}" for number, unit in enumerate(units, 1)]
+    return [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
+
+
+class StandingOrders(NamedTuple):
     """A unit that keeps its order loses no time to the call, so it may hold its post sooner than the game says."""
 
     game: Game
@@ -25,7 +54,9 @@ class Standing(NamedTuple):
     """Each unit if it carries on, with that post as its order."""
 
     @classmethod
-    def of(cls, game: Game, posts: Mapping[str, str], underway: Mapping[str, Unit], *, tracked: bool) -> "Standing":
+    def of(
+        cls, game: Game, posts: Mapping[str, str], underway: Mapping[str, Unit], *, tracked: bool
+    ) -> "StandingOrders":
         """`underway` is where the old plan has the units at the sighting.
 
         If they are `tracked`, the game knows better, unless it finds a unit on its post.
