@@ -1,4 +1,4 @@
-"""From the SCENARIO and RUN arguments of commands to what they stand for."""
+"""From the SCENARIO and RUN arguments of commands to the scenarios, networks, runs and sweeps that they stand for."""
 
 import re
 from dataclasses import replace
@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.fields import inside
 from mlneigs.base.observer import Observer
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
+from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import warn
 
 if TYPE_CHECKING:
     from mlneigs import Network, Scenario, Solution, Store
     from mlneigs.network import Source
+    from mlneigs.result.sweep_result import Sweep
 
 ScenarioArgument = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
 RunArgument = Annotated[
@@ -36,20 +39,21 @@ def load_scenario(
 
 def with_traffic(scenario: "Scenario", observer: Observer, *, no_db: bool = False) -> "Scenario":
     """Fetch the stored profile that a scenario names, if it does. A file is read when the network is there."""
-    from mlneigs.base.fields import inside
-
     if (name := scenario.traffic) is None or scenario.traffic_file:
         return scenario
     with inside(scenario.file):
-        if _NETWORK_SUFFIX.search(name):
-            folder = (scenario.file.parent if scenario.file else Path()).resolve()
-            raise InputError(f'traffic is "{name}", but {folder} has no such file. Correct the path.')
-        if no_db:
-            raise InputError(f'traffic "{name}" is not a file, so it needs the database. Drop --no-db.')
-        from mlneigs import Store
-
-        with Store.connect(observer=observer) as store:
+        _check_stored_name(scenario, "traffic", name, no_db)
+        with connect(observer) as store:
             return scenario.with_traffic(store.traffic(name))
+
+
+def _check_stored_name(scenario: "Scenario", key: str, name: str, no_db: bool) -> None:
+    """Refuse a name that is no file, and is not to be looked for in the database either."""
+    if _NETWORK_SUFFIX.search(name):
+        folder = (scenario.file.parent if scenario.file else Path()).resolve()
+        raise InputError(f'{key} is "{name}", but {folder} has no such file. Correct the path.')
+    if no_db:
+        raise InputError(f'{key} "{name}" is not a file, so it needs the database. Drop --no-db.')
 
 
 def in_present_traffic(solution: "Solution", observer: Observer, *, no_db: bool) -> "Solution":
@@ -67,17 +71,13 @@ def in_present_traffic(solution: "Solution", observer: Observer, *, no_db: bool)
 
 def scenario_network(scenario: "Scenario", observer: Observer, *, whole: bool, no_db: bool) -> "Network":
     if (network := file_network(scenario, observer, no_db=no_db)) is None:
-        from mlneigs import Store
-
-        with Store.connect(observer=observer) as store:
+        with connect(observer) as store:
             network = stored_network(store, scenario, whole=whole)
     return network
 
 
 def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = False) -> "Network | None":
     """Read the scenario's network if it is a file. None means that it names a stored network."""
-    from mlneigs.base.fields import inside
-
     if (file := scenario.network_file) is not None:
         from mlneigs_loaders import read_network
 
@@ -85,17 +85,11 @@ def file_network(scenario: "Scenario", observer: Observer, *, no_db: bool = Fals
     with inside(scenario.file):
         if scenario.network is None:
             raise InputError('network is missing. Give a file or a stored name, as in network = "roads.csv".')
-        if _NETWORK_SUFFIX.search(scenario.network):
-            folder = (scenario.file.parent if scenario.file else Path()).resolve()
-            raise InputError(f'network is "{scenario.network}", but {folder} has no such file. Correct the path.')
-        if no_db:
-            raise InputError(f'network "{scenario.network}" is not a file, so it needs the database. Drop --no-db.')
+        _check_stored_name(scenario, "network", scenario.network, no_db)
     return None
 
 
 def stored_network(store: "Store", scenario: "Scenario", *, whole: bool = False) -> "Network":
-    from mlneigs.base.fields import inside
-
     name = scenario.network or ""
     with inside(scenario.file):
         return store.network(name) if whole else store.neighbourhood(name, scenario)
@@ -113,9 +107,7 @@ def load_run(run: str | None, observer: Observer) -> "tuple[Solution, Network]":
         solution = Solution.from_json(run)
         network = _network_of_result(solution, Path(run), observer)
     else:
-        from mlneigs import Store
-
-        with Store.connect(observer=observer) as store:
+        with connect(observer) as store:
             solution = store.solution(run)
             network = store.network_of(solution)
     warn_if_roads_changed(solution, network)
@@ -132,7 +124,7 @@ def roads_changed(network: str) -> str:
     return f'the roads of "{network}" have changed since this run. Its guarantee may not hold: solve it again.'
 
 
-def source_file(source: "Source", output: Path) -> Path | None:
+def _source_file(source: "Source", output: Path) -> Path | None:
     """Find a network's file where it was read, or else beside `output`, with which it may have moved."""
     places = [Path(source.file), output.parent / Path(source.file).name] if source.file else []
     return next((place for place in places if place.exists()), None)
@@ -140,12 +132,10 @@ def source_file(source: "Source", output: Path) -> Path | None:
 
 def _network_of_result(solution: "Solution", result: Path, observer: Observer) -> "Network":
     source = solution.source
-    file = source_file(source, result)
+    file = _source_file(source, result)
     if source.stored and (file is None or solution.scenario.network == source.name):
-        from mlneigs import Store
-
         try:
-            with Store.connect(observer=observer) as store:
+            with connect(observer) as store:
                 return store.network_of(solution)
         except (DatabaseError, InputError) as error:
             if file is None:
@@ -169,3 +159,41 @@ def _check_fit(solution: "Solution", network: "Network", name: str) -> None:
     used |= {stop.junction for route in solution.routes for stop in route.stops}
     if missing := sorted(junction for junction in used if junction not in network.junctions.index):
         raise InputError(f'{name}: junction "{missing[0]}" is not in network "{network.name}". Solve it again.')
+
+
+def load_sweep(run: str | None, observer: Observer) -> "tuple[Sweep, Network] | None":
+    """Read the sweep that `run` names, and its network: a CSV file, a stored id, or "sweep" for the latest."""
+    if run is None or run == "latest":
+        return None
+    if run.lower().endswith(".csv"):
+        from mlneigs.sweep.table import read_sweep
+
+        sweep = read_sweep(Path(run))
+        network = _network_of_sweep(sweep, Path(run), observer)
+    elif is_result_file(run):
+        return None
+    else:
+        from mlneigs.store import sweeps
+
+        with connect(observer) as store:
+            if run not in sweeps.LATEST and not sweeps.matching(store.database, run):
+                return None
+            sweep = sweeps.read(store.database, sweeps.find(store.database, run))
+            network = sweeps.network_by_key(store.database, sweep.source.stored, sweep.source.name)
+    if network.has_changed_since(sweep.source):
+        warn(sweep.roads_changed(network.name))
+    return sweep, network
+
+
+def _network_of_sweep(sweep: "Sweep", table: Path, observer: Observer) -> "Network":
+    source = sweep.source
+    if file := _source_file(source, table):
+        from mlneigs_loaders import read_network
+
+        return read_network(file, **source.options)
+    if not source.stored:
+        raise InputError(f"{table}: its network is no longer at {source.file}. Put it there, or beside the table.")
+    from mlneigs.store import sweeps
+
+    with connect(observer) as store:
+        return sweeps.network_by_key(store.database, source.stored, source.name)

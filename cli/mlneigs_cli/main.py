@@ -10,8 +10,7 @@ from typing import Annotated
 import typer
 
 from mlneigs.base.errors import DatabaseError, MlneigsError
-from mlneigs_cli.exit_status import BAD_INPUT, DATABASE_UNAVAILABLE
-from mlneigs_cli.terminal import accept_any_text, flush_results, show, tell
+from mlneigs_cli.terminal import BAD_INPUT, DATABASE_UNAVAILABLE, accept_any_text, flush_results, show, tell
 
 _COMMANDS = (
     *("demo", "load", "solve", "report", "dispatch", "evaluate", "simulate", "verify"),

@@ -1,22 +1,29 @@
-"""How respond, replan and dispatch hand out orders."""
+"""How respond, replan and dispatch hand out orders. A new run is stored only after its orders are out."""
 
 import json
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
 from mlneigs.base.output import check_writable, write_text
+from mlneigs.responding.defaults import TIME_LIMIT_S
+from mlneigs_cli.options import USUAL_SEARCH, DrawSeedOption, Layers, LayersOption, OutOption, ReportOption
+from mlneigs_cli.saving import Saver, store_or_memory
 from mlneigs_cli.terminal import show, tell, warn
 
 if TYPE_CHECKING:
     from mlneigs import Network, Solution
     from mlneigs.responding.orders import Orders
+    from mlneigs.store.layer_choice import LayerChoice
 
 OrderFormat = StrEnum("OrderFormat", ["text", "json", "csv"])
+HURRIED_SEARCH = replace(USUAL_SEARCH, time_limit=f"{TIME_LIMIT_S}s")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,3 +69,48 @@ class OrderOptions:
 
 
 AS_TEXT = OrderOptions()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResponseOptions:
+    draw_seed: DrawSeedOption = None
+    layers: LayersOption = Layers.auto
+    out: OutOption = None
+    report: ReportOption = None
+    no_db: Annotated[bool, typer.Option("--no-db", help="Store nothing.")] = False
+
+    def saver(self, printing: OrderOptions) -> Saver:
+        """Refuse what cannot be written, before the solve."""
+        printing.check()
+        return Saver(self.out, self.report)
+
+    def give_orders(
+        self, solution: "Solution", network: "Network", printing: OrderOptions, saver: Saver, observer: Observer
+    ) -> None:
+        from mlneigs.planning.orders import draw
+        from mlneigs.responding.briefing import orders_of, place_notes
+        from mlneigs.responding.responses import with_draw
+
+        plan = draw(solution, seed=self.draw_seed)
+        solution = with_draw(solution, plan)
+
+        def show_orders() -> None:
+            orders = orders_of(solution, plan, network)
+            for note in place_notes(solution, network):
+                tell(note)
+            printing.show(orders)
+            printing.add_details(solution, orders, network)
+
+        def store_run() -> "Solution":
+            from mlneigs.responding.stored_runs import store_response
+
+            with ExitStack() as stack:
+                if (store := store_or_memory(stack, observer)) is None:
+                    return solution
+                layers = cast("LayerChoice", self.layers.value)
+                return store_response(store, solution, plan, seed=self.draw_seed, layers=layers, network=network)
+
+        saver.save(solution, None if self.no_db else store_run, show_orders)
+
+
+USUAL_RESPONSE = ResponseOptions()

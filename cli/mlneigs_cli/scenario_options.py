@@ -118,7 +118,7 @@ class ScenarioOptions:
             raise InputError("Both --exit and --ring are given. Keep one of them.")
         if self.ring is None:
             return "boundary" if self.exits == ["boundary"] else self.exits or None
-        return Ring("auto" if self.ring == "auto" else fields.distance(self.ring, "--ring"))
+        return ring_from(self.ring)
 
     def _posts(self, base: Scenario) -> Any:
         if self.posts and (self.not_on or self.not_at):
@@ -145,6 +145,10 @@ class ScenarioOptions:
 
 AS_IN_FILE = ScenarioOptions()
 SaveOption = Annotated[Path | None, _option("FILE", "Write the scenario to this TOML file.", "--save")]
+
+
+def ring_from(option: str) -> Ring:
+    return Ring("auto" if option == "auto" else fields.distance(option, "--ring"))
 
 
 def _named(name: str | None, scenario_file: Path | None) -> str | None:

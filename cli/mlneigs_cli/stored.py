@@ -1,4 +1,4 @@
-"""What the commands on stored data share: the connection, the kinds of layers, and the formats of their tables."""
+"""What the commands on stored data share: the connection, and the formats of their tables."""
 
 import csv
 import io
@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mlneigs.base.observer import Observer
 from mlneigs.base.output import spreadsheet_text
-from mlneigs_cli.terminal import progress, show, show_table
+from mlneigs_cli.terminal import progress, show, show_table, tell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,46 +22,49 @@ if TYPE_CHECKING:
     from mlneigs import Store
 
 
-class Format(StrEnum):
+class RowFormat(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
 
 
-Layers = StrEnum("Layers", ["auto", "full", "corridor", "played", "none"])
-
-FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+FormatOption = Annotated[RowFormat, typer.Option("--format", help="How to print the rows.")]
 
 _TIMES = ("created", "loaded", "replaced")
+
+
+def connect(observer: Observer) -> "Store":
+    """Import the driver only now, so that a command that needs no database starts without it."""
+    from mlneigs.store import Store
+
+    return Store.connect(observer=observer)
 
 
 @contextmanager
 def open_store() -> "Iterator[Store]":
     """Connect, with a progress display. Print results after the block."""
-    from mlneigs import Store
-
-    with progress() as observer, Store.connect(observer=observer) as store:
+    with progress() as observer, connect(observer) as store:
         yield store
 
 
-def list_command(group: typer.Typer) -> Callable[[Callable[[Format], None]], None]:
+def list_command(group: typer.Typer) -> Callable[[Callable[[RowFormat], None]], None]:
     """Make a function the group's `list` command, which also runs when no command is named."""
 
-    def register(command: Callable[[Format], None]) -> None:
+    def register(command: Callable[[RowFormat], None]) -> None:
         group.command("list")(command)
 
         @group.callback(invoke_without_command=True)
-        def list_by_default(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+        def list_by_default(context: typer.Context, form: FormatOption = RowFormat.TABLE) -> None:
             if context.invoked_subcommand is None:
                 command(form)
 
     return register
 
 
-def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], form: Format) -> None:
-    if form is Format.JSON:
+def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], form: RowFormat) -> None:
+    if form is RowFormat.JSON:
         show(json.dumps([_finite(dict(zip(columns, row, strict=True))) for row in rows], indent=2, allow_nan=False))
-    elif columns and form is Format.CSV:
+    elif columns and form is RowFormat.CSV:
         text = io.StringIO()
         lines = ([spreadsheet_text(v) if isinstance(v, str) else _flat(v) for v in row] for row in (columns, *rows))
         csv.writer(text, lineterminator="\n").writerows(lines)
@@ -69,9 +73,12 @@ def show_rows(columns: Sequence[str], rows: Sequence[Sequence[Any]], form: Forma
         show_table(columns, ([_flat(value) for value in row] for row in rows))
 
 
-def show_listing(frame: "pd.DataFrame", form: Format, *, brief: Sequence[str]) -> None:
+def show_listing(frame: "pd.DataFrame", form: RowFormat, *, brief: Sequence[str], if_empty: str) -> None:
     """Print a listing. A table has only the `brief` columns, with times to the minute."""
-    if form is Format.TABLE:
+    if form is RowFormat.TABLE:
+        if frame.empty:
+            tell(if_empty)
+            return
         frame = frame[list(brief)].apply(lambda column: column.map(minute) if column.name in _TIMES else column)
     show_rows(list(frame.columns), frame.astype(object).where(frame.notna(), None).to_numpy().tolist(), form)
 

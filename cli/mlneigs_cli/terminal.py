@@ -1,4 +1,4 @@
-"""Printing. Results go to standard output, all else to standard error, and users' text stays text."""
+"""Printing and exit statuses. Results go to standard output, all else to standard error, and users' text stays text."""
 
 import io
 import math
@@ -16,6 +16,11 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from mlneigs.base.errors import OutputError
 from mlneigs.base.observer import Bounds, Observer
 from mlneigs.base.wording import clock
+
+WRONG_RESULT = 1
+BAD_INPUT = 2
+DATABASE_UNAVAILABLE = 3
+INTERRUPTED = 130
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SECONDS_BETWEEN_LINES = 2.0

@@ -8,7 +8,7 @@ import typer
 from mlneigs.base.observer import Observer
 from mlneigs.base.output import check_writable
 from mlneigs_cli.inputs import scenario_network, with_traffic
-from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.options import with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.terminal import progress, show_table, tell, warn
 

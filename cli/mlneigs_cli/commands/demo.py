@@ -15,7 +15,7 @@ from mlneigs.base.errors import OutputError
 from mlneigs.base.observer import Observer
 from mlneigs.base.output import replacing, write_text
 from mlneigs_cli.inputs import file_network, stored_network
-from mlneigs_cli.keeping import Keeper, store_or_memory, storing
+from mlneigs_cli.saving import Saver, store_or_memory, storing
 from mlneigs_cli.terminal import paused, progress, show, show_table
 
 if TYPE_CHECKING:
@@ -45,25 +45,23 @@ def demo(
     from mlneigs_loaders.demo import CREDIT
 
     city_file = _furnish(folder)
-    file, keeper = folder / "robbery.toml", Keeper(folder / "robbery.json", folder / "robbery.html")
+    file, saver = folder / "robbery.toml", Saver(folder / "robbery.json", folder / "robbery.html")
     with progress() as observer, ExitStack() as stack:
         with compiling_meanwhile(warm_up.compile_kernels, observer=observer):
-            found = None if no_db else store_or_memory(observer)
-            store = found and stack.enter_context(found)
+            store = None if no_db else store_or_memory(stack, observer)
             scenario, network = _case(file, city_file, store, observer)
         solution = solve(network, scenario, observer=observer)
         with paused():
             show(f"A robbery in central Helsinki, as described in {file}.\n{CREDIT}\n")
-        solution = keeper.keep(solution, storing(store, solution))
+        solution = saver.save(solution, storing(store, solution))
         answers = _answers(store, solution) if store else {}
-    keeper.finish()
+    saver.finish()
     for name, frame in answers.items():
         show(f"\n{_QUESTIONS[name]}, asked in Cypher: mlneigs query {name}")
         show_table(list(frame.columns), frame.to_numpy().tolist())
-    show(f"\nOpen {keeper.report} in a browser. Then try:")
-    show(
-        "\n".join(f"  {line}" for line in _next_steps(file, None if scenario.network_file else city_file, bool(store)))
-    )
+    show(f"\nOpen {saver.report} in a browser. Then try:")
+    for line in _next_steps(file, None if scenario.network_file else city_file, bool(store)):
+        show(f"  {line}")
     needs = "" if store else ", once a network is stored"
     show(f"\nTo click a crime on a map and have orders, open the console{needs}: mlneigs serve")
 

@@ -10,8 +10,9 @@ from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.lots import drawn
 from mlneigs.base.observer import Observer
 from mlneigs_cli.inputs import RunArgument, is_result_file, load_run, roads_changed
-from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.options import DrawSeedOption, with_groups
 from mlneigs_cli.order_options import AS_TEXT, OrderOptions
+from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import paused, progress, tell, warn
 
 if TYPE_CHECKING:
@@ -21,14 +22,14 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_AGAIN = "To repeat those orders, add --last. Drawing until a plan pleases voids the guarantee."
+
 
 @app.command()
 @with_groups()
 def dispatch(
     run: RunArgument = None,
-    seed: Annotated[
-        int | None, typer.Option(min=0, max=2**63 - 1, help="Repeat a draw. For drills: a known seed gives it away.")
-    ] = None,
+    seed: DrawSeedOption = None,
     crime: Annotated[
         str | None,
         typer.Option(metavar="PLACE", help="Take the run for this place from a stored sweep, which RUN then names."),
@@ -45,9 +46,8 @@ def dispatch(
             _from_file(run, seed, last, printing, observer)
             return
         from mlneigs.responding.stored_runs import record_of, stored_orders
-        from mlneigs.store import Store
 
-        store = stack.enter_context(Store.connect(observer=observer))
+        store = stack.enter_context(connect(observer))
         page = None if crime is None else _from_sweep(store, crime, run)
         record = record_of(store, page[0].run if page else run)
         if page is None and (printing.needs_roads or not record.has_orders):
@@ -82,9 +82,6 @@ def _from_file(file: str, seed: int | None, last: bool, printing: OrderOptions, 
         printing.add_details(solution, orders, network)
     if not last:
         tell("The draw is not recorded, because it is from a file. To record one, give a stored run's id.")
-
-
-_AGAIN = "To repeat those orders, add --last. Drawing until a plan pleases voids the guarantee."
 
 
 def _orders(solution: "Solution", network: "Network", plan: int) -> "Orders":

@@ -8,8 +8,8 @@ import typer
 from mlneigs.base import fields
 from mlneigs.base.output import check_writable
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
-from mlneigs_cli.keeping import show_summary
-from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.options import OutOption, with_groups
+from mlneigs_cli.saving import show_summary
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.terminal import progress, tell
 
@@ -21,7 +21,7 @@ app = typer.Typer()
 def evaluate(
     scenario_file: ScenarioArgument,
     plans: Annotated[Path, typer.Argument(metavar="PLANS", help="A plans file (TOML) with posts, or a result file.")],
-    out: Annotated[Path | None, typer.Option(help="Write the result to this JSON file.")] = None,
+    out: OutOption = None,
     late: Annotated[str, typer.Option(metavar="TIME", help="Take every unit to be this much later.")] = "0",
     no_db: Annotated[bool, typer.Option("--no-db", help="Never use a database; the network must be a file.")] = False,
     given: ScenarioOptions = AS_IN_FILE,

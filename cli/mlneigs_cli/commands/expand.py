@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
+from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import progress, show
 
 app = typer.Typer()
@@ -19,13 +20,12 @@ def expand(
     ] = "corridor",
 ) -> None:
     """Store a scenario's states and moves, without solving it."""
-    from mlneigs import Store
     from mlneigs.store.run_draft import describe_layers
     from mlneigs.store.runs import read
 
     with progress() as observer:
         scenario, network = load_scenario(scenario_file, observer, whole=layers == "full")
-        with Store.connect(observer=observer) as store:
+        with connect(observer) as store:
             row = read(store.database, store.expand(network, scenario, layers=layers))
     show(f'Stored run {row["run"]} on network "{row["network"]}", with {describe_layers(layers, row["states"])}.')
     cypher = f"MATCH (s:State {{run: '{row['run']}'}}) RETURN s.t AS t, count(*) AS states ORDER BY t"

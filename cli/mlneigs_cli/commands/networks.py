@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from mlneigs_cli.stored import Format, FormatOption, list_command, minute, open_store, show_listing
+from mlneigs.base.wording import counted
+from mlneigs_cli.stored import FormatOption, RowFormat, list_command, minute, open_store, show_listing
 from mlneigs_cli.terminal import show, tell
 
 app = typer.Typer()
@@ -15,14 +16,12 @@ NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The name of a
 
 
 @list_command(networks)
-def list_networks(form: FormatOption = Format.TABLE) -> None:
+def list_networks(form: FormatOption = RowFormat.TABLE) -> None:
     """List the networks. One that was replaced but still has runs is named NAME@KEY."""
     with open_store() as store:
         frame = store.networks()
-    if frame.empty and form is Format.TABLE:
-        tell("No network is stored. `mlneigs load FILE --name NAME` stores one.")
-    else:
-        show_listing(frame, form, brief=("name", "junctions", "roads", "runs", "loaded"))
+    hint = "No network is stored. `mlneigs load FILE --name NAME` stores one."
+    show_listing(frame, form, brief=("name", "junctions", "roads", "runs", "loaded"), if_empty=hint)
 
 
 @networks.command("show")
@@ -57,7 +56,7 @@ def delete_network(
     if not yes:
         with open_store() as store:
             runs = int(store.networks().set_index("name")["runs"].get(name, 0))
-        yes = runs > 0 and _confirmed(f"Delete this network and its {runs:,} run{'s' * (runs > 1)}?")
+        yes = runs > 0 and _confirmed(f"Delete this network and its {counted(runs, 'run')}?")
     with open_store() as store:
         store.delete_network(name, with_runs=yes)
     show(f'Deleted network "{name}".')

@@ -8,9 +8,8 @@ import typer
 
 from mlneigs.base.errors import InputError
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
-from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.options import CaseLimitOption, SchedulerOption, SeedOption, WorkersOption, with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
-from mlneigs_cli.sweep_inputs import CaseLimitOption, SchedulerOption, SeedOption, WorkersOption
 from mlneigs_cli.terminal import progress, show
 
 app = typer.Typer()

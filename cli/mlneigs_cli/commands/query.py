@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from mlneigs.base.errors import InputError
-from mlneigs_cli.stored import Format, FormatOption, open_store, show_rows
+from mlneigs_cli.stored import FormatOption, RowFormat, open_store, show_rows
 from mlneigs_cli.terminal import show, tell
 
 app = typer.Typer()
@@ -19,7 +19,7 @@ def query(
     param: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter of the query. Repeat it for each.")
     ] = None,
-    form: FormatOption = Format.TABLE,
+    form: FormatOption = RowFormat.TABLE,
     write: Annotated[bool, typer.Option("--write", help="Allow the query to change the database.")] = False,
     list_names: Annotated[bool, typer.Option("--list", help="List the named queries.")] = False,
     print_text: Annotated[
@@ -39,10 +39,10 @@ def query(
         parameters = typed_parameters(text, dict(map(_pair, param or ())))
         with open_store() as store:
             result = answer(store.database, text, parameters, write=write)
-        if result.has_run or form is not Format.TABLE:
+        if result.has_run or form is not RowFormat.TABLE:
             show_rows(result.columns, result.rows, form)
         if result.plan:
-            (show if form is Format.TABLE else tell)(result.plan)
+            (show if form is RowFormat.TABLE else tell)(result.plan)
         if write:
             changes = ", ".join(f"{kind.replace('_', ' ')}: {count:,}" for kind, count in result.changes.items())
             tell(f"{changes.capitalize()}." if changes else "Nothing was changed.")

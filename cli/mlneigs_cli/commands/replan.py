@@ -8,11 +8,11 @@ import typer
 from mlneigs.base import fields
 from mlneigs.base.errors import DatabaseError
 from mlneigs.base.observer import Observer
-from mlneigs_cli.answering import HURRIED_SEARCH, USUAL_ANSWER, AnswerOptions
 from mlneigs_cli.inputs import RunArgument, in_present_traffic, is_result_file, load_run
-from mlneigs_cli.option_groups import with_groups
-from mlneigs_cli.order_options import AS_TEXT, OrderOptions
-from mlneigs_cli.search_options import SearchOptions
+from mlneigs_cli.options import SearchOptions, with_groups
+from mlneigs_cli.order_options import AS_TEXT, HURRIED_SEARCH, USUAL_RESPONSE, OrderOptions, ResponseOptions
+from mlneigs_cli.scenario_options import ring_from
+from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import progress, warn
 
 if TYPE_CHECKING:
@@ -43,24 +43,23 @@ def replan(
     ] = None,
     afresh: Annotated[bool, typer.Option("--afresh", help="Change as many orders as it likes.")] = False,
     printing: OrderOptions = AS_TEXT,
-    search: SearchOptions = HURRIED_SEARCH,
-    answering: AnswerOptions = USUAL_ANSWER,
+    search_options: SearchOptions = HURRIED_SEARCH,
+    response: ResponseOptions = USUAL_RESPONSE,
 ) -> None:
     """He has been seen: solve from there, change as few orders as the best guarantee allows, and mark them."""
-    seen_s, ago_s, limits = fields.duration(at, "--at"), fields.duration(ago, "--ago"), search.checked()
-    keeper = answering.keeper(printing)
+    seen_s, ago_s, search = fields.duration(at, "--at"), fields.duration(ago, "--ago"), search_options.checked()
+    saver = response.saver(printing)
     with progress() as observer:
         from mlneigs.responding import replanning
         from mlneigs.responding.defaults import usual_speed
         from mlneigs.responding.sighting import Sighting
         from mlneigs.responding.standing_orders import posts_by_unit
-        from mlneigs.scenario import Ring
         from mlneigs.scenario.cars import read_cars
 
         previous, network = load_run(run, observer)
-        previous = in_present_traffic(previous, observer, no_db=answering.no_db)
+        previous = in_present_traffic(previous, observer, no_db=response.no_db)
         if plan is None:
-            index = _last_draw(previous, observer, is_file=is_result_file(run), no_db=answering.no_db)
+            index = _last_draw(previous, observer, is_file=is_result_file(run), no_db=response.no_db)
         else:
             index = fields.whole(plan, "--plan", 1, len(previous.plans)) - 1
         sent = posts_by_unit(previous.scenario, None if index is None else previous.plans[index])
@@ -71,13 +70,13 @@ def replan(
             Sighting(seen, seen_s, heading),
             cars=read_cars(units, speed=usual_speed(previous.scenario), sent=sent) if units else None,
             ago=ago_s,
-            ring=None if ring is None else Ring("auto" if ring == "auto" else fields.distance(ring, "--ring")),
+            ring=None if ring is None else ring_from(ring),
             afresh=afresh,
-            search=limits,
+            search=search,
             observer=observer,
         )
-        answering.answer(solution, network, printing, keeper, observer)
-    keeper.finish()
+        response.give_orders(solution, network, printing, saver, observer)
+    saver.finish()
 
 
 def _last_draw(previous: "Solution", observer: Observer, *, is_file: bool, no_db: bool) -> int | None:
@@ -86,10 +85,9 @@ def _last_draw(previous: "Solution", observer: Observer, *, is_file: bool, no_db
     index = noted_draw(previous)
     if len(previous.plans) > 1 and previous.source.stored and not (is_file and no_db):
         from mlneigs.responding.stored_runs import last_draw
-        from mlneigs.store import Store
 
         try:
-            with Store.connect(observer=observer) as store:
+            with connect(observer) as store:
                 index = last_draw(store, previous)
         except DatabaseError as error:
             warn(f"{error} Later draws from run {previous.run} are not known.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mlneigs_cli.inputs import RunArgument, load_run
+from mlneigs_cli.inputs import RunArgument, load_run, load_sweep
 from mlneigs_cli.terminal import progress, tell
 
 app = typer.Typer()
@@ -22,7 +22,6 @@ def report(
     """
     from mlneigs.report import write_report, write_sweep_report
     from mlneigs.report.writing import check_report_path
-    from mlneigs_cli.sweep_inputs import load_sweep
 
     check_report_path(out)
     with progress() as observer:

@@ -12,12 +12,10 @@ from mlneigs.base import fields
 from mlneigs.base.output import check_writable
 from mlneigs.base.wording import clock
 from mlneigs.responding.defaults import MARGIN_S, SPEED, assumptions
-from mlneigs_cli.answering import HURRIED_SEARCH, USUAL_ANSWER, AnswerOptions
 from mlneigs_cli.inputs import scenario_network, with_traffic
-from mlneigs_cli.option_groups import with_groups
-from mlneigs_cli.order_options import AS_TEXT, OrderOptions
+from mlneigs_cli.options import SearchOptions, with_groups
+from mlneigs_cli.order_options import AS_TEXT, HURRIED_SEARCH, USUAL_RESPONSE, OrderOptions, ResponseOptions
 from mlneigs_cli.scenario_options import AS_IN_FILE, SaveOption, ScenarioOptions
-from mlneigs_cli.search_options import SearchOptions
 from mlneigs_cli.terminal import progress, tell, warn
 
 app = typer.Typer()
@@ -34,31 +32,31 @@ def respond(
     ago: Annotated[str, typer.Option(metavar="TIME", help="How long ago the crime was: 90s, 2m or 1:30.")] = "0",
     printing: OrderOptions = AS_TEXT,
     _method: Annotated[MethodName, typer.Option("--method", hidden=True)] = MethodName.certified,
-    search: SearchOptions = HURRIED_SEARCH,
-    answering: AnswerOptions = USUAL_ANSWER,
+    search_options: SearchOptions = HURRIED_SEARCH,
+    response: ResponseOptions = USUAL_RESPONSE,
     given: ScenarioOptions = AS_IN_FILE,
     save: SaveOption = None,
 ) -> None:
     """From a call to orders: set up roadblocks, draw a plan, print a line for each car, and then store the run."""
-    now, seconds, limits = datetime.now(), fields.duration(ago, "--ago"), search.checked()
-    keeper = answering.keeper(printing)
+    now, seconds, search = datetime.now(), fields.duration(ago, "--ago"), search_options.checked()
+    saver = response.saver(printing)
     if save:
         check_writable(save)
     with progress() as observer:
         from mlneigs.responding import responses
 
         scenario = (given if file else _with_defaults(given)).scenario(file, observer, speed=1 if file else SPEED)
-        scenario = with_traffic(scenario, observer, no_db=answering.no_db)
-        network = scenario_network(scenario, observer, whole=True, no_db=answering.no_db)
-        tell(assumptions(scenario, limits.time_limit))
+        scenario = with_traffic(scenario, observer, no_db=response.no_db)
+        network = scenario_network(scenario, observer, whole=True, no_db=response.no_db)
+        tell(assumptions(scenario, search.time_limit))
         if scenario.crime_time and not seconds:
             _doubt(int((now - scenario.crime_time).total_seconds()))
-        solution = responses.respond(network, scenario, ago=seconds, now=now, search=limits, observer=observer)
+        solution = responses.respond(network, scenario, ago=seconds, now=now, search=search, observer=observer)
         if save:
             responses.under_roadblocks(scenario, seconds, now).to_toml(save)
             tell(f"Wrote {save}")
-        answering.answer(solution, network, printing, keeper, observer)
-    keeper.finish()
+        response.give_orders(solution, network, printing, saver, observer)
+    saver.finish()
 
 
 def _with_defaults(given: ScenarioOptions) -> ScenarioOptions:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from mlneigs_cli.stored import Format, FormatOption, list_command, minute, open_store, show_listing
-from mlneigs_cli.terminal import show, show_table, tell, warn
+from mlneigs_cli.stored import FormatOption, RowFormat, list_command, minute, open_store, show_listing
+from mlneigs_cli.terminal import show, show_table, warn
 
 app = typer.Typer()
 runs = typer.Typer(help="List, show, compare and delete the stored runs.")
@@ -17,14 +17,12 @@ _POSTS_SHOWN = 30
 
 
 @list_command(runs)
-def list_runs(form: FormatOption = Format.TABLE) -> None:
+def list_runs(form: FormatOption = RowFormat.TABLE) -> None:
     """List the runs, newest first. Those of sweeps are left out."""
     with open_store() as store:
         frame = store.runs()
-    if frame.empty and form is Format.TABLE:
-        tell("No run is stored. `mlneigs solve SCENARIO` stores one.")
-    else:
-        show_listing(frame, form, brief=_BRIEF)
+    hint = "No run is stored. `mlneigs solve SCENARIO` stores one."
+    show_listing(frame, form, brief=_BRIEF, if_empty=hint)
 
 
 @runs.command("show")

@@ -12,6 +12,7 @@ import typer
 from mlneigs.base.errors import DatabaseError
 from mlneigs.base.extras import require_extra
 from mlneigs.base.observer import Observer
+from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import progress, show, tell, warn
 
 app = typer.Typer()
@@ -64,10 +65,9 @@ class _Warnings(logging.Handler):
 def _get_ready(observer: Observer) -> None:
     """Start the local Neo4j if need be, and solve once, so that no request waits for a compiler or an import."""
     from mlneigs import generate, solving
-    from mlneigs.store import Store
 
     try:
-        Store.connect(observer=observer).close()
+        connect(observer).close()
     except DatabaseError as error:
         warn(f"{error} The console starts without it, and keeps trying.")
     network, scenario = generate.grid_game(2, units=1, exits=1)

@@ -16,7 +16,7 @@ from mlneigs_cli.terminal import progress, show, warn
 
 app = typer.Typer()
 
-Format = StrEnum("Format", ["text", "json"])
+EstimateFormat = StrEnum("EstimateFormat", ["text", "json"])
 
 
 @app.command()
@@ -35,7 +35,7 @@ def simulate(
         bool, typer.Option("--use-margin", help="Let the units appear without the margin, so that it is time to spare.")
     ] = False,
     time_limit: Annotated[str | None, typer.Option(metavar="TIME", help="Stop early, with fewer draws.")] = None,
-    form: Annotated[Format, typer.Option("--format", help="How to print the estimate.")] = Format.text,
+    form: Annotated[EstimateFormat, typer.Option("--format", help="How to print the estimate.")] = EstimateFormat.text,
 ) -> None:
     """Estimate what a lottery guarantees on average when travel times vary, and which posts are often late."""
     limit = math.inf if time_limit is None else fields.duration(time_limit, "--time-limit")

@@ -13,11 +13,10 @@ from mlneigs.base.observer import Observer
 from mlneigs.base.output import check_writable
 from mlneigs.scenario import Scenario
 from mlneigs_cli.inputs import file_network, stored_network, with_traffic
-from mlneigs_cli.keeping import Keeper, store_or_memory, storing
-from mlneigs_cli.option_groups import with_groups
+from mlneigs_cli.options import USUAL_SEARCH, Layers, LayersOption, OutOption, ReportOption, SearchOptions, with_groups
+from mlneigs_cli.saving import Saver, store_or_memory, storing
 from mlneigs_cli.scenario_options import AS_IN_FILE, SaveOption, ScenarioOptions
-from mlneigs_cli.search_options import USUAL_SEARCH, SearchOptions
-from mlneigs_cli.stored import Layers
+from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import progress, tell
 
 if TYPE_CHECKING:
@@ -37,11 +36,11 @@ def solve(
     method: Annotated[
         MethodName, typer.Option(help="certified is the main method; mln and milp are the paper's.")
     ] = MethodName.certified,
-    search: SearchOptions = USUAL_SEARCH,
-    layers: Annotated[Layers, typer.Option(help="Which time-expanded states to store.")] = Layers.auto,
+    search_options: SearchOptions = USUAL_SEARCH,
+    layers: LayersOption = Layers.auto,
     trace: Annotated[bool, typer.Option("--trace", help="With --method mln, store every iteration.")] = False,
-    out: Annotated[Path | None, typer.Option(help="Write the result to this JSON file.")] = None,
-    report: Annotated[Path | None, typer.Option(help="Write a report too, such as map.html.")] = None,
+    out: OutOption = None,
+    report: ReportOption = None,
     no_db: Annotated[bool, typer.Option("--no-db", help="Work in memory, and touch no database.")] = False,
     given: ScenarioOptions = AS_IN_FILE,
     save: SaveOption = None,
@@ -49,49 +48,46 @@ def solve(
     """Find the deployment with the highest guaranteed capture probability, and store it as a run."""
     from mlneigs import solving
 
-    limits = search.checked()
+    search = search_options.checked()
     if trace and (no_db or method != "mln"):
         raise InputError("--trace stores the iterations of --method mln. Give that method, and not --no-db.")
-    keeper, kind = Keeper(out, report), cast("LayerChoice", layers.value)
+    saver, kind = Saver(out, report), cast("LayerChoice", layers.value)
     if save:
         check_writable(save)
     with progress() as observer, ExitStack() as stack:
         scenario = with_traffic(given.scenario(file, observer), observer, no_db=no_db)
         solving.check_method(method.value, scenario)
-        prepared, store = _open(scenario, keeper, kind, no_db, stack, observer)
+        prepared, store = _open(scenario, saver, kind, no_db, stack, observer)
         if save:
             scenario.to_toml(save)
             tell(f"Wrote {save}")
         if store and method == "mln":
             from mlneigs.store.mln import solve_on_layers
 
-            run = solve_on_layers(store, prepared, limits, trace=trace, layers=kind, observer=observer)
-            keeper.keep(*stack.enter_context(run))
+            run = solve_on_layers(store, prepared, search, trace=trace, layers=kind, observer=observer)
+            saver.save(*stack.enter_context(run))
         else:
-            solution = solving.solve_prepared(prepared, method.value, limits, observer)
+            solution = solving.solve_prepared(prepared, method.value, search, observer)
             if file and (flags := given.flags()):
                 solution = replace(solution, details={**solution.details, "overridden": " ".join(flags)})
-            keeper.keep(solution, storing(store, solution, kind))
-    keeper.finish()
+            saver.save(solution, storing(store, solution, kind))
+    saver.finish()
 
 
 def _open(
-    scenario: Scenario, keeper: Keeper, layers: "LayerChoice", no_db: bool, stack: ExitStack, observer: Observer
+    scenario: Scenario, saver: Saver, layers: "LayerChoice", no_db: bool, stack: ExitStack, observer: Observer
 ) -> "tuple[Prepared, Store | None]":
     """Return the scenario on its network, and any store. Bad input is refused before anything is stored."""
     if (network := file_network(scenario, observer, no_db=no_db)) is None:
-        from mlneigs.store import Store
-
-        store = stack.enter_context(Store.connect(observer=observer))
+        store = stack.enter_context(connect(observer))
         network = stored_network(store, scenario, whole=True)
         return _prepared(network, scenario, layers), store
     prepared = _prepared(network, scenario, "none" if no_db else layers)
     try:
-        found = None if no_db else store_or_memory(observer)
+        return prepared, None if no_db else store_or_memory(stack, observer)
     except DatabaseError as error:
-        keeper.go_on_without_store(error)
+        saver.go_on_without_store(error)
         return prepared, None
-    return prepared, found and stack.enter_context(found)
 
 
 def _prepared(network: "Network", scenario: Scenario, layers: "LayerChoice") -> "Prepared":

@@ -3,29 +3,25 @@
 import shlex
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from mlneigs.base.errors import InputError
-from mlneigs.base.observer import Observer
-from mlneigs_cli.exit_status import INTERRUPTED
 from mlneigs_cli.inputs import ScenarioArgument, file_network, stored_network, with_traffic
-from mlneigs_cli.keeping import store_or_memory
-from mlneigs_cli.option_groups import with_groups
-from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
-from mlneigs_cli.stored import Layers
-from mlneigs_cli.sweep_inputs import (
+from mlneigs_cli.options import (
     CaseLimitOption,
     CrimesOption,
+    Layers,
     SchedulerOption,
     SeedOption,
     WorkersOption,
+    with_groups,
 )
-from mlneigs_cli.terminal import progress, show, tell
-
-if TYPE_CHECKING:
-    from mlneigs import Network, Scenario, Store
+from mlneigs_cli.saving import store_or_memory
+from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
+from mlneigs_cli.stored import connect
+from mlneigs_cli.terminal import INTERRUPTED, progress, show, tell
 
 app = typer.Typer()
 
@@ -57,10 +53,15 @@ def sweep(
     """Solve a scenario for many crime places, to see where the city is weak. Run again, it resumes."""
     from mlneigs.sweep.sweeping import sweep
 
+    store = None
     try:
         with progress() as observer, ExitStack() as stack:
             read = with_traffic(given.scenario(scenario, observer), observer, no_db=no_db)
-            network, store = _network_and_store(read, stack, observer, no_db=no_db)
+            if (network := file_network(read, observer, no_db=no_db)) is None:
+                store = stack.enter_context(connect(observer))
+                network = stored_network(store, read, whole=True)
+            elif not no_db:
+                store = store_or_memory(stack, observer)
             result = sweep(
                 network,
                 read,
@@ -86,18 +87,6 @@ def sweep(
     show(f"{result.summary()}\n\nWrote {out}. Draw it with: mlneigs report {shlex.quote(str(out))} --out sweep.html")
     if store:
         show("It is stored too. Try: mlneigs query weakest-places, or mlneigs dispatch --crime PLACE")
-
-
-def _network_and_store(
-    scenario: "Scenario", stack: ExitStack, observer: Observer, *, no_db: bool
-) -> "tuple[Network, Store | None]":
-    if (network := file_network(scenario, observer, no_db=no_db)) is None:
-        from mlneigs import Store
-
-        store = stack.enter_context(Store.connect(observer=observer))
-        return stored_network(store, scenario, whole=True), store
-    found = None if no_db else store_or_memory(observer)
-    return network, found and stack.enter_context(found)
 
 
 def _numbers(text: str, option: str) -> list[float]:

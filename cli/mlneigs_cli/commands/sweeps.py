@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mlneigs_cli.stored import Format, FormatOption, list_command, minute, open_store, show_rows
+from mlneigs_cli.stored import FormatOption, RowFormat, list_command, minute, open_store, show_rows
 from mlneigs_cli.terminal import show, tell
 
 app = typer.Typer()
@@ -15,15 +15,15 @@ _LISTED = ("sweep", "updated", "network", "scenario", "cases")
 
 
 @list_command(sweeps)
-def list_sweeps(form: FormatOption = Format.TABLE) -> None:
+def list_sweeps(form: FormatOption = RowFormat.TABLE) -> None:
     """List the sweeps, latest first."""
     from mlneigs.store.queries import plain
 
     with open_store() as store:
         found = store.database.read("sweeps/list")
-    moment = minute if form is Format.TABLE else str
+    moment = minute if form is RowFormat.TABLE else str
     rows = [[moment(plain(row[key])) if key == "updated" else row[key] for key in _LISTED] for row in found]
-    if rows or form is not Format.TABLE:
+    if rows or form is not RowFormat.TABLE:
         show_rows(_LISTED, rows, form)
     else:
         tell("No sweep is stored. `mlneigs sweep SCENARIO --out FILE.csv` stores one.")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mlneigs.base.errors import InputError
-from mlneigs_cli.stored import Format, FormatOption, list_command, open_store, show_listing
-from mlneigs_cli.terminal import show, tell
+from mlneigs_cli.stored import FormatOption, RowFormat, list_command, open_store, show_listing
+from mlneigs_cli.terminal import show
 
 if TYPE_CHECKING:
     from mlneigs import Store
@@ -52,14 +52,12 @@ def load_traffic(
 
 
 @list_command(traffic)
-def list_traffic(form: FormatOption = Format.TABLE) -> None:
+def list_traffic(form: FormatOption = RowFormat.TABLE) -> None:
     """List the profiles."""
     with open_store() as store:
         frame = store.profiles()
-    if frame.empty and form is Format.TABLE:
-        tell("No traffic is stored. `mlneigs traffic load FILE --network NAME` stores a profile.")
-    else:
-        show_listing(frame, form, brief=("name", "network", "format", "roads", "periods", "loaded"))
+    hint = "No traffic is stored. `mlneigs traffic load FILE --network NAME` stores a profile."
+    show_listing(frame, form, brief=("name", "network", "format", "roads", "periods", "loaded"), if_empty=hint)
 
 
 @traffic.command("delete")

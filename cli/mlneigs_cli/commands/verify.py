@@ -1,18 +1,15 @@
 """`mlneigs verify`."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mlneigs.base.errors import InputError
-from mlneigs_cli.exit_status import WRONG_RESULT
 from mlneigs_cli.inputs import ScenarioArgument, scenario_network, warn_if_roads_changed, with_traffic
-from mlneigs_cli.option_groups import with_groups
-from mlneigs_cli.quantities import seconds
+from mlneigs_cli.options import seconds, with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
-from mlneigs_cli.terminal import progress, show
+from mlneigs_cli.terminal import WRONG_RESULT, progress, show
 
 app = typer.Typer()
 
@@ -42,8 +39,11 @@ def verify(
         scenario = given.scenario(scenario_file, observer)
         network = scenario_network(scenario, observer, whole=True, no_db=no_db)
         solution = Solution.from_json(result, scenario=scenario)
-        with suppress(*((InputError,) if solution.scenario.profile else ())):  # The result's record outlasts it.
+        try:
             scenario = with_traffic(scenario, observer, no_db=no_db)
+        except InputError:
+            if not solution.scenario.profile:  # A result's own record of the traffic outlasts the profile.
+                raise
         warn_if_roads_changed(solution, network)
         verdict = verification.verify(network, scenario, solution, time_limit=time_limit, gap=gap, observer=observer)
     show(verdict.summary())

@@ -1,8 +1,8 @@
-"""Keeping a finished solve: in the database, in files, or at the least in a rescue file."""
+"""Saving a finished solve: in the database, in files, or at the least in a rescue file."""
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,20 +11,18 @@ from typing import TYPE_CHECKING
 from mlneigs.base.errors import DatabaseError, InstallError, OutputError
 from mlneigs.base.observer import Observer
 from mlneigs.base.output import check_writable
-from mlneigs_cli.exit_status import DATABASE_UNAVAILABLE
-from mlneigs_cli.terminal import paused, show, tell, warn
+from mlneigs_cli.stored import connect
+from mlneigs_cli.terminal import DATABASE_UNAVAILABLE, paused, show, tell, warn
 
 if TYPE_CHECKING:
     from mlneigs import Solution, Store
     from mlneigs.store.layer_choice import LayerChoice
 
 
-def store_or_memory(observer: Observer) -> "Store | None":
-    """Connect, or warn and return None if the local server cannot be installed."""
-    from mlneigs.store import Store
-
+def store_or_memory(stack: ExitStack, observer: Observer) -> "Store | None":
+    """Connect until `stack` closes, or warn and return None if the local server cannot be installed."""
     try:
-        return Store.connect(observer=observer)
+        return stack.enter_context(connect(observer))
     except InstallError as error:
         warn(f"{error} Carrying on in memory, without a database: nothing is stored.")
         return None
@@ -42,7 +40,7 @@ def storing(
 
 
 @dataclass
-class Keeper:
+class Saver:
     """Puts a solution everywhere that it should go. A failure in one place does not keep it from the others."""
 
     out: Path | None
@@ -66,8 +64,8 @@ class Keeper:
         tell(f"Error: {error} Solving without it, for {self.out or self.report}.")
         self._failure = SystemExit(DATABASE_UNAVAILABLE)
 
-    def keep(
-        self, solution: "Solution", save: "Callable[[], Solution] | None", answer: Callable[[], None] | None = None
+    def save(
+        self, solution: "Solution", store: "Callable[[], Solution] | None", answer: Callable[[], None] | None = None
     ) -> "Solution":
         """Write the files and print the answer first, since storing takes longer and may be killed.
 
@@ -85,9 +83,9 @@ class Keeper:
             with self._noting_failure():
                 write_report(solution, self.report)
                 tell(f"Wrote {self.report}")
-        if save is not None:
+        if store is not None:
             with self._noting_failure():
-                solution, is_safe = save(), True
+                solution, is_safe = store(), True
                 self._write(solution)
         if self._failure and not is_safe:
             _rescue(solution)
