@@ -1,18 +1,21 @@
 import random
 from dataclasses import replace
+from datetime import datetime
 
+import pandas as pd
 import pytest
 
-from mlneigs import Attacker, Plan, Scenario, Unit, solve
+from mlneigs import Attacker, InputError, Network, Plan, Scenario, Solution, Unit, solve
 from mlneigs.method import Search
 from mlneigs.responding.briefing import orders_of
 from mlneigs.responding.landmarks import Landmarks
-from mlneigs.responding.responses import respond
+from mlneigs.responding.responses import respond, under_roadblocks
 from mlneigs.responding.turns import turns_text
 from mlneigs.strategies import drive
 from tests.town import town
 
 EXITS = ["a0", "e4", "a4", "e0"]
+COLUMNS = ["from", "to", "seconds"]
 
 
 def least_caught(network, scenario, lottery):
@@ -85,3 +88,32 @@ def test_turns_give_streets_times_and_stays():
         "   0:00  Start at Avenue E & Street 4. Stay there.",
     ]
     assert orders_of(solution, 0).unposted == ("Unit 3",)
+
+
+def test_turns_name_the_junctions_where_the_roads_have_no_names():
+    roads = pd.DataFrame([("base", "mill", 5), ("mill", "gate", 5), ("bank", "gate", 20)], columns=COLUMNS)
+    network = Network.from_frames(roads)
+    solution = solve(network, Scenario(attacker=Attacker("bank"), units=[Unit("base")], exits=["gate"]))
+    assert turns_text(solution, 0, network).splitlines()[2:] == [
+        "   0:00  Drive through mill to junction gate.",
+        "   0:10  Be at junction gate. Stay there.",
+    ]
+    assert orders_of(solution, 0).orders[0].sentence() == (
+        "Junction gate. Watch traffic from junction bank. Arrive 0:10, no later than 0:20."
+    )
+
+
+def test_a_result_that_was_read_back_gives_the_same_orders_with_its_network():
+    solution = solve(town(), Scenario(attacker=Attacker("c2"), units=[Unit("a1")], exits=["a0"]))
+    read_back = Solution.from_dict(solution.to_dict())
+    assert orders_of(read_back, 0, town()) == orders_of(solution, 0)
+    with pytest.raises(InputError, match="without its roads"):
+        orders_of(read_back, 0)
+
+
+def test_a_call_that_comes_late_delays_every_car_and_dates_the_crime():
+    scenario = Scenario(attacker=Attacker("c2"), units=[Unit("a1", delay=5)], exits=EXITS)
+    solved = under_roadblocks(scenario, 90, datetime(2020, 3, 2, 17, 30))
+    assert (solved.units[0].delay, solved.crime_time) == (95, datetime(2020, 3, 2, 17, 28, 30))
+    with pytest.raises(InputError, match="at most a day"):
+        under_roadblocks(scenario, 86_401)

@@ -3,17 +3,21 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 from mlneigs import Attacker, InputError, Ring, Scenario, Unit, solve, verify
+from mlneigs.base.deadline import FOREVER
 from mlneigs.method import Search
 from mlneigs.responding.briefing import orders_of
-from mlneigs.responding.fewest_changes import OrderRevision
+from mlneigs.responding.fewest_changes import OrderRevision, _seal_with_fewest_moves
 from mlneigs.responding.replanning import replan
 from mlneigs.responding.sighting import Sighting
 from mlneigs.responding.standing_orders import StandingOrders, posts_by_unit, units_at
 from mlneigs.roadblocks.ground import Lottery
+from mlneigs.scenario.cars import Cars
 from mlneigs.solving import prepare
+from mlneigs.strategies import posted_plan
 from tests.town import town
 
 AMPLE = Search(time_limit=20)
@@ -93,3 +97,64 @@ def test_cars_do_not_swap_posts_even_when_there_is_no_time_to_search():
     revision.rematch()
     assert revision.kept.all()
     assert revision.lottery.posts.tolist() == [standing.posts.tolist()]
+
+
+def posts_in(solution):
+    return posts_by_unit(solution.scenario, solution.plans[0])
+
+
+def test_orders_that_still_seal_him_in_all_stay_on_the_smallest_such_ring():
+    first = first_run(["b2", "d2", "c1", "c3"], exits=Ring("auto"))
+    second = replan(town(), first, 0, Sighting("c2", 30), search=AMPLE)
+    assert set(posts_in(first).values()) == {"b2", "d2", "c1", "c3"}
+    assert (second.lower, changes(second), second.ring_m) == (1, 0, first.ring_m)
+
+
+def test_with_nothing_to_guarantee_a_car_moves_only_if_that_catches_more():
+    """He is a block from the exit a0, which nobody reaches in time. The first car is too slow to be of use."""
+    units = [Unit("e0", 0.01), Unit("d4", 2)]
+    first = solve(town(), Scenario(attacker=Attacker("c2"), units=units, exits=["a0", "e4", "a4"]), time_limit=20)
+    first = replace(first, plans=(posted_plan(first.game, [first.game.numbers[post] for post in ("e0", "d4")]),))
+    second = replan(town(), first, 0, Sighting("b0", 30), search=AMPLE)
+    assert (second.lower, second.advice.for_likely) == (0, True)
+    assert posts_in(second)["Unit 1"] == "e0"
+    assert posts_in(second)["Unit 2"] != "d4"
+
+
+def test_cars_keep_their_orders_when_he_is_seen_with_no_way_out():
+    network = town([("e2", "yard", 60.002, 25.0116)])
+    scenario = Scenario(attacker=Attacker("c2"), units=[Unit("a1"), Unit("e3")], exits=["a0", "e4"])
+    first = solve(network, scenario, time_limit=20)
+    second = replan(network, first, 0, Sighting("yard", 30), search=AMPLE)
+    assert (second.status, posts_in(second), changes(second)) == ("no_escape_route", posts_in(first), 0)
+
+
+def test_a_car_that_keeps_its_order_loses_no_time_to_a_late_report():
+    """The car holds the exit from 0:20, and he is there at 0:30. A new order would hold only from 0:35."""
+    first = first_run(["a4"], exits=["a0"], posts=["a0"])
+    kept, fresh = (
+        replan(town(), first, 0, Sighting("a1", 20), ago=15, afresh=afresh, search=AMPLE) for afresh in (False, True)
+    )
+    assert (kept.lower, kept.upper, fresh.lower) == (1, 1, 0)
+    assert verify(town(), kept.scenario, kept).problems == []
+
+
+def test_a_table_of_cars_outweighs_where_their_orders_should_have_brought_them():
+    first = first_run(["a1", "e3"])
+    cars = Cars((Unit("e4", 2, name="Unit 1"),))
+    second = replan(town(), first, 0, Sighting("b1", 20), cars=cars, search=AMPLE)
+    assert [(unit.name, unit.start) for unit in second.scenario.units] == [("Unit 1", "e4")]
+    assert second.lower == 0
+    assert "Given a post before, but not counted on now: Unit 2." in second.warnings
+
+
+def test_the_fewest_moves_are_found_or_proven_too_few():
+    """A holds the exit a0, and one move bars the other exit."""
+    cars = {name: Unit(start, 2, name=name) for name, start in {"A": "a0", "B": "d4", "C": "e0"}.items()}
+    game = prepare(town(), Scenario(attacker=Attacker("c2"), exits=["a0", "e4"], units=list(cars.values())))
+    standing = StandingOrders.of(game, {name: car.start for name, car in cars.items()}, cars, tracked=False)
+    rng = np.random.default_rng(0)
+    found = _seal_with_fewest_moves(standing, 3, rng, FOREVER)
+    assert (found != standing.posts).sum() == 1
+    assert standing.ground(found == standing.posts).weakest(Lottery.certain(found), FOREVER).caught[0] == 1
+    assert _seal_with_fewest_moves(standing, 0, rng, FOREVER) is None
