@@ -1,7 +1,7 @@
 """When a plan catches a route: he is at a junction at a tick within a stay at which one of its units guards there.
 
-Every search here learns of captures from this module alone. `Guards` lays out plans for the searches for a route, and
-`Passages` lays out routes for the searches for a plan.
+Every search of `verify` learns of captures from this module alone. `Guards` lays out plans for the searches for a
+route. `Passages` lays out routes for the searches for a plan, and `presence_changes` for the count of meetings.
 """
 
 import math
@@ -110,6 +110,19 @@ class Passages(NamedTuple):
 
     def probability_of(self, colors: int) -> float:
         return sum(share for color, share in enumerate(self.shares) if colors >> color & 1)
+
+
+def presence_changes(rules: Rules, routes: Sequence[Route]) -> tuple[Longs, Longs, Floats]:
+    """Return the tick, junction and amount of each change in the attacker's presence, as seen going back in time."""
+    changes = []
+    for route in routes:
+        first, width = route.spread or (0, 1)
+        for index, (junction, tick) in enumerate(route.stops):
+            ticks = width if index >= first else 1
+            changes.append((tick + ticks - 1, rules.numbers[junction], route.probability / ticks))
+            changes.append((tick - 1, rules.numbers[junction], -route.probability / ticks))
+    table = np.array(sorted(changes, reverse=True))
+    return table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2].copy()
 
 
 def largest_sets(masks: Iterable[int], deadline: Deadline) -> list[int]:

@@ -15,7 +15,7 @@ from mlneigs.base.deadline import Deadline
 from mlneigs.result.model import Result
 from mlneigs.scenario import Unit
 from mlneigs.strategies import Route
-from mlneigs.verification.capture import TOO_LARGE, Passages, largest_sets
+from mlneigs.verification.capture import TOO_LARGE, Passages, largest_sets, presence_changes
 from mlneigs.verification.rules import Rules
 from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, keep_time, upper_searched, upper_unproven
 
@@ -109,7 +109,7 @@ def most_meetings(rules: Rules, routes: Sequence[Route], deadline: Deadline) -> 
 
     A capture is a meeting, so no plan catches more. The most is found tick by tick, backwards, over the whole network.
     """
-    changes, total = _changes(rules, routes), 0.0
+    changes, total = presence_changes(rules, routes), 0.0
     for speed, driver in rules.police.items():
         units = [unit for unit in rules.scenario.units if unit.speed == speed]
         starts = np.array([rules.start_of(unit) for unit in units], dtype=np.int64)
@@ -122,19 +122,6 @@ def most_meetings(rules: Rules, routes: Sequence[Route], deadline: Deadline) -> 
         keep_time(deadline)
         total += float(np.minimum(most, 1).sum())
     return total
-
-
-def _changes(rules: Rules, routes: Sequence[Route]) -> tuple[Longs, Longs, Floats]:
-    """Return the tick, junction and amount of each change in the attacker's presence, as seen going back in time."""
-    changes = []
-    for route in routes:
-        first, width = route.spread or (0, 1)
-        for index, (junction, tick) in enumerate(route.stops):
-            ticks = width if index >= first else 1
-            changes.append((tick + ticks - 1, rules.numbers[junction], route.probability / ticks))
-            changes.append((tick - 1, rules.numbers[junction], -route.probability / ticks))
-    table = np.array(sorted(changes, reverse=True))
-    return table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2].copy()
 
 
 @kernel
