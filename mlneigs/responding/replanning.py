@@ -47,7 +47,7 @@ class ChosenRing(NamedTuple):
     """The ring of exits after a sighting, where the run before left its radius to be chosen."""
 
     prepared: Prepared
-    rings: tuple[RingTrial, ...] = ()
+    rings: tuple[RingTrial, ...]
 
 
 def replan(
@@ -84,7 +84,8 @@ def replan(
             f"The sighting at {clock(at)} is older than that of run {previous.run}, at {clock(earlier.seen_s)}. "
             "Give the time after the crime, or replan an earlier run."
         )
-    seconds, drawn = at - (earlier.seen_s if earlier else 0), None if plan is None else previous.plans[plan]
+    seconds = at - (earlier.seen_s if earlier else 0)
+    drawn = None if plan is None else previous.plans[plan]
     seen, posts = locate(network, before, sighting), posts_by_unit(before, drawn)
     exits = before.exits
     if previous.ring_m is not None:

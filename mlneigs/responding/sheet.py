@@ -23,8 +23,8 @@ _WIDTH_PT, _ROOM_PT = 535, 500
 _LETTER_EM, _LINE_EM = 0.6, 1.2
 _SHORT_LETTERS = 44
 """What the coordinates, the times and the gaps between columns take of a row."""
-_SIZE = complex(1900, 1100)
-_PADDING = 1.2
+_MAP_SIZE = complex(1900, 1100)
+_MAP_PADDING = 1.2
 _LETTER = complex(17, 30)
 """The room that a letter of a label takes."""
 _FEWEST_ROADS_ACROSS = 4
@@ -87,12 +87,12 @@ def _sheet_map(solution: Result, orders: Orders, network: Network) -> SheetMap:
     centre, zoom = _view(marked if len(marked) > 1 else np.append(marked, exits), road_map.typical_length)
 
     def placed(points: Points) -> Points:
-        return np.asarray(np.conj(points - centre) * zoom + _SIZE / 2)
+        return np.asarray(np.conj(points - centre) * zoom + _MAP_SIZE / 2)
 
     start, *posts = placed(marked).tolist()
-    metres = _round_length(_SIZE.real / 6 / zoom)
+    metres = _round_length(_MAP_SIZE.real / 6 / zoom)
     return SheetMap(
-        size=_SIZE,
+        size=_MAP_SIZE,
         roads=_roads(road_map, placed(lines.vertices)),
         drives=[
             _path(placed(lines.path("police", [stay.junction for stay in stays]))) for stays in plan.units if stays
@@ -108,14 +108,14 @@ def _sheet_map(solution: Result, orders: Orders, network: Network) -> SheetMap:
 def _view(points: Points, typical: float) -> tuple[complex, float]:
     """Return the centre, and the picture's units to one of the map's."""
     low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
-    span = (high - low) * _PADDING + complex(1, 1) * _FEWEST_ROADS_ACROSS * typical / 2
-    return (low + high) / 2, min(_SIZE.real / span.real, _SIZE.imag / span.imag)
+    span = (high - low) * _MAP_PADDING + complex(1, 1) * _FEWEST_ROADS_ACROSS * typical / 2
+    return (low + high) / 2, min(_MAP_SIZE.real / span.real, _MAP_SIZE.imag / span.imag)
 
 
 def _roads(road_map: RoadMap, vertices: Points) -> dict[int, str]:
     first, ranks = road_map.lines.first, road_map.ranks
-    off_centre = vertices - _SIZE / 2
-    is_near = (np.abs(off_centre.real) < 0.6 * _SIZE.real) & (np.abs(off_centre.imag) < 0.6 * _SIZE.imag)
+    off_centre = vertices - _MAP_SIZE / 2
+    is_near = (np.abs(off_centre.real) < 0.6 * _MAP_SIZE.real) & (np.abs(off_centre.imag) < 0.6 * _MAP_SIZE.imag)
     shown = np.flatnonzero(np.logical_or.reduceat(is_near, first[:-1]))
     return {
         rank: "".join(_path(vertices[first[line] : first[line + 1]]) for line in shown[ranks[shown] == rank].tolist())

@@ -19,10 +19,10 @@ Stations = tuple[str, ...]
 Rank = Callable[[Sequence[Stations]], list[tuple[float, ...]]]
 """Scores many choices at once, so that they can be solved side by side. Higher is better."""
 
-_ROUNDS_OF_MOVES = 3
-"""About how many times a search tries every move. Where all choices are fewer than that, it tries them all."""
 Objective = Literal["mean", "worst"]
 
+_ROUNDS_OF_MOVES = 3
+"""About how many times a search tries every move. Where all choices are fewer than that, it tries them all."""
 _DIGITS = 5
 """Guarantees that agree to this many decimals are equally good."""
 _Kind = tuple[float, float]

@@ -1,12 +1,13 @@
 import random
 from dataclasses import replace
 from datetime import datetime
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from mlneigs import Attacker, InputError, Ring, Scenario, Unit, solve, verify
+from mlneigs import Attacker, InputError, Network, Ring, Scenario, Unit, solve, verify
 from mlneigs.base.deadline import FOREVER
 from mlneigs.method import Search
 from mlneigs.responding.briefing import orders_of
@@ -103,11 +104,28 @@ def posts_in(solution):
     return posts_by_unit(solution.scenario, solution.plans[0])
 
 
+def on_a_long_road(*starts):
+    """Solve a crime at junction 0 of one road, whose junctions -12 to 12 are 300 m and 10 s apart."""
+    ids = [str(number) for number in range(-12, 13)]
+    roads = [(*ends, 10) for pair in pairwise(ids) for ends in (pair, pair[::-1])]
+    junctions = pd.DataFrame({"lat": [60 + int(number) * 0.0027 for number in ids], "lon": 25.0}, index=ids)
+    network = Network.from_frames(pd.DataFrame(roads, columns=["from", "to", "seconds"]), junctions)
+    units = [Unit(start, post=start) for start in starts]
+    return network, solve(network, Scenario(attacker=Attacker("0"), units=units, exits=Ring("auto")), time_limit=20)
+
+
 def test_orders_that_still_seal_him_in_all_stay_on_the_smallest_such_ring():
-    first = first_run(["b2", "d2", "c1", "c3"], exits=Ring("auto"))
-    second = replan(town(), first, 0, Sighting("c2", 30), search=AMPLE)
-    assert set(posts_in(first).values()) == {"b2", "d2", "c1", "c3"}
-    assert (second.lower, changes(second), second.ring_m) == (1, 0, first.ring_m)
+    """He is seen 300 m from one post and 900 m from the other, where the exit of the ring of 750 m is."""
+    network, first = on_a_long_road("-2", "2")
+    second = replan(network, first, 0, Sighting("1", 10), search=AMPLE)
+    assert (first.ring_m, second.ring_m, second.lower, changes(second)) == (500, 750, 1, 0)
+
+
+def test_a_ring_that_still_gives_the_guarantee_is_kept():
+    network, first = on_a_long_road("-4", "4")
+    second = replan(network, first, 0, Sighting("0", 10), afresh=True, search=AMPLE)
+    assert (second.ring_m, second.lower) == (first.ring_m, 1)
+    assert [trial.radius_m for trial in second.advice.rings] == [first.ring_m]
 
 
 def test_with_nothing_to_guarantee_a_car_moves_only_if_that_catches_more():
