@@ -120,11 +120,13 @@ def test_two_sweeps_do_not_write_one_file(out):
 
 
 def test_a_failed_case_is_recorded_ends_nothing_and_is_tried_again(out, monkeypatch):
-    solve = job.solve
+    solve = job.solve_prepared
+
+    def failing(prepared, *options):
+        return 1 / 0 if prepared.scenario.attacker.start == "1_1" else solve(prepared, *options)
+
     with monkeypatch.context() as patch:
-        patch.setattr(
-            job, "solve", lambda n, s, **options: 1 / 0 if s.attacker.start == "1_1" else solve(n, s, **options)
-        )
+        patch.setattr(job, "solve_prepared", failing)
         result = sweep(NETWORK, SCENARIO, out, crimes=["1_1", "nowhere", "2_1"], workers=0)
     rows = {row["crime"]: row for row in rows_of(out)}
     assert [rows[crime]["status"] for crime in ("1_1", "nowhere", "2_1")] == ["failed", "failed", "optimal"]
