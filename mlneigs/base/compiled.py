@@ -8,6 +8,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.deadline import Alarm
 from mlneigs.base.kernel_cache import keep_on_disk
 
 long = cast(Callable[[Any], int], np.int64)
@@ -53,8 +54,20 @@ def _now(_context: Any, clock: Any) -> Any:
     return numba.float64(clock), generate
 
 
-now: Callable[[Floats], float] = intrinsic(_now)
+_read_clock: Callable[[Floats], float] = intrinsic(_now)
 """Read `Deadline.clock` inside a kernel. The load is atomic, so the compiler cannot lift it out of a loop."""
+
+
+@inlined
+def charge(alarm: Alarm, amount: int) -> None:
+    """Count work that a kernel has done."""
+    alarm.work[0] += amount
+
+
+@inlined
+def is_due(alarm: Alarm) -> bool:
+    """Say whether a kernel must stop."""
+    return bool(_read_clock(alarm.clock) >= alarm.limit or alarm.work[0] >= alarm.most_work)
 
 
 @helper

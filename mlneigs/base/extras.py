@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.base.errors import require_extra as require_extra
