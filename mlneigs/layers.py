@@ -16,7 +16,7 @@ from mlneigs.base.limits import MAX_LAYER_STATES
 from mlneigs.game import Game
 from mlneigs.game.changing import Changes, arrival
 from mlneigs.game.roads import fastest
-from mlneigs.game.timing import attacker_on
+from mlneigs.game.travel_times import attacker_on
 from mlneigs.strategies import Plan, Route, Stop
 
 if TYPE_CHECKING:

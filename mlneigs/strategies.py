@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from mlneigs.base import work
+from mlneigs.base.arrays import Floats, Ints
 from mlneigs.game import Game
+from mlneigs.game.numbered import NumberedPlan, NumberedRoute, stays_of
 from mlneigs.game.roads import fastest
 from mlneigs.scenario import ENDLESS
 
@@ -137,20 +142,46 @@ def posted_stays(game: Game, unit: int, post: int) -> tuple[Stay, ...]:
     return drive(game, unit, [(post, game.last_tick)])
 
 
-def ordered_posts(game: Game) -> list[int]:
-    """Return the post of each unit that has its order already and can reach it, and -1 for the others."""
-    posts = [-1 if unit.post is None else game.numbers.get(str(unit.post), -1) for unit in game.scenario.units]
-    return [
-        post if post >= 0 and game.post_ticks[post, unit] <= game.last_tick else -1 for unit, post in enumerate(posts)
-    ]
-
-
 def standing_plan(game: Game) -> Plan:
     """Return the plan in which no unit is given an order."""
-    return posted_plan(game, ordered_posts(game))
+    return posted_plan(game, game.force.ordered)
 
 
 def fastest_route(game: Game) -> Route:
     """Return the fastest escape of a game that has one."""
-    path = game.attacker_tree.path_to(min(game.exits.tolist(), key=lambda junction: game.earliest[junction]))
-    return Route(tuple(Stop(game.ids[junction], int(game.earliest[junction])) for junction in path))
+    return route_of(game, game.fastest_escape)
+
+
+def route_of(game: Game, route: NumberedRoute, probability: float = 1.0) -> Route:
+    work.add(1_000 * len(route.stops))
+    stops = tuple(Stop(game.ids[junction], tick) for junction, tick in route.stops.tolist())
+    return Route(stops, float(probability), Spread(int(route.first), int(route.width)) if route.width > 1 else None)
+
+
+def numbered_route(game: Game, route: Route) -> NumberedRoute:
+    stops = np.array([(game.numbers[junction], tick) for junction, tick in route.stops], dtype=np.int32)
+    return NumberedRoute(stops, *(route.spread or (0, 1)))
+
+
+def plan_of(game: Game, plan: NumberedPlan, probability: float = 1.0) -> Plan:
+    units = (tuple(Stay(game.ids[j], t_in, t_out) for j, t_in, t_out in stays.tolist()) for stays in plan)
+    return Plan(tuple(units), float(probability))
+
+
+def numbered_plan(game: Game, plan: Plan) -> NumberedPlan:
+    """Return each unit's stays at which it can catch him, at the junctions of the game. No others can matter."""
+    number, units = game.numbers, []
+    for stays in plan.guarding:
+        rows = [(number[j], t_in, t_out) for j, t_in, t_out in stays if j in number]
+        units.append(np.array(rows, dtype=np.int32).reshape(-1, 3))
+        work.add(2_000 + 700 * len(rows))
+    return tuple(units)
+
+
+def guarded_stays(game: Game, plans: Iterable[Plan]) -> list[Ints]:
+    """Return those stays of each plan in one array."""
+    return [stays_of(numbered_plan(game, plan)) for plan in plans]
+
+
+def shares_of(lottery: Iterable[Plan | Route]) -> Floats:
+    return np.array([strategy.probability for strategy in lottery])

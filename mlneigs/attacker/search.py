@@ -1,38 +1,47 @@
-"""The attacker's exact reply to a lottery over plans.
+"""The attacker's exact reply to a lottery over plans. Every guarantee rests on it.
 
-The search runs backwards from the exits over labels (junction, tick, plans met), cheapest first. Units mostly stand
-near the exits, so a label pays most of its cost at once and few stay below the value. It follows the moments at which
-units come and go, never single ticks, except where the attacker cannot wait at all.
+The search runs backwards from the exits over labels, cheapest first. A label says that an attacker who is at its
+junction at its tick escapes past just its set of plans. It is a goal when a free path leads there, on which no plan
+can meet him. Sets only grow along the search, so the first goal is the best.
+
+Units mostly stand near the exits, so a label pays most of its cost at once and few stay below the value. The search
+follows the moments at which units come and go, never single ticks, except where the attacker cannot wait at all.
 """
 
 import heapq
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.attacker.arena import Arena
-from mlneigs.attacker.skeleton import Skeleton
-from mlneigs.attacker.timed import Team, Trip, stacked, stays_of
-from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs, Words
-from mlneigs.base.bitsets import WHOLE, doubled, exchange, gain, include, is_subset, unite, weights_of
-from mlneigs.base.compiled import helper, kernel, long, now, ordered
-from mlneigs.base.deadline import Deadline
+from mlneigs.attacker.spells import Spells, spell_at
+from mlneigs.base import work
+from mlneigs.base.arrays import Ints, Longs, Words
+from mlneigs.base.bitsets import WHOLE, doubled, exchange, gain, is_subset, unite
+from mlneigs.base.compiled import charge, helper, inlined, is_due, kernel, long
+from mlneigs.base.deadline import Alarm, Deadline
+from mlneigs.game import Course
 from mlneigs.game.changing import Changes, departure
-from mlneigs.game.roads import Roads
+from mlneigs.game.numbered import NumberedRoute
+from mlneigs.game.roads import Roads, Tree
 
-_ROADS, _JUNCTIONS, _NEVER_WAITS = range(3)
-_MODES = {"roads": _ROADS, "junctions": _JUNCTIONS, "never": _NEVER_WAITS}
-_JUNCTION, _FROM, _TICK, _NEXT, _ROAD, _ROOT, _CHAIN, _KEY = range(8)
+_ON_ROADS, _AT_JUNCTIONS, _NOWHERE = range(3)
+_WAITS = {"roads": _ON_ROADS, "junctions": _AT_JUNCTIONS, "never": _NOWHERE}
+
+# The columns of a label.
+_JUNCTION = 0
+_FROM = 1  # From this tick on, the same plans are at the junction.
+_TICK = 2
+_NEXT = 3  # The label that he goes on to.
+_ROAD = 4  # The ticks of the road there.
+_ROOT = 5  # The label at the exit where he ends.
+_KEY = 6  # Labels with one key can stand in for each other.
+_CHAIN = 7  # The next settled label with the same key.
+
+_OUTSIDE = 0
+"""The label beyond the exits, from which the search begins. It also ends each chain."""
+_BEATEN = -1
+_STATE_KEYS = 2**22
 _MAX_LABEL_BYTES = 200 * 2**20
-
-
-class Spells(NamedTuple):
-    """Junction `j` has the spells `first[j]` to `first[j + 1]`: times from `begin` on with the same plans present."""
-
-    first: Ints
-    begin: Ints
-    plans: Words
 
 
 class Escape(NamedTuple):
@@ -46,9 +55,10 @@ class Escape(NamedTuple):
     early: Ints
     late: Ints
 
-    def trip(self, lateness: float = 0.0) -> Trip:
+    def route(self, lateness: float = 0.0) -> NumberedRoute:
+        work.add(15_000)
         ticks = self.early + np.floor(lateness * (self.late - self.early))
-        return Trip(np.column_stack((self.junctions, ticks)).astype(np.int32))
+        return NumberedRoute(np.column_stack((self.junctions, ticks)).astype(np.int32))
 
 
 class Reply(NamedTuple):
@@ -56,248 +66,289 @@ class Reply(NamedTuple):
     """Least caught first."""
     exact: bool
     """Whether the first escape is the best there is or, with none, whether no route is below the limit."""
-    work: int
+
+    @property
+    def best(self) -> Escape | None:
+        """The attacker's best, if it was found and is proven to be that."""
+        return self.escapes[0] if self.exact and self.escapes else None
 
 
-class _Course(NamedTuple):
+class _Ways(NamedTuple):
     """Where and when the attacker can be, and how he may lose time."""
 
     roads_in: Roads
     changes: Changes
     earliest: Ints
     free: Ints
+    """When a free path brings him to each junction."""
     exits: Ints
     last_tick: int
-    mode: int
+    waits: int
 
 
 class _Cutoffs(NamedTuple):
-    """When to give up a label or stop: by its weight, the escapes found, its rivals and the labels made."""
-
     below: int
+    """A label of this cost is not made."""
     wanted: int
+    """The search ends with this many goals."""
     beam: int
+    """A label with this many rivals is given up."""
     most: int
+    """The search ends with this many labels."""
 
 
-def spells_of(arena: Arena, teams: Sequence[Team]) -> Spells:
-    return spells_during(arena, [stays_of(team) for team in teams])
+class _Labels(NamedTuple):
+    rows: Ints
+    sets: Words
+    costs: Longs
+    chains: Ints
+    """For each key, the first of its settled labels."""
 
 
-def spells_during(arena: Arena, plans: Sequence[Ints]) -> Spells:
-    """Return the spells of plans that are each given as the stays of all its units."""
-    return Spells(*_spells(*stacked(plans), arena.game.earliest, arena.game.latest))
+class _Step(NamedTuple):
+    """A way into a label: from a junction, by a road of so many ticks, leaving at any tick from `low` to `high`."""
+
+    junction: int
+    road: int
+    low: int
+    high: int
 
 
-def reply(
-    arena: Arena,
+def find_escapes(
+    course: Course,
     spells: Spells,
-    probabilities: Floats,
+    free: Tree,
     deadline: Deadline,
     *,
-    exits: Ints | None = None,
-    below: float = 2.0,
-    wanted: int = 1,
-    beam: int = NEVER,
-    skeleton: Skeleton | None = None,
-    within: Flags | None = None,
+    exits: Ints,
+    earliest: Ints,
+    below: float,
+    wanted: int,
+    beam: int,
 ) -> Reply:
-    """Find up to `wanted` escapes caught with a probability under `below`.
+    """Find up to `wanted` escapes to `exits` that are caught with a probability under `below`.
 
-    A label is given up once `beam` cheaper ones at its junction leave no earlier. With a `skeleton`, only meetings at
-    its posts count. `within` marks the only junctions to use. The crime must be out of the police's reach at tick 0.
+    The `free` paths must meet no plan, but for those at the crime if they go no further. He is at no junction before
+    its tick in `earliest`. A label is given up once `beam` cheaper ones at its junction leave no earlier.
     """
-    game = arena.game
-    exits = game.exits if exits is None else exits
-    most = _MAX_LABEL_BYTES // (8 * spells.plans.shape[1] + 56)
-    roads_in = (skeleton or arena).roads_in
-    earliest = game.earliest if within is None else np.where(within, game.earliest, np.int32(NEVER))
-    ways = Roads(*roads_in), roads_in.changes
-    course = _Course(*ways, earliest, arena.free.arrival, exits, game.last_tick, _MODES[game.waits])
-    cutoffs, weights = _Cutoffs(int(below * WHOLE), wanted, beam, most), weights_of(probabilities)
-    labels, goals, costs, exact, work = _search(course, spells, weights, cutoffs, *deadline.for_kernels)
-    escapes = [_escape(arena, skeleton, labels, goal, cost / WHOLE) for goal, cost in zip(goals, costs, strict=True)]
-    return Reply(escapes, exact, work)
-
-
-def _escape(arena: Arena, skeleton: Skeleton | None, labels: Ints, goal: int, caught: float) -> Escape:
-    lead = arena.lead(labels[goal, _JUNCTION])[:, [0, 1, 1]]
-    rest = _follow(labels, goal, lead[-1, 1], _MODES[arena.game.waits])
-    if skeleton:
-        rest = skeleton.filled(np.concatenate((lead[-1:], rest)))
-    return Escape(caught, *np.concatenate((lead, rest)).T)
+    roads_in, waits = course.attacker_roads_in, _WAITS[course.waits]
+    ways = _Ways(Roads(*roads_in), roads_in.changes, earliest, free.arrival, exits, course.last_tick, waits)
+    most = _MAX_LABEL_BYTES // (8 * spells.plans.shape[1] + 64)
+    labels, goals, exact = _search(ways, spells, _Cutoffs(int(below * WHOLE), wanted, beam, most), deadline.alarm)
+    work.add(100_000 + 5 * len(labels.chains) + 30_000 * len(goals))
+    escapes = []
+    for goal in goals:
+        lead = free.stops_to(labels.rows[goal, _JUNCTION])
+        stops = np.concatenate((lead[:, [0, 1, 1]], _follow(labels.rows, goal, int(lead[-1, 1]), waits)))
+        escapes.append(Escape(min(1.0, round(int(labels.costs[goal]) / WHOLE, 12)), *stops.T))
+    return Reply(escapes, exact)
 
 
 @kernel
-def _follow(labels: Ints, label: int, tick: int, mode: int) -> Ints:
-    """Return the rows (junction, early, late) after the goal `label`, where the attacker is at `tick`."""
-    rows = [(long(0), long(0), long(0))][:0]
-    while labels[label, _NEXT] >= 0:
-        if mode == _JUNCTIONS:
-            for standing in range(tick + 1, labels[label, _TICK] + 1):
-                rows.append((long(labels[label, _JUNCTION]), standing, standing))
-            tick = labels[label, _TICK]
-        tick += labels[label, _ROAD]
-        label = labels[label, _NEXT]
-        tick = max(tick, labels[label, _FROM])
-        rows.append((long(labels[label, _JUNCTION]), tick, labels[label, _TICK] if mode == _ROADS else tick))
-    table = np.empty((len(rows), 3), dtype=np.int32)
-    for at, row in enumerate(rows):
-        table[at, 0], table[at, 1], table[at, 2] = row
-    return table
+def _search(ways: _Ways, spells: Spells, cutoffs: _Cutoffs, alarm: Alarm) -> tuple[_Labels, list[int], bool]:
+    """Return the labels, the goals among them, and whether the first is exact."""
+    rows = np.zeros((4096, 8), dtype=np.int32)
+    sets = np.zeros((4096, spells.plans.shape[1]), dtype=np.uint64)
+    keys = _STATE_KEYS if ways.waits == _NOWHERE else len(spells.begin)
+    labels = _Labels(rows, sets, np.zeros(4096, dtype=np.int64), np.zeros(keys, dtype=np.int32))
+    crowded = np.full(len(ways.earliest), -1, dtype=np.int32)  # Up to this tick, the beam at a junction has no room.
+    heap = [(long(0), long(0), long(_OUTSIDE))]
+    goals = [long(0) for _ in range(0)]
+    served = {long(_OUTSIDE)}  # The roots that have a goal. One for each keeps the escapes varied.
+    size, exact = 1, True
+    while heap:
+        label = heapq.heappop(heap)[2]
+        if label != _OUTSIDE:
+            junction, tick = labels.rows[label, _JUNCTION], labels.rows[label, _TICK]
+            root = long(labels.rows[label, _ROOT])
+            charge(alarm, 300)
+            if tick <= crowded[junction] or (len(goals) > 0 and root in served):
+                continue
+            rivals = _rivals(labels, label)
+            if rivals == _BEATEN:
+                continue
+            charge(alarm, 40 * rivals)
+            if rivals >= cutoffs.beam:
+                if not goals:
+                    exact = False
+                if ways.waits == _ON_ROADS:
+                    crowded[junction] = tick
+                continue
+            _settle(labels, label)
+            if _is_goal(ways, labels, label):
+                goals.append(label)
+                served.add(root)
+                if len(goals) == cutoffs.wanted:
+                    break
+                continue
+            if size > cutoffs.most or is_due(alarm):
+                if not goals:
+                    exact = False
+                break
+        for way in range(_way_count(ways, labels, label)):
+            step = _narrowed(_step_into(ways, labels, label, way), ways, crowded)
+            if step.high < step.low:
+                continue
+            while size + _most_labels(ways, spells, step) > len(labels.rows):
+                labels = _Labels(doubled(labels.rows), doubled(labels.sets), doubled(labels.costs), labels.chains)
+            added, tried = _add_labels(ways, spells, labels, size, label, step, cutoffs.below)
+            for new in range(size, size + added):
+                heapq.heappush(heap, (labels.costs[new], _priority(ways, labels, new), new))
+            size += added
+            charge(alarm, 250 * tried)
+    return labels, goals, exact
 
 
-@kernel
-def _spells(plan_first: Ints, stays: Ints, earliest: Ints, latest: Ints) -> tuple[Ints, Ints, Words]:
-    """Cut each junction's time into spells, the first from tick 0. Stays outside the corridor are left out."""
-    keys = np.empty(len(earliest) + 2 * len(stays), dtype=np.int64)
-    count = 0
-    for junction, t_in, t_out in stays:
-        if t_in <= latest[junction] and t_out >= earliest[junction]:
-            keys[count] = long(junction) << 32 | t_in
-            keys[count + 1] = long(junction) << 32 | t_out + 1
-            count += 2
-    cuts = keys[ordered(keys[:count])]
-    first = np.empty(len(earliest) + 1, dtype=np.int32)
-    begin = np.empty(len(keys), dtype=np.int32)
-    size = at = 0
-    for junction in range(len(earliest)):
-        first[junction], begin[size] = size, 0
-        size += 1
-        while at < count and cuts[at] >> 32 == junction:
-            if cuts[at] & 0xFFFFFFFF != begin[size - 1]:
-                begin[size] = cuts[at] & 0xFFFFFFFF
-                size += 1
-            at += 1
-    first[-1] = size
-    plans = np.zeros((size, (len(plan_first) + 62) // 64), dtype=np.uint64)
-    for plan in range(len(plan_first) - 1):
-        for junction, t_in, t_out in stays[plan_first[plan] : plan_first[plan + 1]]:
-            if t_in <= latest[junction] and t_out >= earliest[junction]:
-                spell = _spell_at(first, begin, junction, t_in)
-                while spell < first[junction + 1] and begin[spell] <= t_out:
-                    include(plans, spell, plan)
-                    spell += 1
-    return first, begin[:size], plans
-
-
-@helper
-def _spell_at(first: Ints, begin: Ints, junction: int, tick: int) -> int:
-    low, high = long(first[junction]), long(first[junction + 1] - 1)
-    while low < high:
-        middle = (low + high + 1) >> 1
-        low, high = (middle, high) if begin[middle] <= tick else (low, middle - 1)
-    return int(low)
-
-
-@helper
-def _rivals(labels: Ints, sets: Words, label: int, chains: Ints) -> int:
-    """Count the settled labels with this label's key that leave no earlier; -1 if one has met no other plan.
-
-    Such a label can be reached by everything that reaches this one. The key is the junction if the attacker can lose
-    time on roads, the spell if he can stand, and the state if he cannot wait. One that beats this label is
-    likely to beat the next, so it moves to the front of the key's chain.
-    """
-    key = labels[label, _KEY]
-    count, ahead, other = 0, -1, chains[key] - 1
-    while other >= 0:
-        if labels[other, _JUNCTION] == labels[label, _JUNCTION] and labels[other, _TICK] >= labels[label, _TICK]:
-            if is_subset(sets, other, sets, label):
-                if ahead >= 0:
-                    labels[ahead, _CHAIN], labels[other, _CHAIN] = labels[other, _CHAIN], chains[key] - 1
-                    chains[key] = other + 1
-                return -1
-            count += 1
-        ahead, other = other, labels[other, _CHAIN]
+@inlined
+def _way_count(ways: _Ways, labels: _Labels, label: int) -> int:
+    """Count the roads into a label's junction, and one more if he may have stood there. At an exit he may not."""
+    if label == _OUTSIDE:
+        return len(ways.exits)
+    junction = labels.rows[label, _JUNCTION]
+    count = long(ways.roads_in.first[junction + 1] - ways.roads_in.first[junction])
+    if ways.waits == _AT_JUNCTIONS and labels.rows[label, _NEXT] != _OUTSIDE:
+        return count + 1
     return count
 
 
-@kernel
-def _search(
-    course: _Course, spells: Spells, weights: Longs, cutoffs: _Cutoffs, clock: Floats, limit: float
-) -> tuple[Ints, list[int], list[int], bool, int]:
-    """Return the labels, the goals among them with their costs, whether the first is exact, and the work done.
+@inlined
+def _step_into(ways: _Ways, labels: _Labels, label: int, way: int) -> _Step:
+    if label == _OUTSIDE:
+        return _Step(long(ways.exits[way]), long(0), long(0), long(ways.last_tick))
+    junction, tick = long(labels.rows[label, _JUNCTION]), long(labels.rows[label, _TICK])
+    since = long(0) if ways.waits == _ON_ROADS else long(labels.rows[label, _FROM])
+    entry = long(ways.roads_in.first[junction] + way)
+    if entry == ways.roads_in.first[junction + 1]:  # He stands there from the spell before.
+        return _Step(junction, long(1), since - 1, since - 1)
+    road = long(ways.roads_in.ticks[entry])
+    if len(ways.changes.steady):
+        road = tick - departure(ways.changes, entry, tick, road)
+    return _Step(long(ways.roads_in.head[entry]), road, since - road, tick - road)
 
-    A label says that an attacker who is at its junction at its tick escapes past just its set of plans. It is a goal
-    when a free path leads there. Sets only grow along the search, so the first goal taken from the heap is the best.
+
+@inlined
+def _narrowed(step: _Step, ways: _Ways, crowded: Ints) -> _Step:
+    """Keep the ticks at which he can be there. If a free path brings him in time, no other tick can be better."""
+    low, high, free = step.low, step.high, long(ways.free[step.junction])
+    if low <= free <= high:
+        low = high = free
+    low = max(low, long(ways.earliest[step.junction]), long(crowded[step.junction]) + 1)
+    return _Step(step.junction, step.road, low, high)
+
+
+@inlined
+def _most_labels(ways: _Ways, spells: Spells, step: _Step) -> int:
+    if ways.waits == _NOWHERE:
+        return step.high - step.low + 1
+    return long(spells.first[step.junction + 1] - spells.first[step.junction])
+
+
+@inlined
+def _add_labels(
+    ways: _Ways, spells: Spells, labels: _Labels, size: int, label: int, step: _Step, below: int
+) -> tuple[int, int]:
+    """Make a label for each spell of a step, latest first, from row `size` on. Count those made, and those tried.
+
+    One who cannot wait gets a label for each tick. For one who can lose time on roads, coming earlier only pays where
+    it avoids a plan that he does not meet anyway.
     """
-    (first, tail, ticks), changes, earliest, free, exits, last_tick, mode = course
-    spell_first, begin, present = spells
-    below, wanted, beam, most = cutoffs
-    labels = np.empty((4096, 8), dtype=np.int32)
-    sets = np.zeros((4096, present.shape[1]), dtype=np.uint64)
-    chains = np.zeros(max(len(begin), 1 << 22 if mode == _NEVER_WAITS else 0), dtype=np.int32)
-    full = np.full(len(earliest), -1, dtype=np.int32)  # Up to this tick, the beam at a junction has no room.
-    heap = [(0, 0, 0)]
-    goals, costs, spent = [0][:0], [0][:0], {0: 0}
-    size, exact, work = 1, True, 0
-    while heap:
-        cost, _, label = heapq.heappop(heap)
-        if label:
-            junction, tick, root = labels[label, _JUNCTION], labels[label, _TICK], labels[label, _ROOT]
-            is_moot = tick <= full[junction] or (len(goals) > 0 and root in spent)
-            rivals = -1 if is_moot else _rivals(labels, sets, label, chains)
-            work += 24 + 2 * rivals
-            if rivals >= beam:
-                exact, full[junction] = exact and len(goals) > 0, tick if mode == _ROADS else -1
-            if not 0 <= rivals < beam:
-                continue
-            labels[label, _CHAIN], chains[labels[label, _KEY]] = chains[labels[label, _KEY]] - 1, label + 1
-            if labels[label, _FROM] <= free[junction] <= tick:
-                goals.append(label)
-                costs.append(cost)
-                spent[root] = 1
-                if len(goals) == wanted:
-                    break
-                continue
-            if size > most or now(clock) >= limit:
-                exact = exact and len(goals) > 0
-                break
-            since = 0 if mode == _ROADS else labels[label, _FROM]
-            ways = first[junction + 1] - first[junction] + (mode == _JUNCTIONS and labels[label, _NEXT] >= 0)
-        else:
-            junction, tick, root, since, ways = 0, last_tick, 0, 0, len(exits)
-        for way in range(ways):
-            if not label:
-                before, road, low, high = exits[way], 0, 0, last_tick
-            elif first[junction] + way < first[junction + 1]:
-                before, road = tail[first[junction] + way], ticks[first[junction] + way]
-                if len(changes.steady):
-                    road = tick - departure(changes, long(first[junction] + way), long(tick), long(road))
-                low, high = since - road, tick - road
-            else:
-                before, road, low, high = junction, 1, since - 1, since - 1
-            if low <= free[before] <= high:
-                low = high = free[before]
-            low = max(low, earliest[before], full[before] + 1)
-            if high < low:
-                continue
-            spell = _spell_at(spell_first, begin, before, high)
-            added, has_left = gain(present, spell, sets, label, weights), True
-            while True:
-                if size == len(labels):
-                    labels, sets = doubled(labels), doubled(sets)
-                start = high if mode == _NEVER_WAITS else max(begin[spell], earliest[before])
-                key = before if mode == _ROADS else spell
-                if mode == _NEVER_WAITS:
-                    key = (before * 40503 + high) & (1 << 22) - 1  # Ticks of one junction never share a key.
-                work += 16
-                # If he can lose time on roads, it only pays to come earlier where that avoids a plan.
-                if cost + added < below and (has_left or mode != _ROADS):
-                    unite(sets, size, sets, label, present, spell)
-                    labels[size, _JUNCTION], labels[size, _FROM], labels[size, _TICK] = before, start, high
-                    labels[size, _NEXT], labels[size, _ROAD], labels[size, _KEY] = label if label else -1, road, key
-                    labels[size, _ROOT] = root if label else size
-                    if _rivals(labels, sets, size, chains) >= 0:
-                        slack = high - earliest[before]
-                        order = (-slack if mode == _ROADS else start - earliest[before]) * 2**30 + earliest[before]
-                        order = -(2**62) if start <= free[before] <= high else order
-                        heapq.heappush(heap, (cost + added, long(order), size))
-                        size += 1
-                high = start - 1
-                if high < low or (mode == _ROADS and is_subset(present, spell, sets, label)):
-                    break
-                if high < begin[spell]:
-                    change, has_left = exchange(present, spell, spell - 1, sets, label, weights)
-                    spell, added = spell - 1, added + change
-    return labels, goals, costs, exact, work
+    rows, sets, junction, tick = labels.rows, labels.sets, step.junction, step.high
+    spell = spell_at(spells.first, spells.begin, junction, tick)
+    cost = labels.costs[label] + gain(spells.plans, spell, sets, label, spells.weights)
+    new, tried, avoids_a_plan = size, 0, True
+    while tick >= step.low:
+        if tick < spells.begin[spell]:
+            change, avoids_a_plan = exchange(spells.plans, spell, spell - 1, sets, label, spells.weights)
+            spell, cost = spell - 1, cost + change
+        since = tick if ways.waits == _NOWHERE else long(max(spells.begin[spell], ways.earliest[junction]))
+        tried += 1
+        if cost < below and (avoids_a_plan or ways.waits != _ON_ROADS):
+            rows[new, _JUNCTION], rows[new, _FROM], rows[new, _TICK] = junction, since, tick
+            rows[new, _NEXT], rows[new, _ROAD] = label, step.road
+            rows[new, _ROOT] = new if label == _OUTSIDE else rows[label, _ROOT]
+            rows[new, _KEY] = _key(ways.waits, junction, spell, tick)
+            labels.costs[new] = cost
+            unite(sets, new, sets, label, spells.plans, spell)
+            if _rivals(labels, new) != _BEATEN:
+                new += 1
+        if ways.waits == _ON_ROADS and is_subset(spells.plans, spell, sets, label):
+            break
+        tick = since - 1
+    return new - size, tried
+
+
+@inlined
+def _key(waits: int, junction: int, spell: int, tick: int) -> int:
+    """Whatever reaches a label also reaches one with the same key and junction that leaves no earlier."""
+    if waits == _ON_ROADS:
+        return junction
+    if waits == _AT_JUNCTIONS:
+        return spell
+    return (junction * 40503 + tick) % _STATE_KEYS  # A hash, in which two ticks of one junction never meet.
+
+
+@helper
+def _rivals(labels: _Labels, label: int) -> int:
+    """Count the settled labels that can stand in for this one, or return `_BEATEN` if one meets no other plan.
+
+    One that beats this label is likely to beat the next, so it moves to the front of its chain.
+    """
+    rows, key = labels.rows, labels.rows[label, _KEY]
+    count, ahead, other = 0, long(_OUTSIDE), long(labels.chains[key])
+    while other != _OUTSIDE:
+        if rows[other, _JUNCTION] == rows[label, _JUNCTION] and rows[other, _TICK] >= rows[label, _TICK]:
+            if is_subset(labels.sets, other, labels.sets, label):
+                if ahead != _OUTSIDE:
+                    rows[ahead, _CHAIN] = rows[other, _CHAIN]
+                    _settle(labels, other)
+                return _BEATEN
+            count += 1
+        ahead, other = other, long(rows[other, _CHAIN])
+    return count
+
+
+@inlined
+def _settle(labels: _Labels, label: int) -> None:
+    """Put a label at the front of its key's chain."""
+    key = labels.rows[label, _KEY]
+    labels.rows[label, _CHAIN] = labels.chains[key]
+    labels.chains[key] = label
+
+
+@inlined
+def _is_goal(ways: _Ways, labels: _Labels, label: int) -> bool:
+    free = ways.free[labels.rows[label, _JUNCTION]]
+    return bool(labels.rows[label, _FROM] <= free <= labels.rows[label, _TICK])
+
+
+@inlined
+def _priority(ways: _Ways, labels: _Labels, label: int) -> int:
+    """Order the labels of one cost: goals first, then those likeliest to beat others, then those nearest the crime."""
+    if _is_goal(ways, labels, label):
+        return -(2**62)
+    earliest = long(ways.earliest[labels.rows[label, _JUNCTION]])
+    if ways.waits == _ON_ROADS:
+        spare = long(labels.rows[label, _TICK]) - earliest
+        return -spare * 2**30 + earliest
+    lost = long(labels.rows[label, _FROM]) - earliest
+    return lost * 2**30 + earliest
+
+
+@kernel
+def _follow(rows: Ints, label: int, tick: int, waits: int) -> Ints:
+    """Return the stops (junction, early, late) after the goal `label`, where the attacker is at `tick`."""
+    stops = [(long(0), long(0), long(0)) for _ in range(0)]
+    while rows[label, _NEXT] != _OUTSIDE:
+        if waits == _AT_JUNCTIONS:
+            for standing in range(tick + 1, rows[label, _TICK] + 1):
+                stops.append((long(rows[label, _JUNCTION]), standing, standing))
+            tick = rows[label, _TICK]
+        tick += rows[label, _ROAD]
+        label = rows[label, _NEXT]
+        tick = max(tick, rows[label, _FROM])
+        late = rows[label, _TICK] if waits == _ON_ROADS else tick
+        stops.append((long(rows[label, _JUNCTION]), tick, late))
+    table = np.empty((len(stops), 3), dtype=np.int32)
+    for at, stop in enumerate(stops):
+        table[at, 0], table[at, 1], table[at, 2] = stop
+    return table

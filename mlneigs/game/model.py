@@ -1,31 +1,25 @@
 """A scenario on its network, in ticks and arrays: what every method solves."""
 
 from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from mlneigs.base import work
 from mlneigs.base.arrays import NEVER, Flags, Ints, Longs
+from mlneigs.game.course import Course
+from mlneigs.game.force import Force, GameUnit
+from mlneigs.game.manning import Manning
 from mlneigs.game.roads import Roads, Tree, fastest
-from mlneigs.game.timing import Timing
+from mlneigs.game.travel_times import TravelTimes
 from mlneigs.network import Network
-from mlneigs.scenario import Scenario, Waits
+from mlneigs.scenario import Scenario
 from mlneigs.scenario.posts import allowed_posts
 
 
-class GameUnit(NamedTuple):
-    """A unit in the game. Units of one speed share one `roads` object."""
-
-    start: int
-    first_tick: int
-    roads: Roads
-
-
-@dataclass(frozen=True, eq=False)
-class Game:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Game(Course):
     """Junctions are numbered in the order of their ids, and only the places and the neighbourhood are kept.
 
     So a whole network and any part of it that holds the neighbourhood give the same game.
@@ -36,12 +30,7 @@ class Game:
     ids: list[str]
     rows: Ints
     """The position of each junction in the network."""
-    last_tick: int
-    start: int
-    exits: Ints
-    attacker_roads: Roads
-    """No road leaves an exit, because the first exit ends a route."""
-    units: tuple[GameUnit, ...]
+    force: Force
 
     @classmethod
     def build(cls, network: Network, scenario: Scenario) -> "Game":
@@ -51,10 +40,11 @@ class Game:
         start, starts, exits = rows[0], rows[1 : 1 + len(scenario.units)], np.unique(rows[1 + len(scenario.units) :])
         first_ticks = [scenario.first_tick(unit) for unit in scenario.units]
         speeds = {unit.speed for unit in scenario.units}
-        his, theirs = Timing.of(network, scenario, "attacker"), Timing.of(network, scenario, "police")
+        his, theirs = TravelTimes.of(network, scenario, "attacker"), TravelTimes.of(network, scenario, "police")
         attacker = his.roads(scenario.attacker.speed, scenario.tick, scenario.last_tick)
         police = {speed: theirs.roads(speed, scenario.tick, scenario.last_tick) for speed in speeds}
 
+        work.add(1_000_000 + 100 * len(network.roads))
         reached = fastest(attacker, [start], until=scenario.last_tick).arrival < NEVER
         for speed, roads in police.items():
             own = [unit.speed == speed for unit in scenario.units]
@@ -66,111 +56,65 @@ class Game:
         number[kept] = np.arange(len(kept))
 
         police = {speed: _part(roads, kept, number, scenario.last_tick) for speed, roads in police.items()}
+        units = tuple(
+            GameUnit(int(number[row]), leave, police[unit.speed])
+            for unit, row, leave in zip(scenario.units, starts, first_ticks, strict=True)
+        )
+        orders = {
+            index: int(number[network.junctions.index.get_loc(unit.post)])
+            for index, unit in enumerate(scenario.units)
+            if unit.post is not None
+        }
         return cls(
+            start=int(number[start]),
+            exits=number[exits],
+            attacker_roads=_part(attacker, kept[~np.isin(kept, exits)], number, scenario.last_tick),
+            last_tick=scenario.last_tick,
+            tick=scenario.tick,
+            waits="roads" if scenario.is_roadblocks else scenario.attacker.waits,
             network=network,
             scenario=scenario,
             ids=network.junctions.index[kept].tolist(),
             rows=kept,
-            last_tick=scenario.last_tick,
-            start=int(number[start]),
-            exits=number[exits],
-            attacker_roads=_part(attacker, kept[~np.isin(kept, exits)], number, scenario.last_tick),
-            units=tuple(
-                GameUnit(int(number[row]), leave, police[unit.speed])
-                for unit, row, leave in zip(scenario.units, starts, first_ticks, strict=True)
-            ),
+            force=Force(units, scenario.last_tick, allowed_posts(network, scenario.posts)[kept], orders),
         )
 
-    def share_police_with(self, other: "Game") -> None:
+    def with_force_of(self, other: "Game") -> "Game":
         """Save the units' searches, by taking them from a game that differs only in its exits."""
-        if np.array_equal(self.rows, other.rows):
-            vars(self).update(unit_trees=other.unit_trees, post_ticks=other.post_ticks)
-
-    def with_post_ticks(self, ticks: Ints) -> "Game":
-        """Return the game in which posts count as manned at other ticks. Its plans keep their true times."""
-        game = replace(self)
-        known = ("numbers", "attacker_tree", "attacker_roads_in", "exit_tree", "unit_trees")
-        vars(game).update({name: getattr(self, name) for name in known}, post_ticks=ticks)
-        return game
+        if self.force is other.force or not np.array_equal(self.rows, other.rows):
+            return self
+        return replace(self, force=other.force)
 
     def without_exits(self, exits: Collection[int]) -> "Game":
         """Return the game in which the attacker may neither use these exits nor drive through them."""
         return replace(self, exits=self.exits[~np.isin(self.exits, list(exits))])
 
-    @property
-    def waits(self) -> Waits:
-        """Under roadblocks losing time never helps him, so the freest rule stands for all three."""
-        return "roads" if self.scenario.is_roadblocks else self.scenario.attacker.waits
+    @cached_property
+    def as_roadblocks(self) -> "Game":
+        """The same game, in which each unit guards only one post."""
+        return replace(self, scenario=replace(self.scenario, tactic="roadblocks"), waits="roads")
 
     @cached_property
     def numbers(self) -> dict[str, int]:
         """The number of each junction id."""
         return {junction: number for number, junction in enumerate(self.ids)}
 
-    @cached_property
-    def is_exit(self) -> Flags:
-        marked = np.zeros(len(self.ids), dtype=bool)
-        marked[self.exits] = True
-        return marked
-
-    @cached_property
-    def attacker_tree(self) -> Tree:
-        """The attacker's fastest paths within the horizon."""
-        return fastest(self.attacker_roads, [self.start], until=self.last_tick)
-
-    @cached_property
-    def attacker_roads_in(self) -> Roads:
-        """The attacker's roads, reversed."""
-        return self.attacker_roads.reversed().with_changes(last_tick=self.last_tick)
-
-    @cached_property
-    def exit_tree(self) -> Tree:
-        """The ticks from each junction to the nearest exit. `before` is the next junction on the way there.
-
-        If times change, they are those of the drive that ends at the last tick.
-        """
-        return fastest(self.attacker_roads_in, self.exits, until=self.last_tick)
+    @property
+    def units(self) -> tuple[GameUnit, ...]:
+        return self.force.units
 
     @property
-    def earliest(self) -> Ints:
-        """The first tick at which the attacker can be at each junction."""
-        return self.attacker_tree.arrival
-
-    @cached_property
-    def latest(self) -> Ints:
-        """The last tick at each junction from which he can still escape. The corridor is `earliest <= t <= latest`."""
-        return (self.last_tick - self.exit_tree.arrival).astype(np.int32)
-
-    @property
-    def has_escape_route(self) -> bool:
-        return bool(self.latest[self.start] >= 0)
-
-    @cached_property
     def unit_trees(self) -> tuple[Tree, ...]:
-        """Each unit's fastest paths within the horizon, its delay included."""
-        return tuple(map(self._unit_tree, range(len(self.units))))
+        return self.force.trees()
 
-    def drive_units(self, threads: int) -> None:
-        """Find `unit_trees` now, on several cores."""
-        if threads > 1 and "unit_trees" not in vars(self):
-            with ThreadPoolExecutor(threads, thread_name_prefix="mlneigs") as pool:
-                vars(self)["unit_trees"] = tuple(pool.map(self._unit_tree, range(len(self.units))))
-
-    def _unit_tree(self, unit: int) -> Tree:
-        start, first_tick, roads = self.units[unit]
-        return fastest(roads, [start], leave=first_tick, until=self.last_tick)
+    @property
+    def post_ticks(self) -> Ints:
+        return self.force.post_ticks
 
     @cached_property
-    def post_ticks(self) -> Ints:
-        """The tick from which each unit (columns) can hold each junction (rows); `NEVER` where it may not."""
-        ticks = np.stack([tree.arrival for tree in self.unit_trees], axis=1)
-        ticks[~allowed_posts(self.network, self.scenario.posts)[self.rows]] = NEVER
-        for index, unit in enumerate(self.scenario.units):
-            if unit.post is not None:
-                ticks[:, index] = NEVER
-                if (post := self.numbers.get(str(unit.post))) is not None:
-                    ticks[post, index] = self.unit_trees[index].arrival[post]
-        return ticks
+    def manning(self) -> Manning:
+        """Under patrols, every junction is a post from the tick at which a unit can be there."""
+        return Manning(self, self.post_ticks, self.force.ordered)
 
 
 def part_of(first: Ints, head: Ints, tails: Ints, number: Ints, usable: Flags) -> tuple[Ints, Ints, Longs]:

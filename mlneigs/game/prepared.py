@@ -1,5 +1,6 @@
 """A scenario set on its network, ready to be solved."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import get_args
 
@@ -7,9 +8,8 @@ from mlneigs.base.arrays import NEVER
 from mlneigs.base.errors import InputError
 from mlneigs.game.model import Game
 from mlneigs.game.roads import fastest
-from mlneigs.game.rounding import rounding_warning
-from mlneigs.game.slips import short_horizon, slips
-from mlneigs.game.timing import Timing, whole_roads
+from mlneigs.game.slips import rounding_warning, short_horizon, slips
+from mlneigs.game.travel_times import TravelTimes, whole_roads
 from mlneigs.network import Network, Side
 from mlneigs.scenario import Ring, Scenario
 from mlneigs.scenario.driven import driven_network
@@ -27,7 +27,7 @@ class Prepared:
         self.changed = driven_network(network, self.scenario)
         self._check_orders()
         for side in get_args(Side):  # Indexing a network belongs to reading it, so it precedes the clock.
-            Timing.of(self.changed, self.scenario, side)
+            TravelTimes.of(self.changed, self.scenario, side)
 
     def _check_orders(self) -> None:
         ordered = [(index, unit) for index, unit in enumerate(self.scenario.units) if unit.post is not None]
@@ -37,6 +37,12 @@ class Prepared:
             if roads and fastest(roads, [start], goal=post).arrival[post] >= NEVER:
                 name = self.scenario.unit_name(index)
                 raise InputError(f'{name} has no road to its post, junction "{unit.post}". Give it another post.')
+
+    def on_ring(self, radius_m: float) -> "Prepared":
+        """Return the same scenario with a ring of this radius for its exits."""
+        ringed = Prepared(self.network, replace(self.scenario, exits=Ring(radius_m)))
+        ringed.notes = (*(note for note in self.notes if not note.startswith("Exits:")), *ringed.notes)
+        return ringed
 
     @property
     def is_whole(self) -> bool:

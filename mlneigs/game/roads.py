@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mlneigs.base import work
 from mlneigs.base.arrays import NEVER, Flags, Ints, Longs
 from mlneigs.base.compiled import heap_pop, heap_push, kernel, long
 from mlneigs.game import changing
@@ -21,6 +22,7 @@ class Roads(NamedTuple):
     @classmethod
     def between(cls, junctions: int, tail: Ints, head: Ints, ticks: Ints) -> "Roads":
         """Arrange the given roads, keeping the fastest of parallel ones."""
+        work.add(30_000 + 100 * len(tail))
         order = np.lexsort((ticks, tail.astype(np.int64) * junctions + head))
         tail, head, ticks = tail[order], head[order], ticks[order]
         keep = np.ones(len(tail), dtype=bool)
@@ -67,6 +69,7 @@ class Roads(NamedTuple):
 
     def ending_at(self, junctions: Ints) -> "Roads":
         """Return the roads without those that leave these junctions."""
+        work.add(30_000 + 10 * len(self.head))
         counts = np.diff(self.first)
         goes_on = np.ones(len(counts), dtype=bool)
         goes_on[junctions] = False
@@ -101,6 +104,11 @@ class Tree(NamedTuple):
     arrival: Ints
     before: Ints
 
+    def stops_to(self, junction: int) -> Ints:
+        """Return the rows (junction, tick) from a source to `junction`, both included."""
+        work.add(3_000)
+        return _stops_to(self.arrival, self.before, int(junction))
+
     def path_to(self, junction: int) -> list[int]:
         """Return the junctions from a source to `junction`, both included."""
         path = [int(junction)]
@@ -118,7 +126,9 @@ def fastest(
     """
     latest = until if isinstance(until, np.ndarray) else np.full(roads.junctions, until, dtype=np.int32)
     ticks = np.full(len(sources), leave, dtype=np.int32)
-    return Tree(*dijkstra(*roads, np.array(sources, dtype=np.int32), ticks, latest, int(goal), roads.changes))
+    arrival, before, steps = dijkstra(*roads, np.array(sources, np.int32), ticks, latest, int(goal), roads.changes)
+    work.add(20_000 + 2 * roads.junctions + 80 * steps)
+    return Tree(arrival, before)
 
 
 @kernel
@@ -131,19 +141,19 @@ def dijkstra(
     latest: Ints,
     goal: int,
     changes: Changes | None = None,
-) -> tuple[Ints, Ints]:
-    """The kernel of `fastest`. A heap key is the arrival in the high 32 bits and the junction in the low 32."""
+) -> tuple[Ints, Ints, int]:
+    """Return a tree and the steps taken. A heap key is the arrival in the high 32 bits and the junction in the low."""
     arrival = np.full(len(first) - 1, NEVER, dtype=np.int32)
     before = np.full(len(first) - 1, -1, dtype=np.int32)
     heap = np.empty(len(head) + len(sources) + 1, dtype=np.int64)
-    size = 0
+    size = steps = 0
     for at, source in enumerate(sources):
         if leave[at] <= latest[source] and leave[at] < arrival[source]:
             arrival[source] = leave[at]
             size = heap_push(heap, size, np.int64(leave[at]) << 32 | source)
     while size:
         key = heap_pop(heap, size)
-        size -= 1
+        size, steps = size - 1, steps + 1
         tick, junction = key >> 32, key & 0xFFFFFFFF
         if junction == goal:
             break
@@ -156,4 +166,16 @@ def dijkstra(
             if then < arrival[onward] and then <= latest[onward]:
                 arrival[onward], before[onward] = then, junction
                 size = heap_push(heap, size, then << 32 | onward)
-    return arrival, before
+    return arrival, before, steps
+
+
+@kernel
+def _stops_to(arrival: Ints, before: Ints, end: int) -> Ints:
+    size, junction = 0, end
+    while junction >= 0:
+        size, junction = size + 1, before[junction]
+    stops, junction = np.empty((size, 2), dtype=np.int32), end
+    for at in range(size - 1, -1, -1):
+        stops[at, 0], stops[at, 1] = junction, arrival[junction]
+        junction = before[junction]
+    return stops

@@ -1,25 +1,64 @@
 """The restricted game: the best lotteries over the plans and routes found so far."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import NamedTuple, TypeVar
 
 import highspy
 import numpy as np
 import pulp
 
+from mlneigs.base import work
 from mlneigs.base.arrays import Floats, Longs
 from mlneigs.base.deadline import Deadline
 from mlneigs.lp.pulp_compat import highs_index, minimise
 
 _TOLERANCE = 1e-9
-_IDLE_SOLVES = 12
-_SMALL = 60
-_REVIVED = 20
+_Strategy = TypeVar("_Strategy")
+
+
+class MasterTuning:
+    idle_solves = 12
+    """A strategy leaves the LP after this many solves outside the basis. A step's cost grows with the LP's size."""
+    small = 60
+    """An LP with fewer strategies of a side keeps them all, since it is quick anyway."""
+    stale_share = 0.2
+    """Strategies leave only when they are this share of a side, since each deletion costs a new factorisation."""
+    revived = 20
+    """The most that return at once. The best few usually make the others needless."""
+    slice_work = work.SECOND // 4
+    """HiGHS is stopped after about this much, so that Ctrl-C and the end of an effort are noticed."""
 
 
 class Equilibrium(NamedTuple):
     value: float
     plans: Floats
     routes: Floats
+    idle: int = 0
+    """For how many rounds in a row nothing has been added to the table."""
+
+
+class Distinct(list[_Strategy]):
+    """One side's strategies in the order of the master's table, each only once."""
+
+    def __init__(self, key: Callable[[_Strategy], Hashable]) -> None:
+        self._key = key
+        self._places: dict[Hashable, int] = {}
+
+    def add(self, strategies: Iterable[_Strategy]) -> list[_Strategy]:
+        """Append those that are new, and return them."""
+        known = len(self)
+        for strategy in strategies:
+            if self._places.setdefault(self._key(strategy), len(self)) == len(self):
+                self.append(strategy)
+        return self[known:]
+
+    def place(self, strategy: _Strategy) -> int:
+        return self._places[self._key(strategy)]
+
+    def played(self, weights: Floats) -> tuple[list[_Strategy], Floats]:
+        """Return those that have a weight, and their weights."""
+        places = np.flatnonzero(weights)
+        return [self[place] for place in places.tolist()], weights[places]
 
 
 class _Side:
@@ -38,8 +77,8 @@ class _Side:
         """Take out the strategies that have long been outside the basis, and return their places in the LP."""
         self.idle += 1
         self.idle[basic] = 0
-        stale = self.idle > _IDLE_SOLVES
-        if len(self.live) < _SMALL or stale.sum() * 5 < len(self.live):
+        stale = self.idle > MasterTuning.idle_solves
+        if len(self.live) < MasterTuning.small or stale.mean() < MasterTuning.stale_share:
             return np.zeros(0, dtype=np.int64)
         self.live, self.idle = self.live[~stale], self.idle[~stale]
         return np.flatnonzero(stale)
@@ -52,7 +91,7 @@ class _Side:
 
     def best_retired(self, advantage: Floats) -> Longs:
         advantage[self.live] = 0
-        best = np.argsort(-advantage, kind="stable")[:_REVIVED]
+        best = np.argsort(-advantage, kind="stable")[: MasterTuning.revived]
         return best[advantage[best] > 100 * _TOLERANCE]
 
 
@@ -84,7 +123,6 @@ class Master:
         self._table = np.zeros((64, 64), dtype=np.float32)
         self._plans, self._routes = _Side(), _Side()
         self._owner, self._floor = np.zeros(0, dtype=np.int64), np.zeros(0)
-        self.work = 0
 
     @property
     def payoffs(self) -> np.ndarray:
@@ -108,9 +146,21 @@ class Master:
         self.payoffs[:, new] = columns
         self._enter_routes(new)
 
+    def equilibria(self, deadline: Deadline, patience: int = 1) -> Iterator[Equilibrium]:
+        """Yield the equilibrium again and again, for the caller to add replies to it.
+
+        It ends when time runs out, or when nothing has been added for `patience` rounds in a row.
+        """
+        idle = 0
+        while idle < patience and (equilibrium := self.solve(deadline)):
+            before = self.payoffs.shape
+            yield equilibrium._replace(idle=idle)
+            idle = idle + 1 if self.payoffs.shape == before else 0
+
     def solve(self, deadline: Deadline) -> Equilibrium | None:
         """Return the equilibrium of the whole table, or None if time ran out."""
         while self._run(deadline):
+            work.add(700_000 + 5 * self.payoffs.size)
             answer = self._highs.getSolution()
             values, owner = answer.col_value, self._owner
             value = values[self._value_column] + self._usual
@@ -131,16 +181,18 @@ class Master:
         return None
 
     def _run(self, deadline: Deadline) -> bool:
-        """Solve the LP in slices of time, so that Ctrl-C is noticed. A failed warm start is repeated cold, once."""
+        """Solve the LP in slices. A failed warm start is repeated cold, once."""
         warm = True
         while not deadline.expired:
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(deadline.remaining, 0.5))
+            iteration_work = 10_000 + 5 * self._highs.getNumNz()
+            self._highs.setOptionValue("simplex_iteration_limit", 100 + MasterTuning.slice_work // iteration_work)
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.time_left)
             self._highs.run()
-            self.work += 20_000 + (10 + self._highs.getInfo().simplex_iteration_count) * self._highs.getNumNz() // 4
+            work.add(400_000 + (5 + self._highs.getInfo().simplex_iteration_count) * iteration_work)
             status = self._highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
                 return True
-            if status != highspy.HighsModelStatus.kTimeLimit:
+            if status not in (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kIterationLimit):
                 if not warm:
                     break
                 warm = False

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import pulp
 
+from mlneigs.base import work
 from mlneigs.base.deadline import FOREVER, Deadline
 
 Problem = Any
@@ -50,7 +51,9 @@ def minimise(problem: Problem, solver: Solver | None = None, deadline: Deadline 
     """
     if deadline.expired:
         return Solved(False, False, -math.inf)
-    solver = _configured(solver or pulp.HiGHS(msg=False), deadline, bool(problem.isMIP()))
+    size = len(problem.variables())
+    work.add(2_000_000 + 70_000 * size)
+    solver = _configured(solver or pulp.HiGHS(msg=False), deadline, bool(problem.isMIP()), size)
     stats = problem.solve(solver)
     if _IS_PULP_3:
         optimal = problem.sol_status == pulp.LpSolutionOptimal
@@ -68,15 +71,16 @@ def minimise(problem: Problem, solver: Solver | None = None, deadline: Deadline 
     return Solved(optimal, optimal or bool(found and problem.isMIP()), bound)
 
 
-def _configured(solver: Solver, deadline: Deadline, is_mip: bool) -> Solver:
+def _configured(solver: Solver, deadline: Deadline, is_mip: bool, size: int) -> Solver:
     solver = copy.copy(solver)
-    if math.isfinite(deadline.remaining):
-        solver.timeLimit = min(deadline.remaining + 1e-3, solver.timeLimit or math.inf)
+    if math.isfinite(deadline.time_left):
+        solver.timeLimit = min(deadline.time_left + 1e-3, solver.timeLimit or math.inf)
     if not isinstance(solver, pulp.HiGHS):
         solver.optionsDict = {**solver.optionsDict, "gapRel": 0} if is_mip else solver.optionsDict
     elif is_mip:
 
         def stop_if_expired(_kind: Any, _message: Any, _report: Any, control: Any, _data: Any) -> None:
+            work.add(200_000 + 2_000 * size)  # HiGHS asks after each round of cuts and each node.
             control.user_interrupt = deadline.expired
 
         solver.gapRel, solver.gapAbs = 0.0, 1e-9

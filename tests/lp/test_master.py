@@ -19,7 +19,7 @@ def test_every_solve_is_an_equilibrium_of_the_whole_table_although_unused_strate
     for turn in range(40):
         master.add_routes(payoffs[: 6 * turn, 4 * turn : 4 * turn + 4])
         master.add_plans(payoffs[6 * turn : 6 * turn + 6, : 4 * turn + 4])
-        value, plans, routes = master.solve(FOREVER)
+        value, plans, routes, _ = master.solve(FOREVER)
         table = payoffs[: 6 * turn + 6, : 4 * turn + 4]
         assert ((plans @ table).min(), (table @ routes).max()) == pytest.approx((value, value), abs=1e-6)
     assert value == pytest.approx(value_of(payoffs))
@@ -38,7 +38,7 @@ def test_routes_with_a_floor_need_only_that_and_the_value_is_the_others(usual):
     master = Master(usual=usual)
     master.add_routes(np.zeros((0, 3)), np.array([0.2, np.nan, np.nan]))
     master.add_plans(np.eye(3))
-    value, plans, _ = master.solve(FOREVER)
+    value, plans, *_ = master.solve(FOREVER)
     assert [value, *plans] == pytest.approx([0.4, 0.2, 0.4, 0.4])
 
 
@@ -46,5 +46,5 @@ def test_what_several_players_catch_adds_up():
     master = Master(players=2)
     master.add_routes(np.zeros((0, 3)))
     master.add_plans(np.eye(3)[[0, 1, 1, 2]], np.array([0, 0, 1, 1]))
-    value, plans, _ = master.solve(FOREVER)
+    value, plans, *_ = master.solve(FOREVER)
     assert [value, *plans] == pytest.approx([2 / 3, 2 / 3, 1 / 3, 1 / 3, 2 / 3])

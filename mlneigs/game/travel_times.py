@@ -14,7 +14,7 @@ from mlneigs.scenario import ROUNDING_SLACK, Scenario
 from mlneigs.traffic import Traffic
 
 
-class Timing(NamedTuple):
+class TravelTimes(NamedTuple):
     """Entries as in `Roads`, in seconds."""
 
     first: Ints
@@ -27,7 +27,7 @@ class Timing(NamedTuple):
     """Its `steady` is in seconds."""
 
     @classmethod
-    def of(cls, network: Network, scenario: Scenario, side: Side) -> "Timing":
+    def of(cls, network: Network, scenario: Scenario, side: Side) -> "TravelTimes":
         """The scenario must be resolved, and the network the one that `driven_network` gives."""
         if scenario.profile is None:
             return cls(*arranged(network, side))
@@ -50,10 +50,10 @@ class Timing(NamedTuple):
         )
         return ChangingRoads.of(Roads(self.first, self.head, ticks), changes)
 
-    def only(self, first: Ints, head: Ints, entries: Longs) -> "Timing":
+    def only(self, first: Ints, head: Ints, entries: Longs) -> "TravelTimes":
         """Return some of the entries, arranged anew."""
         spread = None if self.spread is None else self.spread[entries]
-        return Timing(first, head, self.seconds[entries], spread, self.changes and self.changes.of(entries))
+        return TravelTimes(first, head, self.seconds[entries], spread, self.changes and self.changes.of(entries))
 
 
 def road_ticks(seconds: Floats, speed: float, tick: float) -> Ints:
@@ -79,12 +79,12 @@ def arranged(network: Network, side: Side) -> tuple[Ints, Ints, Floats]:
 
 def whole_roads(network: Network, side: Side, speed: float, tick: float) -> Roads:
     """Return a driver's roads on the whole network, without traffic."""
-    return Timing(*arranged(network, side)).roads(speed, tick)
+    return TravelTimes(*arranged(network, side)).roads(speed, tick)
 
 
 def attacker_on(network: Network, scenario: Scenario, tick: float | None = None) -> Roads:
     """Return the attacker's roads on the whole network, under the scenario's traffic."""
-    return Timing.of(network, scenario, "attacker").roads(scenario.attacker.speed, tick or scenario.tick)
+    return TravelTimes.of(network, scenario, "attacker").roads(scenario.attacker.speed, tick or scenario.tick)
 
 
 @lru_cache(maxsize=2)
@@ -97,7 +97,7 @@ def _in_order(network: Network, side: Side) -> tuple[Longs, Longs]:
 
 
 @lru_cache(maxsize=2)
-def _in_traffic(network: Network, side: Side, traffic: Traffic, zero: int, jam: float, goes_on: bool) -> Timing:
+def _in_traffic(network: Network, side: Side, traffic: Traffic, zero: int, jam: float, goes_on: bool) -> TravelTimes:
     """Unless times go on changing, those at the crime hold for good."""
     (first, head, own_least), (order, starts), steps = arranged(network, side), _in_order(network, side), traffic.steps
     rows, scale = (network.roads[column].to_numpy()[order] for column in ("traffic_row", "traffic_factor"))
@@ -110,10 +110,10 @@ def _in_traffic(network: Network, side: Side, traffic: Traffic, zero: int, jam: 
     step, now = at_the_crime(changes)
     seconds, spread = np.minimum.reduceat(now, starts), np.fmax.reduceat(steps.spread[step], starts)
     if not (goes_on and traffic.varies):
-        return Timing(first, head, seconds, spread)
+        return TravelTimes(first, head, seconds, spread)
     until = np.where(step + 1 < links[:, HIGH], steps.begin[(step + 1) % len(steps.begin)], traffic.cycle) - zero
     steady = np.minimum.reduceat(np.where(links[:, HIGH] - links[:, LOW] > 1, until, ALWAYS), starts)
     opens_later = np.isinf(seconds) & (steady < ALWAYS)
     steady[opens_later], seconds[opens_later] = 0, own_least[opens_later]
     changes = changes._replace(steady=steady.astype(np.int32), factor=np.ones(len(starts)), table=table_of(changes))
-    return Timing(first, head, seconds, spread, changes)
+    return TravelTimes(first, head, seconds, spread, changes)
