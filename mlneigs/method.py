@@ -4,11 +4,13 @@ import math
 import os
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar, get_args
 
 from mlneigs.base import fields
-from mlneigs.base.deadline import Deadline
+from mlneigs.base.arrays import Ints
+from mlneigs.base.deadline import Deadline, run_until
+from mlneigs.base.errors import MlneigsError
 from mlneigs.base.observer import SILENT, Bounds, Observer
 from mlneigs.game import Game
 from mlneigs.strategies import Plan, Route
@@ -16,6 +18,13 @@ from mlneigs.strategies import Plan, Route
 Status = Literal["optimal", "time_limit", "interrupted", "stalled", "no_escape_route"]
 Preference = Literal["soonest", "fewest", "tightest"]
 Objective = Literal["guarantee", "likely"]
+
+ROUNDING = 1e-9
+"""Two probabilities that differ by less are the same."""
+_SOLVER_TOLERANCE = 1e-6
+"""By how much a bound from a linear or integer program may be off."""
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +34,8 @@ class Settings:
     seed: int = 0
     threads: int = 1
     observer: Observer = SILENT
+    known_cut: Ints | None = None
+    """Junctions that every route crosses and that units can share out well, if an earlier step has found some."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +43,8 @@ class Search:
     """The options of `solve`. Building it refuses those that make no sense."""
 
     time_limit: float = 60
+    effort: float | None = None
+    """Seconds of work. It takes the place of the time limit."""
     gap: float = 1e-6
     seed: int = 0
     threads: int | None = None
@@ -43,20 +56,45 @@ class Search:
     def __post_init__(self) -> None:
         if self.time_limit != math.inf:
             fields.number(self.time_limit, "the time limit", least=0)
+        if self.effort is not None:
+            fields.number(self.effort, "the effort", least=0)
         if self.max_plans is not None:
             fields.whole(self.max_plans, "the most plans", 1, 10**9)
         fields.choice(self.prefer, "prefer", get_args(Preference))
         fields.choice(self.objective, "the objective", get_args(Objective))
         self.settings()
 
-    def settings(self) -> Settings:
-        """Return the settings of a method that never runs out of time."""
-        threads = _cores() if self.threads is None else self.threads
+    def settings(self, deadline: Deadline | None = None, observer: Observer = SILENT) -> Settings:
+        """Return the settings of a method. With an effort it gets one core, since threads would race."""
+        threads = _cores() if self.threads is None else fields.whole(self.threads, "threads", 1, 1024)
         return Settings(
+            deadline=deadline or Deadline(),
             gap=fields.number(self.gap, "the gap", least=0),
             seed=fields.whole(self.seed, "the seed", 0, 2**63 - 1),
-            threads=fields.whole(threads, "threads", 1, 1024),
+            threads=threads if self.effort is None else 1,
+            observer=observer,
         )
+
+    @property
+    def limit(self) -> float:
+        """The seconds of time or of work that are in force."""
+        return self.time_limit if self.effort is None else self.effort
+
+    def run(self, job: Callable[[Deadline], _Result], observer: Observer = SILENT) -> _Result:
+        """Run a job within the effort, or else the time limit."""
+        return run_until(self.limit, job, observer, counts_work=self.effort is not None)
+
+    def recorded(self) -> dict[str, Any]:
+        """Return the fields by which a result can be made again. A limit that was not in force is None."""
+        has_time_limit = self.effort is None and math.isfinite(self.time_limit)
+        return {
+            "gap": self.gap,
+            "seed": self.seed,
+            "threads": self.settings().threads,
+            "time_limit": float(self.time_limit) if has_time_limit else None,
+            "effort": None if self.effort is None else float(self.effort),
+            "max_plans": self.max_plans,
+        }
 
 
 def _cores() -> int:
@@ -84,6 +122,49 @@ class Outcome:
 
 Method = Callable[[Game, Settings], Outcome]
 """Solves a game that has an escape route."""
+_Method = TypeVar("_Method", bound=Callable[..., Outcome])
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a method says of itself."""
+
+    rules: frozenset[str]
+    """The rules that it knows. It is never given a scenario that has others."""
+    compile_kernels: Callable[[Observer], None] | None = None
+    """Runs before its clock starts."""
+    keeps_plans: bool = False
+    """Whether its plans are to be shown as it made them, untidied."""
+
+
+def supports(
+    *rules: str, compile_kernels: Callable[[Observer], None] | None = None, keeps_plans: bool = False
+) -> Callable[[_Method], _Method]:
+    """Declare the rules that a method knows, of "patrols" and "roadblocks"."""
+
+    def declare(method: _Method) -> _Method:
+        method.declaration = Declaration(frozenset(rules), compile_kernels, keeps_plans)  # type: ignore[attr-defined]
+        return method
+
+    return declare
+
+
+class CrossedBoundsError(MlneigsError):
+    """A lower bound is above an upper one, so one of them is not proven."""
+
+
+def check_bounds(lower: float, upper: float) -> None:
+    if not lower <= upper + _SOLVER_TOLERANCE:
+        raise CrossedBoundsError(
+            f"The method claims a guarantee of {lower:.9g}, and also that none can be above {upper:.9g}. "
+            "One of these is wrong, so there is no answer. This is a fault in the method, and not in your input."
+        )
+
+
+def with_plans(outcome: Outcome, plans: tuple[Plan, ...], best_route: Route | None, lower: float) -> Outcome:
+    """Return the outcome with other plans, which catch the attacker's best route with probability `lower`."""
+    check_bounds(lower, outcome.upper)
+    return replace(outcome, plans=plans, best_route=best_route, lower=min(lower, outcome.upper))
 
 
 _Lower = TypeVar("_Lower")
@@ -94,25 +175,30 @@ class Proven(Generic[_Lower, _Upper]):
     """The best bounds so far, each with its proof in the method's own form. Any thread may offer one.
 
     `upper` begins at 1, and `lower` below 0 until the first offer. The observer and the history get every change. An
-    offer must gain `noise`, and unless that is 0 the bounds are reported to 12 decimals.
+    offer must gain `noise`, and unless that is 0 the bounds are reported to 12 decimals. An offer that crosses the
+    other bound raises `CrossedBoundsError`.
     """
 
     lower_proof: _Lower
 
     def __init__(self, settings: Settings, upper_proof: _Upper, *, noise: float = 1e-10) -> None:
-        self._settings, self._noise = settings, noise
+        self.settings, self._noise = settings, noise
         self._lock = threading.Lock()
         self._history: list[Bounds] = []
         self.lower, self.upper, self.upper_proof = -1.0, 1.0, upper_proof
 
     @property
     def closed(self) -> bool:
-        return self.upper - self.lower <= self._settings.gap + self._noise
+        return self.upper - self.lower <= self.settings.gap + self._noise
+
+    def is_finished(self) -> bool:
+        return self.closed or self.settings.deadline.expired
 
     def offer_lower(self, lower: float, proof: _Lower, *, even_if_worse: bool = False) -> None:
         """Offer plans that catch the attacker's best route with probability `lower`."""
         with self._lock:
             if even_if_worse or lower > self.lower + self._noise:
+                check_bounds(lower, self.upper)
                 self.lower, self.lower_proof = lower, proof
                 self._record()
 
@@ -120,6 +206,7 @@ class Proven(Generic[_Lower, _Upper]):
         """Offer routes that no plan catches with a probability above `upper`."""
         with self._lock:
             if upper <= self.upper - self._noise:
+                check_bounds(self.lower, upper)
                 self.upper, self.upper_proof = upper, proof
                 self._record()
 
@@ -134,18 +221,19 @@ class Proven(Generic[_Lower, _Upper]):
         )
 
     def _record(self) -> None:
-        self.upper = max(self.lower, self.upper)
+        self.upper = max(self.lower, self.upper)  # They cross by a rounding error at most.
         lower, upper = (min(1.0, max(0.0, float(bound))) for bound in (self.lower, self.upper))
         if self._noise:
             lower, upper = round(lower, 12), round(upper, 12)
         if not self._history or self._history[-1][1:] != (lower, upper):
-            self._history.append(Bounds(self._settings.deadline.elapsed, lower, upper))
-            self._settings.observer.bounds(self._history[-1])
+            self._history.append(Bounds(self.settings.deadline.elapsed, lower, upper))
+            self.settings.observer.bounds(self._history[-1])
 
 
 def status_of(outcome: Outcome, settings: Settings) -> Status:
     """Say why a method that has just returned `outcome` stopped."""
-    if outcome.upper - outcome.lower <= settings.gap + 1e-9:
+    check_bounds(outcome.lower, outcome.upper)
+    if outcome.upper - outcome.lower <= settings.gap + ROUNDING:
         return "optimal"
     if settings.deadline.interrupted:
         return "interrupted"

@@ -2,33 +2,35 @@
 
 from dataclasses import replace
 from importlib import import_module
+from typing import NamedTuple
 
 from mlneigs.base import fields
-from mlneigs.base.deadline import Deadline, run_until
+from mlneigs.base.budget import Budget
+from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import SILENT, Observer
+from mlneigs.finishing import finisher_for
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.method import Method, Objective, Preference, Search, status_of
+from mlneigs.method import Declaration, Method, Objective, Preference, Search, Settings, status_of
 from mlneigs.network import Network
-from mlneigs.result.advice import Advice, RingTrial
-from mlneigs.result.finding import Finding, no_escape, result_of
-from mlneigs.result.model import Result
+from mlneigs.result.advice import Advice
+from mlneigs.result.building import ResultParts, no_escape, result_of
+from mlneigs.ring_choice import ChosenRing, chosen_ring
 from mlneigs.scenario import Ring, Scenario
 from mlneigs.solution import Solution
+from mlneigs.tactics import tactic_of
+from mlneigs.variation import trial
+from mlneigs.variation.planner import Planner
 
 METHODS = {"certified": "mlneigs.certified", "mln": "mlneigs.paper.mln", "milp": "mlneigs.paper.milp"}
+"""The module of each named method. Its `solve_game` says by `method.supports` which rules it knows."""
 
-_FOR_ADVICE = 0.25, 3.0
-"""The share of the time limit that is kept back for tidying and advice, and the most seconds."""
-_FOR_CUTTING = 0.4, 15.0
-"""The same, when the lottery must also be cut short."""
-_FOR_RINGS = 0.4
-"""The share of the time limit in which a ring of "auto" is chosen."""
-_BEFORE_VARIATION = 0.25
-"""The share of the time limit for the stated times, if the scenario has a variation to plan for."""
-_BESIDE_LIKELY = 2.0
-"""With the objective "likely", the seconds in which to look for a seal, which would be best at that too."""
+
+class ChosenMethod(NamedTuple):
+    name: str
+    solve_game: Method
+    declaration: Declaration
 
 
 def prepare(network: Network, scenario: Scenario) -> Game:
@@ -42,6 +44,7 @@ def solve(
     *,
     method: str | Method = "certified",
     time_limit: float = 60,
+    effort: float | None = None,
     gap: float = 1e-6,
     seed: int = 0,
     threads: int | None = None,
@@ -61,10 +64,13 @@ def solve(
         "certified", "mln" (the paper's), "milp", or a function with their signature.
     time_limit
         Seconds for solving, tidying and advice together. A first compilation comes on top.
+    effort
+        Stop after this much work, in place of the time limit; 1 is about a second's. It runs on one core, and one
+        seed gives one solution however busy the machine is.
     gap
         Stop when `upper - lower` is at most this.
     seed
-        The same seed gives the same solution, unless time runs out.
+        The same seed gives the same solution, with an `effort`.
     threads
         Cores to use; by default all.
     max_plans
@@ -78,6 +84,7 @@ def solve(
     """
     search = Search(
         time_limit=time_limit,
+        effort=effort,
         gap=gap,
         seed=seed,
         threads=threads,
@@ -91,90 +98,85 @@ def solve(
 
 def solve_prepared(prepared: Prepared, method: str | Method, options: Search, observer: Observer) -> Solution:
     """Solve a scenario that is already set on its network."""
-    name, solve_game = _method(method, prepared.scenario)
-    if prepared.scenario.variation and options.objective == "likely":
+    compile_kernels(prepared.scenario, observer, method=method)
+
+    def job(deadline: Deadline) -> Solution:
+        return solve_within(ChosenRing(prepared), method, options, options.settings(deadline, observer))
+
+    return options.run(job, observer)
+
+
+def solve_within(ring: ChosenRing, method: str | Method, options: Search, settings: Settings) -> Solution:
+    """Solve by the deadline of `settings`, whose clock is running. A ring that is still "auto" is chosen first."""
+    chosen = check_method(method, ring.prepared.scenario)
+    if ring.prepared.scenario.variation and options.objective == "likely":
         raise InputError("variation and --objective likely each choose the lottery. Keep one of them.")
-    compile_kernels(prepared.scenario, observer, method=name)
-
-    def work(deadline: Deadline) -> Result:
-        chosen, rings = prepared, tuple[RingTrial, ...]()
-        if prepared.ring == Ring("auto"):
-            from mlneigs.planning.rings import chosen_ring
-
-            brief = deadline.within(_FOR_RINGS * deadline.remaining)
-            chosen, rings = chosen_ring(prepared, replace(options.settings(), deadline=brief, observer=observer))
-        finding = _find(chosen, name, solve_game, options, deadline, observer)
-        return result_of(chosen, name, finding._replace(advice=replace(finding.advice, rings=rings)))
-
-    return Solution.of(replace(run_until(options.time_limit, work, observer), gap=options.gap))
+    if ring.prepared.ring == Ring("auto"):
+        ring = chosen_ring(ring.prepared, replace(settings, deadline=settings.deadline.part(Budget.ring)))
+    parts = _find(ring.prepared, chosen, options, replace(settings, known_cut=ring.cut and ring.cut.posts))
+    parts = parts._replace(advice=replace(parts.advice, rings=ring.trials))
+    return Solution.of(replace(result_of(ring.prepared, chosen.name, parts), **options.recorded()))
 
 
-def check_method(name: str, scenario: Scenario) -> None:
-    """Refuse a method that does not know the scenario's rules."""
-    if name in ("mln", "milp") and scenario.is_roadblocks:
-        raise InputError(
-            f"--method {name} is the paper's, and solves patrols within a horizon, not roadblocks. "
-            'Use --method certified, or give a horizon and tactic = "patrols".'
-        )
+def check_method(method: str | Method, scenario: Scenario) -> ChosenMethod:
+    """Find a method, and refuse it if it does not know the scenario's rules.
 
-
-def compile_kernels(scenario: Scenario, observer: Observer = SILENT, *, method: str = "certified") -> None:
-    """Compile or load what a solve of this scenario runs, before its clock starts."""
-    from mlneigs.roadblocks import warm_up
-
-    warm_up.compile_kernels(observer)
-    if scenario.variation:
-        from mlneigs.planning.variation import trial
-
-        trial.compile_kernels(observer)
-    if not scenario.is_roadblocks:
-        from mlneigs import certified
-
-        certified.compile_kernels(observer)
-    if method in ("mln", "milp"):
-        from mlneigs.paper.warm_up import compile_kernels
-
-        compile_kernels()
-
-
-def _find(
-    prepared: Prepared, name: str, solve_game: Method, options: Search, deadline: Deadline, observer: Observer
-) -> Finding:
-    from mlneigs.planning.finishing import Finisher
-
-    game, warnings = prepared.game, prepared.warnings() if options.advise else prepared.network.source.warnings
-    if not game.has_escape_route:
-        return Finding(no_escape(game), "no_escape_route", Advice(), warnings, deadline.elapsed)
-    settings = options.settings()
-    stated = deadline.within(_BEFORE_VARIATION * deadline.remaining) if game.scenario.variation else deadline
-    search = replace(settings, deadline=replace(stated, limit=_search_limit(options, stated.limit)), observer=observer)
-    outcome = solve_game(game, search)
-    status, finisher = status_of(outcome, search), Finisher(game, options, stated, whole=prepared.is_whole)
-    is_improved = (options.advise and name != "mln") or options.objective == "likely"
-    outcome, advice = finisher.improved(outcome, solve_game, search) if is_improved else finisher.cut(outcome)
-    if game.scenario.variation:
-        finisher = Finisher(game, options, deadline, whole=prepared.is_whole)
-        outcome, advice = finisher.for_variation(outcome, advice)
-    if options.advise:
-        advice = finisher.assessed(outcome, advice)
-    if "optimal" in (status, status_of(outcome, settings)) or options.objective == "likely":
-        status = status_of(outcome, settings)  # Tidying can close the gap, and cutting open it.
-    return Finding(outcome, status, advice, warnings, deadline.elapsed)
-
-
-def _search_limit(options: Search, seconds: float) -> float:
-    share, most = _FOR_CUTTING if options.max_plans else _FOR_ADVICE if options.advise else (0, 0)
-    limit = max(seconds * (1 - share), seconds - most)
-    return min(limit, _BESIDE_LIKELY) if options.objective == "likely" else limit
-
-
-def _method(method: str | Method, scenario: Scenario) -> tuple[str, Method]:
+    One that declares nothing is taken to know patrols alone if it has a name, and else both tactics.
+    """
     if callable(method):
-        function = getattr(method, "func", method)
-        home = getattr(function, "__module__", "")
-        known = (name for name, module in METHODS.items() if home.startswith(module))
-        name = next(known, getattr(function, "__name__", "custom"))
-        check_method(name, scenario)
-        return name, method
-    check_method(fields.choice(method, "method", METHODS), scenario)
-    return method, import_module("mlneigs.roadblocks" if scenario.is_roadblocks else METHODS[method]).solve_game
+        function, assumed = getattr(method, "func", method), Declaration(frozenset({"patrols", "roadblocks"}))
+        named = (name for name, module in METHODS.items() if module == getattr(function, "__module__", None))
+        name = next(named, getattr(function, "__name__", "custom"))
+    else:
+        name, assumed = fields.choice(method, "method", METHODS), Declaration(frozenset({"patrols"}))
+        function = method = import_module(METHODS[name]).solve_game
+    declaration, tactic = getattr(function, "declaration", assumed), tactic_of(scenario).name
+    if tactic not in declaration.rules:
+        way_out = 'give a horizon and tactic = "patrols"' if tactic == "roadblocks" else 'set tactic = "roadblocks"'
+        raise InputError(
+            f"--method {name} solves {' and '.join(sorted(declaration.rules))}, not {tactic}. "
+            f"Use --method certified, or {way_out}."
+        )
+    return ChosenMethod(name, method, declaration)
+
+
+def compile_kernels(scenario: Scenario, observer: Observer = SILENT, *, method: str | Method = "certified") -> None:
+    """Compile or load what a solve of this scenario runs, before its clock starts."""
+    declaration = check_method(method, scenario).declaration
+    tactic_of(scenario).compile_kernels(observer)
+    if scenario.variation:
+        trial.compile_kernels(observer)
+    if declaration.compile_kernels:
+        declaration.compile_kernels(observer)
+
+
+def _find(prepared: Prepared, method: ChosenMethod, options: Search, settings: Settings) -> ResultParts:
+    game, deadline = prepared.game, settings.deadline
+    warnings = prepared.warnings() if options.advise else prepared.network.source.warnings
+    if not game.has_escape_route:
+        return ResultParts(no_escape(game), "no_escape_route", Advice(), warnings, deadline.elapsed)
+    stated = deadline.part(Budget.stated_times) if game.scenario.variation else deadline
+    search = replace(settings, deadline=_search_deadline(options, stated))
+    outcome = method.solve_game(game, search)
+    status, finisher = status_of(outcome, search), finisher_for(game, options, stated, whole=prepared.is_whole)
+    if (options.advise and not method.declaration.keeps_plans) or options.objective == "likely":
+        outcome, advice = finisher.improved(outcome, method.solve_game, search)
+    else:
+        outcome, advice = finisher.cut(outcome)
+    if game.scenario.variation and not deadline.expired:
+        planner = Planner(game, options.settings(), options.max_plans)
+        outcome, advice = planner.planned(outcome, advice, deadline.part(Budget.variation))
+    if options.advise:
+        advice = finisher_for(game, options, deadline, whole=prepared.is_whole).assessed(outcome, advice)
+    final = status_of(outcome, options.settings())
+    if "optimal" in (status, final) or options.objective == "likely":
+        status = final  # Tidying can close the gap, and cutting open it.
+    return ResultParts(outcome, status, advice, warnings, deadline.elapsed)
+
+
+def _search_deadline(options: Search, deadline: Deadline) -> Deadline:
+    if options.max_plans:
+        deadline = deadline.sparing(Budget.cutting)
+    elif options.advise:
+        deadline = deadline.sparing(Budget.advice)
+    return deadline.part(Budget.beside_likely) if options.objective == "likely" else deadline

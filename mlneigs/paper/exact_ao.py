@@ -9,10 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mlneigs.base import work
 from mlneigs.base.arrays import Flags, Floats, Ints
-from mlneigs.base.compiled import kernel, now
-from mlneigs.base.deadline import FOREVER, Deadline
+from mlneigs.base.compiled import charge, is_due, kernel
+from mlneigs.base.deadline import FOREVER, Alarm, Deadline
 from mlneigs.game import Game
+from mlneigs.game.warming import WarmUp
+from mlneigs.generate import grid_game
 from mlneigs.layers import Layers, build_layers, log_weights
 from mlneigs.strategies import Plan, Route
 
@@ -32,13 +35,20 @@ def exact_ao(
     is_exit[[layers.numbers[game.ids[junction]] for junction in game.exits]] = True
     (start,) = layers.states_of([(game.ids[game.start], 0)])
     graph = layers.first, layers.head, layers.junction, layers.tick, log_weights(layers.presence(plans))
-    state, cost, before = _dijkstra(*graph, start, is_exit, game.waits == "roads", *deadline.for_kernels)
+    state, cost, before = _dijkstra(*graph, start, is_exit, game.waits == "roads", deadline.alarm)
+    work.add(500_000 + 30 * len(layers))
     if state < 0:
         raise TimeoutError
     path = [state]
     while before[path[-1]] >= 0:
         path.append(int(before[path[-1]]))
     return layers.route_through(path[::-1]), abs(math.expm1(-cost))
+
+
+@WarmUp
+def compile_kernels() -> None:
+    """Run every kernel on a tiny game. The first time on a machine, that takes a few seconds."""
+    exact_ao(Game.build(*grid_game(2, units=1, exits=1, waits="never")), ())
 
 
 @kernel
@@ -51,8 +61,7 @@ def _dijkstra(
     start: int,
     is_exit: Flags,
     slow: bool,
-    clock: Floats,
-    limit: float,
+    alarm: Alarm,
 ) -> tuple[int, float, Ints]:
     """All moves into a state weigh the same, so the first to reach it is the best, even at an infinite weight.
 
@@ -61,8 +70,9 @@ def _dijkstra(
     before = np.full(len(weight), _UNSEEN, dtype=np.int32)
     before[start] = -1
     heap = [(weight[start], tick[start], np.int32(start))]
-    while heap and now(clock) < limit:
+    while heap and not is_due(alarm):
         cost, _, state = heapq.heappop(heap)
+        charge(alarm, 200)
         if is_exit[junction[state]]:
             return int(state), cost, before
         for move in range(first[state], first[state + 1]):

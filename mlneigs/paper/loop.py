@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from mlneigs.attacker.replies import reply_to_one
+from mlneigs.base import work
 from mlneigs.base.arrays import Floats
 from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
 from mlneigs.lp.pulp_compat import Solver
+from mlneigs.method import Outcome, Proven, Settings
 from mlneigs.paper.restricted_lp import lottery, restricted_lp
 from mlneigs.strategies import Plan, Route, fastest_route, standing_plan
 
@@ -76,4 +80,19 @@ def iterations(
 
 
 def _payoff(plans: Sequence[Plan], routes: Sequence[Route]) -> Floats:
+    work.add(300 * len(plans) * sum(len(route.stops) for route in routes))
     return np.array([[plan.catches(route) for plan in plans] for route in routes])
+
+
+class BestOfLoop(Proven[tuple[tuple[Plan, ...], Route], tuple[Route, ...]]):
+    """Keeps the plans with the attacker's best route. It begins with standing still, in case time runs out at once."""
+
+    def __init__(self, game: Game, settings: Settings) -> None:
+        super().__init__(settings, (fastest_route(game),), noise=0)
+        plan = standing_plan(game)
+        reply, lower = reply_to_one(game, plan)
+        self.offer_lower(lower, ((plan,), reply))
+
+    def outcome(self, **details: Any) -> Outcome:
+        plans, reply = self.lower_proof
+        return self.outcome_with(plans, self.upper_proof, reply, details=details)

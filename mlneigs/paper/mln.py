@@ -5,22 +5,19 @@ The loop never sees a true bound. Those are worked out beside it, by the exact r
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
-from mlneigs.attacker.replies import best_route
-from mlneigs.certified import best_plan
+from mlneigs.base.budget import Budget
+from mlneigs.certified import best_plan, best_route
 from mlneigs.game import Game
 from mlneigs.layers import Layers, build_layers, check_size, count_states
-from mlneigs.method import Outcome, Settings
+from mlneigs.method import Outcome, Settings, supports
 from mlneigs.paper.approx_do import approx_do
-from mlneigs.paper.exact_ao import exact_ao
-from mlneigs.paper.incumbent import Incumbent
-from mlneigs.paper.loop import Iteration, Restricted, iterations
+from mlneigs.paper.exact_ao import compile_kernels, exact_ao
+from mlneigs.paper.loop import BestOfLoop, Iteration, Restricted, iterations
 from mlneigs.strategies import Route
 
 MAX_STATES = 10_000_000
-_GRACE_SECONDS = 0.2
 
 
 class Step(NamedTuple):
@@ -32,6 +29,7 @@ class Step(NamedTuple):
     lower: float
 
 
+@supports("patrols", compile_kernels=compile_kernels, keeps_plans=True)
 def solve_game(
     game: Game, settings: Settings, *, layers: Layers | None = None, on_step: Callable[[Step], None] | None = None
 ) -> Outcome:
@@ -40,7 +38,7 @@ def solve_game(
     `layers` are the corridor unless given. `details["product_utility"]` is the paper's U_d*, which is no bound.
     """
     layers, deadline = layers or corridor(game), settings.deadline
-    incumbent, steps, utilities, converged = Incumbent(game, settings), list[Step](), [], False
+    so_far, steps, utilities, converged = BestOfLoop(game, settings), list[Step](), [], False
 
     def attacker(restricted: Restricted) -> Route:
         route, utility = exact_ao(game, restricted.plan_lottery, layers, deadline)
@@ -54,17 +52,17 @@ def solve_game(
                 raise TimeoutError
             step = Step(iteration, utilities[-1], *reply)
             steps = [max([step, *steps[:1]], key=lambda kept: kept.lower), step]
-            incumbent.offer_lower(step.lower, (plans, step.reply))
+            so_far.offer_lower(step.lower, (plans, step.reply))
             if on_step:
                 on_step(step)
         converged = True
     if not steps:
-        return incumbent.outcome(iterations=0, converged=False, states=len(layers))
+        return so_far.outcome(iterations=0, converged=False, states=len(layers))
     best, last = steps
     answer = last if converged else best
-    incumbent.offer_lower(answer.lower, (answer.iteration.restricted.plan_lottery, answer.reply), even_if_worse=True)
-    _prove_upper(game, last.iteration.restricted, incumbent, settings)
-    return incumbent.outcome(
+    so_far.offer_lower(answer.lower, (answer.iteration.restricted.plan_lottery, answer.reply), even_if_worse=True)
+    _prove_upper(game, last.iteration.restricted, so_far, settings)
+    return so_far.outcome(
         product_utility=answer.product_utility,
         iterations=last.iteration.number,
         converged=converged,
@@ -78,10 +76,9 @@ def corridor(game: Game) -> Layers:
     return build_layers(game, "corridor")
 
 
-def _prove_upper(game: Game, restricted: Restricted, incumbent: Incumbent, settings: Settings) -> None:
+def _prove_upper(game: Game, restricted: Restricted, so_far: BestOfLoop, settings: Settings) -> None:
     """A loop that has used all the time gets a moment more, so that its upper bound need not be 1."""
-    deadline = settings.deadline
-    deadline = replace(deadline, limit=max(deadline.limit, deadline.elapsed + _GRACE_SECONDS))
+    deadline = settings.deadline.extended(Budget.grace_seconds)
     with suppress(TimeoutError):
         routes = restricted.route_lottery(None, deadline)
-        incumbent.offer_upper(best_plan(game, routes, deadline)[1], routes)
+        so_far.offer_upper(best_plan(game, routes, deadline)[1], routes)

@@ -1,5 +1,5 @@
 """The certified method under roadblocks: each unit drives to one post and holds it."""
 
-from mlneigs.roadblocks.solver import solve_game
+from mlneigs.roadblocks.solver import compile_kernels, solve_game
 
-__all__ = ["solve_game"]
+__all__ = ["compile_kernels", "solve_game"]

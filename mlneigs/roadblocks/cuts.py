@@ -4,27 +4,62 @@ Every route crosses a cut, and the first of its posts that he reaches, he reache
 by then with some probability, that is a guarantee.
 """
 
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.base.arrays import NEVER, Flags, Floats, Ints
-from mlneigs.game.roads import fastest
-from mlneigs.roadblocks.flow import UNLIMITED, FlowGraph
-from mlneigs.roadblocks.ground import Ground
-from mlneigs.roadblocks.sectors import Sector, sectors_of
+from mlneigs.base import work
+from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs
+from mlneigs.base.deadline import Deadline
+from mlneigs.base.flow import UNLIMITED, FlowGraph
+from mlneigs.game import Manning
+from mlneigs.game.capture import in_time
+from mlneigs.roadblocks.tuning import CutTuning
 
 _FINEST = 2**24
 """The capacity of a junction at the highest price."""
 _UNHELD = 2**40
-_CHEAPEST = 1e-4
-"""No unit's price falls under this part of the highest."""
-_SHARPNESS = 6.0
-"""A post goes to its able units in proportion to 1 over this power of their prices."""
-_SHAKE = 0.1
-_COMFORT = 0.02
-"""How much dearer a long drive with no time to spare makes a junction."""
+"""That of a junction which no unit reaches in time."""
+
+
+class Sector(NamedTuple):
+    """Posts of a cut that compete for the same units."""
+
+    posts: Longs
+    units: Longs
+
+    @property
+    def share(self) -> Fraction:
+        """The units for each post. It may be above 1."""
+        return Fraction(len(self.units), len(self.posts))
+
+
+def sectors_of(able: Flags) -> list[Sector]:
+    """Return the sectors, weakest first. `able` marks for each post (rows) the units that reach it in time.
+
+    A set of posts that only `k` units can reach in time can each be held with a probability of at most `k` over their
+    number. The set where that is lowest is the weakest sector. Without it and its units, the same rule gives the next
+    (Hall's theorem shows that all these shares can be had at once).
+    """
+    return _split(able, np.arange(able.shape[0]), np.flatnonzero(able.any(axis=0))) if len(able) else []
+
+
+def _split(able: Flags, posts: Longs, units: Longs) -> list[Sector]:
+    """Offer every post the mean share. The posts that cannot all have it are the weaker part."""
+    post, unit = np.nonzero(able[np.ix_(posts, units)])
+    work.add(100_000)
+    count, sink = len(posts), len(posts) + len(units)
+    tails = np.concatenate((post, np.arange(count, sink)))
+    graph = FlowGraph.of(sink + 1, tails, np.concatenate((count + unit, np.full(len(units), sink))))
+    supply = np.repeat((len(units), 0), (count, len(units) + 1))
+    weak, _ = graph.sides(supply, np.repeat((UNLIMITED, count), (len(post), len(units))))
+    if not weak.any():
+        return [Sector(posts, units)]
+    parts = (weak, ~weak)
+    return [sector for part in parts for sector in _split(able, posts[part[:count]], units[part[count:sink]])]
 
 
 class Cut(NamedTuple):
@@ -34,115 +69,149 @@ class Cut(NamedTuple):
     sectors: list[Sector]
 
     @classmethod
-    def at(cls, ground: Ground, junctions: Ints) -> "Cut":
+    def at(cls, manning: Manning, junctions: Ints) -> "Cut":
         """Judge a set of junctions that every route crosses, leaving out those that he cannot reach first."""
-        game = ground.game
-        due = fastest(game.attacker_roads.ending_at(junctions), [game.start], until=game.latest).arrival[junctions]
+        due = manning.course.up_to(junctions).arrival[junctions]
         posts, due = junctions[due < NEVER], due[due < NEVER]
-        return cls(posts, due, sectors_of(ground.ticks[posts] <= due[:, None]))
+        return cls(posts, due, sectors_of(manning.able(posts, due)))
 
     @property
     def share(self) -> Fraction:
-        """The guarantee, or more than 1 if there are units to spare."""
+        """The units for each post of the weakest sector. It is above 1 if there are units to spare."""
         return self.sectors[0].share
 
     @property
-    def rank(self) -> tuple[float, ...]:
+    def guarantee(self) -> float:
+        return min(1.0, float(self.share))
+
+    def rank(self) -> tuple[float, float]:
         """Higher is better: the guarantee, then how little the posts fall short, with the weakest counting most."""
         short = sum(len(posts) * max(0.0, 1 - len(units) / len(posts)) ** 3 for posts, units in self.sectors)
-        return min(1.0, float(self.share)), -round(short, 9)
+        return self.guarantee, -round(short, 9)
 
 
 class Cutter:
     """Prices the units, takes the cheapest cut, and raises the prices of those that the cut overloads.
 
-    The ground must have no free route.
+    There must be no free route.
     """
 
-    def __init__(self, ground: Ground, prices: Floats | None = None) -> None:
-        self.ground, self.work = ground, 0
-        self.prices = np.where(ground.ordered >= 0, _CHEAPEST, 1.0) if prices is None else prices.copy()
-        game, roads = ground.game, ground.game.attacker_roads
-        is_free, tail = ground.free.arrival < NEVER, roads.tail
-        inside = ground.corridor & ~is_free
+    def __init__(self, manning: Manning, prices: Floats | None = None) -> None:
+        self.manning, course = manning, manning.course
+        self.prices = np.where(manning.movable, 1.0, CutTuning.cheapest) if prices is None else prices.copy()
+        roads = course.attacker_roads
+        is_free, tail = manning.free.arrival < NEVER, roads.tail
+        inside = course.corridor & ~is_free
         self.junctions = np.flatnonzero(inside).astype(np.int32)
         """Where a post can matter. Each is two nodes of the flow graph, with its price on the arc between them."""
-        count, node = len(self.junctions), 2 * np.cumsum(inside) - 2
-        within, entries = inside[tail] & inside[roads.head], 2 * np.arange(count)
+        self.post_cost = 0.0
+        """What any post costs besides its unit."""
+        self.inside_costs = np.zeros(len(self.junctions))
+        """What each of the junctions costs if it is left to him."""
+        size, node = len(self.junctions), 2 * np.cumsum(inside) - 2
+        within, entries = inside[tail] & inside[roads.head], 2 * np.arange(size)
         self._graph = FlowGraph.of(
-            2 * count + 1,
+            2 * size + 1,
             np.concatenate((entries, entries + 1, node[tail[within]] + 1)),
-            np.concatenate((entries + 1, np.full(count, 2 * count), node[roads.head[within]])),
+            np.concatenate((entries + 1, np.full(size, 2 * size), node[roads.head[within]])),
         )
         self._roads = np.full(int(within.sum()), UNLIMITED)
         is_first = np.zeros(len(inside), dtype=bool)
-        is_first[roads.head[is_free[tail]]] = is_first[game.start] = True
+        is_first[roads.head[is_free[tail]]] = is_first[course.start] = True
         self._is_first = is_first[self.junctions]
-        self.first_line = Cut.at(ground, self.junctions[self._is_first])
+        self.first_line = Cut.at(manning, self.junctions[self._is_first])
         """The first junctions that a unit can reach in time. It is a cut that can always be held."""
         self._seen: dict[bytes, Cut] = {}
-        self._expect(game.earliest)
+        self._expect(course.earliest)
 
-    def _expect(self, ticks: Ints) -> None:
-        """Price each junction by the units that can be there by these ticks."""
-        due, held = ticks.copy(), self.ground.ticks
-        line = self.first_line
-        due[line.posts] = np.where(held[line.posts].min(axis=1) > due[line.posts], line.due, due[line.posts])
-        due, held = due[self.junctions, None], held[self.junctions]
-        strain = np.where(held <= due, 1 + _COMFORT * held / np.maximum(due, 1), np.inf)
-        self._strain = np.ascontiguousarray(strain.T, dtype=np.float32)
+    def rounds(self, rng: np.random.Generator | None = None, settling: int = 0) -> Iterator[list[Cut]]:
+        """Yield the cheapest cuts, reprice, and so on without end. With `rng`, shake too after `settling` rounds."""
+        for number in count(1):
+            cuts = self.cheapest()
+            yield cuts
+            self._reprice(self._load(max(cuts, key=Cut.rank)), max(CutTuning.least_step, number**-0.5))
+            if rng and number >= settling:
+                self._shake(cuts[-1], rng)
 
-    def cheapest(self, *, each: float = 0.0, inside: Floats | None = None) -> list[Cut]:
-        """Return the cheapest cut that is nearest to the crime, and the one nearest to the exits if it is another.
+    def best(self, rounds: int, deadline: Deadline, *, hopeless: float = 0.0) -> Cut:
+        """Return the best cut of a few rounds, at least one. A seal ends them, as does staying under `hopeless`."""
+        best = self.first_line
+        for number, cuts in enumerate(islice(self.rounds(), rounds), 1):
+            best = max([best, *cuts], key=Cut.rank)
+            if best.share >= 1 or deadline.expired or (number >= CutTuning.quick and best.share < hopeless):
+                break
+        return best
 
-        A post costs `each` besides its unit, and the junctions that are left to him cost `inside`.
-        """
+    def cheapest(self) -> list[Cut]:
+        """Return the cheapest cut that is nearest to the crime, and the one nearest to the exits if it is another."""
         cost = np.full(len(self.junctions), np.inf, dtype=np.float32)
         for strain, price in zip(self._strain, self.prices.tolist(), strict=True):
             np.minimum(cost, strain * price, out=cost)
-        posts = np.minimum((cost.astype(float) + each) * _FINEST, _UNHELD).astype(np.int64)
-        lost = np.zeros(len(posts), dtype=np.int64) if inside is None else (inside * _FINEST).astype(np.int64)
-        lost[self.ground.game.is_exit[self.junctions]] = UNLIMITED
+        posts = np.minimum((cost.astype(float) + self.post_cost) * _FINEST, _UNHELD).astype(np.int64)
+        lost = (self.inside_costs * _FINEST).astype(np.int64)
+        lost[self.manning.course.is_exit[self.junctions]] = UNLIMITED
         supply = np.zeros(2 * len(posts) + 1, dtype=np.int64)
         supply[:-1:2] = (posts + 1) * self._is_first
-        *sides, work = self._graph.sides(supply, np.concatenate((posts, lost, self._roads)))
-        self.work += work + 300_000 + (50 + len(self.prices)) * len(posts)
+        sides = self._graph.sides(supply, np.concatenate((posts, lost, self._roads)))
+        work.add(300_000 + (50 + len(self.prices)) * len(posts))
         found = {junctions.tobytes(): junctions for junctions in map(self._crossing, sides)}
-        for key in found.keys() - self._seen.keys():
-            self._seen[key] = Cut.at(self.ground, found[key])
-            self.work += 1_000_000 + 50 * len(posts)
+        for key, junctions in found.items():
+            if key not in self._seen:
+                self._seen[key] = Cut.at(self.manning, junctions)
         return [self._seen[key] for key in found]
 
-    def load(self, cuts: list[Cut]) -> Floats:
-        """Return the posts of the best cut that each unit would get, if each went mostly to its cheapest able unit."""
-        cut = max(cuts, key=lambda cut: cut.rank)
-        appeal = (self.ground.ticks[cut.posts] <= cut.due[:, None]) * self.prices**-_SHARPNESS
+    def _expect(self, ticks: Ints) -> None:
+        """Price each junction by the units that can be there by these ticks."""
+        due, line = ticks.copy(), self.first_line
+        is_held = in_time(self.manning.soonest[line.posts], due[line.posts])
+        due[line.posts] = np.where(is_held, due[line.posts], line.due)
+        due, manned = due[self.junctions, None], self.manning.ticks[self.junctions]
+        strain = np.where(in_time(manned, due), 1 + CutTuning.comfort * manned / np.maximum(due, 1), np.inf)
+        self._strain = np.ascontiguousarray(strain.T, dtype=np.float32)
+        work.add(100_000 + 10 * strain.size)
+
+    def _load(self, cut: Cut) -> Floats:
+        """Return the posts of a cut that each unit would get, if each went mostly to its cheapest able unit."""
+        appeal = self.manning.able(cut.posts, cut.due) * self.prices**-CutTuning.sharpness
         return np.asarray((appeal / np.maximum(appeal.sum(axis=1, keepdims=True), 1e-99)).sum(axis=0))
 
-    def reprice(self, cuts: list[Cut], step: float) -> None:
+    def _reprice(self, load: Floats, step: float) -> None:
         """Make each unit dearer the higher its load."""
-        load = self.load(cuts)
         self._scale(np.exp(step * load / (load.max() or 1)))
 
-    def shake(self, cut: Cut, rng: np.random.Generator) -> None:
+    def _shake(self, cut: Cut, rng: np.random.Generator) -> None:
         """Vary the units' prices and the junctions' at random, and the times at which he is expected.
 
         Posts delay him elsewhere. So those are his earliest, or all a little later, or those inside the last cut.
         """
-        game, ticks = self.ground.game, self.ground.game.earliest
-        if (kind := rng.integers(3)) == 1:
-            ticks = ticks + np.int32(rng.integers(1 + cut.due.min() // 20))
+        ticks, kind = self.manning.course.earliest, rng.integers(3)
+        if kind == 1:
+            ticks = ticks + np.int32(rng.integers(1 + int(CutTuning.delay * cut.due.min())))
         elif kind == 2:
-            inside = fastest(game.attacker_roads.ending_at(cut.posts), [game.start], until=game.latest).arrival
+            inside = self.manning.course.up_to(cut.posts).arrival
             ticks = np.where(inside < NEVER, inside, ticks)
         self._expect(ticks)
-        self._strain *= rng.lognormal(0, _SHAKE, len(self.junctions)).astype(np.float32)
-        self._scale(rng.lognormal(0, _SHAKE, len(self.prices)))
-        self.work += 200_000 + 10 * self._strain.size
+        self._strain *= rng.lognormal(0, CutTuning.shake, len(self.junctions)).astype(np.float32)
+        self._scale(rng.lognormal(0, CutTuning.shake, len(self.prices)))
 
     def _scale(self, factors: Floats) -> None:
         prices = self.prices * factors
-        self.prices = np.maximum(prices / prices.max(), _CHEAPEST)
+        self.prices = np.maximum(prices / prices.max(), CutTuning.cheapest)
 
     def _crossing(self, side: Flags) -> Ints:
         return self.junctions[(side[:-1:2] | self._is_first) & ~side[1::2]]
+
+
+def best_cut(manning: Manning, deadline: Deadline, rounds: int = CutTuning.quick) -> Cut | None:
+    """Return the best cut of a few rounds. There is none if the attacker has a free route."""
+    return None if manning.free_route else Cutter(manning).best(rounds, deadline)
+
+
+def posts_of(cuts: Iterable[Cut]) -> Ints:
+    """Return the posts of the first cuts, until there are enough for a search on their legs."""
+    posts = np.zeros(0, dtype=np.int32)
+    for cut in cuts:
+        posts = np.union1d(posts, cut.posts)
+        if len(posts) >= CutTuning.most_posts:
+            break
+    return posts

@@ -1,88 +1,227 @@
-"""The double oracle. Given time, it solves any game alone."""
+"""The double oracle for posts: the plans and routes found so far are a game of their own, to which both sides reply.
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
+One search runs it on the roads, and another on the legs between the posts that the others have found.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mlneigs.attacker.timed import Trip
-from mlneigs.lp.master import Equilibrium
-from mlneigs.roadblocks.choices import best_posts
-from mlneigs.roadblocks.ground import Lottery
-from mlneigs.roadblocks.incumbent import Incumbent
-from mlneigs.roadblocks.restricted import GAIN, Restricted
+from mlneigs.attacker.legs import Legs
+from mlneigs.attacker.paths import hurried
+from mlneigs.base import work
+from mlneigs.base.arrays import Floats, Ints
+from mlneigs.base.budget import Budget
+from mlneigs.base.deadline import Deadline
+from mlneigs.base.scheduler import Stepwise
+from mlneigs.game import Manning
+from mlneigs.game.numbered import NumberedRoute
+from mlneigs.lp.master import Distinct, Equilibrium, Master
+from mlneigs.roadblocks.best_posts import best_posts
+from mlneigs.roadblocks.best_so_far import BestRoadblocks, RouteLottery
+from mlneigs.roadblocks.cuts import Cut, posts_of
+from mlneigs.roadblocks.lottery import Caught, Lottery
+from mlneigs.roadblocks.route_index import GrowingIndex, RouteIndex
+from mlneigs.roadblocks.tuning import GAIN, OracleTuning, Shares
 
-_CATCHING_UP = 4
-"""Replies that the police may make in a row."""
-_EXACT_SECONDS = 1.0
-"""What an exact reply of the police may take while the attacker still has new routes."""
+
+class RestrictedPosts(ABC):
+    """Both sides try a quick reply first. What is done when that is not enough is up to each use.
+
+    With `floors`, the routes to an exit that has one need only be caught that often. The value is the others'.
+    """
+
+    def __init__(self, manning: Manning, rng: np.random.Generator, lower: float, floors: Floats | None = None) -> None:
+        self.manning, self.known = manning, GrowingIndex(manning)
+        self._master, self._plans = Master(usual=round(lower)), Distinct[Ints](np.ndarray.tobytes)
+        self._posts = np.zeros((0, len(manning.ordered)), dtype=np.int32)
+        self._floors = np.full(manning.course.size, np.nan) if floors is None else floors
+        self._rng = rng
+
+    def rounds(self, deadline: Deadline) -> Iterator[Equilibrium]:
+        """Yield each equilibrium once both sides have replied to it."""
+        for mix in self._master.equilibria(deadline):
+            lottery = self.lottery(mix)
+            plans, caught = self._quick_plans(mix)
+            routes, least = self._quick_routes(lottery, mix.value)
+            if self._needs_exact_routes(bool(plans), bool(routes), least):
+                routes += self._exact_routes(lottery, mix.value, deadline)
+            self.add_plans(plans or self._exact_plans(mix, caught, is_last=not routes))
+            self.add_routes(routes)
+            yield mix
+
+    def lottery(self, mix: Equilibrium) -> Lottery:
+        played = np.flatnonzero(mix.plans)
+        return Lottery(self._posts[played], mix.plans[played])
+
+    def add_plans(self, plans: Iterable[Ints]) -> None:
+        if new := self._plans.add(plans):
+            self._posts = np.vstack((self._posts, *new))
+            self._master.add_plans(self.known.catches(self._posts[-len(new) :]))
+
+    def add_routes(self, routes: Iterable[NumberedRoute]) -> None:
+        before = len(self.known.routes)
+        if new := self.known.add(routes):
+            self._master.add_routes(new.catches(self._posts), self._floors_of(self.known.routes[before:]))
+
+    @abstractmethod
+    def _exact_routes(self, lottery: Lottery, value: float, deadline: Deadline) -> list[NumberedRoute]:
+        """Return routes that are caught less often than they must be, if there are any."""
+
+    @abstractmethod
+    def _needs_exact_routes(self, has_plans: bool, has_routes: bool, least: float) -> bool:
+        """Decide by what the quick replies have found, and by the least that any route tried is caught."""
+
+    def _exact_plans(self, mix: Equilibrium, caught: float, *, is_last: bool) -> list[Ints]:
+        """Return a plan that the quick reply, which catches `caught`, has missed. `is_last` if he has no reply."""
+        return []
+
+    def _quick_plans(self, mix: Equilibrium) -> tuple[list[Ints], float]:
+        """Return plans that catch the equilibrium's routes more often than its own do, and the best catch."""
+        rng, manning, weights = self._rng, self.manning, mix.routes.copy()
+        others = rng.choice(len(weights), min(len(weights), OracleTuning.tie_breakers), replace=False)
+        weights[others] += GAIN / 4 / OracleTuning.tie_breakers
+        index, blurred = self.known.weighted(weights)
+        starts = [manning.ordered, *self._posts[rng.choice(len(mix.plans), OracleTuning.starts - 1, p=mix.plans)]]
+        found = np.array([index.reply(blurred, start, manning.movable, rng, 2 * len(start)) for start in starts])
+        caught = index.catches(found) @ mix.routes[np.flatnonzero(weights)]
+        own = self._master.payoffs[mix.plans.argmax()] @ mix.routes  # Without floors, that is the value.
+        return list(found[caught > own + GAIN]), float(caught.max())
+
+    def _quick_routes(self, lottery: Lottery, value: float) -> tuple[list[NumberedRoute], float]:
+        """Return routes that are caught less often than they must be, and the least that any route tried is caught."""
+        below, haste = value + OracleTuning.detour_margin, self._rng.choice(OracleTuning.hastes)
+        routes = lottery.detours(self.manning, self._rng, OracleTuning.detours, below=below, haste=haste)
+        if not routes:
+            return [], 1.0
+        caught = lottery.shares @ RouteIndex.of(self.manning, routes).catches(lottery.posts)
+        short = np.flatnonzero(caught < np.nan_to_num(self._floors_of(routes), nan=value) - GAIN)
+        return [routes[at] for at in short], float(caught.min())
+
+    def _floors_of(self, routes: list[NumberedRoute]) -> Floats:
+        return self._floors[[route.end for route in routes]]
 
 
-class DoubleOracle:
-    """Takes up the best lottery of the other searches whenever that changes, and the routes that `hints` gives."""
+class RoadSearch(Stepwise):
+    """Given time, it solves any game alone. It takes up the others' best lottery whenever that changes."""
 
-    def __init__(self, incumbent: Incumbent, rng: np.random.Generator, hints: Callable[[], list[Trip]]) -> None:
-        self._incumbent, self._hints = incumbent, hints
-        self._rng, self._deadline = rng, incumbent.settings.deadline
-        self._adopted: Lottery | None = None
-        self._exact_work = 0
-        self.held = np.zeros(0, dtype=np.int32)
-        """The posts of the latest equilibrium."""
-
-    @cached_property
-    def _game(self) -> Restricted:
-        return Restricted(self._incumbent.ground, self._rng, self._incumbent.lower)
+    def __init__(self, best: BestRoadblocks, rng: np.random.Generator) -> None:
+        self._best, self._rng = best, rng
 
     @property
-    def work(self) -> int:
-        return self._game.work + self._exact_work
+    def share(self) -> float:
+        return Shares.oracle if self._best.leads.cuts_have_settled else 0
 
     def steps(self) -> Iterator[None]:
-        game, in_a_row = self._game, 0
-        while self._adopt() and (mix := game.master.solve(self._deadline)):
-            self.held = np.setdiff1d(game.lottery(mix).posts, [-1])
-            plans, caught = game.police_reply(mix)
-            in_a_row = in_a_row + 1 if plans else 0
-            if in_a_row % _CATCHING_UP:
-                game.add_plans(plans)
-                yield
-                continue
-            trips = self._attacker(mix)
-            is_due = caught < self._incumbent.upper - GAIN and 3 * self._exact_work < self.work
-            if not plans and (is_due or not trips):
-                plans = self._exact_police(mix, caught, is_last=not trips)
-            if not game.add_plans(plans) | game.add_trips(trips):
+        best, game = self._best, _OnRoads(self._best, self._rng)
+        adopted = self._adopt(game)
+        for mix in game.rounds(best.settings.deadline):
+            best.leads.oracle_posts = np.setdiff1d(game.lottery(mix).posts, [-1])
+            yield
+            game.may_be_exact = game.exact_work.total <= OracleTuning.exact_share * self.pace.work
+            if best.lottery is not adopted:
+                adopted = self._adopt(game)
+
+    def _adopt(self, game: RestrictedPosts) -> Lottery:
+        lottery, route = self._best.lower_proof
+        game.add_plans(lottery.posts)
+        game.add_routes([route, *self._best.leads.bound_routes])
+        return lottery
+
+
+class LegSearch(Stepwise):
+    """Its steps are far quicker. It raises `lower` only: its police may not use every junction."""
+
+    def __init__(self, best: BestRoadblocks, rng: np.random.Generator) -> None:
+        self._best, self._rng = best, rng
+
+    @property
+    def share(self) -> float:
+        return Shares.legs if self._best.leads.cuts_have_settled else 0
+
+    def steps(self) -> Iterator[None]:
+        """Search on the posts that are offered, and again unless the search has settled and none of them is new."""
+        best, deadline = self._best, self._best.settings.deadline
+        allowed, tried, is_settled = OracleTuning.first_legs_work, np.zeros(0, dtype=np.int32), False
+        lottery, posts = self._offered()
+        while not (is_settled and np.isin(posts, tried).all()):
+            if (legs := Legs.of(best.manning.course, posts, deadline)) is None:
                 return
             yield
+            game = _OnLegs(best, self._rng, legs, lottery)
+            enough = self.pace.work + allowed
+            for _ in game.rounds(deadline):
+                yield
+                if self.pace.work > enough:
+                    break
+            is_settled = self.pace.work <= enough
+            allowed, tried = 2 * allowed, np.union1d(tried, posts)
+            lottery, posts = self._offered()
 
-    def _adopt(self) -> bool:
-        lottery, best = self._incumbent.lower_proof
-        if lottery is not self._adopted:
-            self._adopted = lottery
-            self._game.add_plans(lottery.posts)
-            self._game.add_trips([best, *self._hints()])
-        return True
+    def _offered(self) -> tuple[Lottery, Ints]:
+        """Return the best lottery, and its posts with those that the other searches use."""
+        leads, lottery = self._best.leads, self._best.lottery
+        of_cuts = posts_of(sorted(leads.cuts, key=Cut.rank, reverse=True))
+        posts = np.concatenate((of_cuts, leads.bound_posts, leads.oracle_posts, lottery.posts.ravel()))
+        return lottery, np.unique(posts[posts >= 0])
 
-    def _attacker(self, mix: Equilibrium) -> list[Trip]:
-        lottery = self._game.lottery(mix)
-        trips, best = self._game.exact_reply(lottery, mix.value, self._incumbent.lower, self._deadline)
-        if best:
-            self._incumbent.offer_plans(best[1], lottery, best[0])
-        return trips
 
-    def _exact_police(self, mix: Equilibrium, caught: float, *, is_last: bool) -> list[np.ndarray]:
-        """Bound the equilibrium's routes, of which some plan catches `caught`. Return a better plan if there is one."""
-        game, incumbent = self._game, self._incumbent
-        routes, weights = game.known.weighted(mix.routes)
-        by_posts = float(routes.gains(weights).max(axis=0, initial=0).sum())
-        incumbent.offer_routes(by_posts, game.known.trips, mix.routes, "posts")
-        if min(1.0, by_posts) <= caught + GAIN or incumbent.closed:
+class _Proving(RestrictedPosts):
+    """Offers each lottery whose guarantee is the best so far."""
+
+    _best: BestRoadblocks
+
+    def _needs_exact_routes(self, has_plans: bool, has_routes: bool, least: float) -> bool:
+        """Even a lottery that is beaten may guarantee more than the best so far."""
+        return not has_routes or least > self._best.lower + GAIN
+
+    def _exact_routes(self, lottery: Lottery, value: float, deadline: Deadline) -> list[NumberedRoute]:
+        found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes)
+        if found.best and found.best.probability > self._best.lower:
+            self._offer(lottery, found.best)
+        return [route for route, caught in found.routes if caught < value - GAIN]
+
+    def _offer(self, lottery: Lottery, reply: Caught) -> None:
+        self._best.offer_plans(lottery, reply)
+
+
+class _OnLegs(_Proving):
+    def __init__(self, best: BestRoadblocks, rng: np.random.Generator, legs: Legs, start: Lottery) -> None:
+        super().__init__(legs.manning(best.manning), rng, best.lower)
+        self._best, self._legs, start = best, legs, Lottery(legs.inward(start.posts), start.shares)
+        self.add_plans(start.posts)
+        self.add_routes(self._quick_routes(start, 2.0)[0] or [legs.course.fastest_escape])
+
+    def _offer(self, lottery: Lottery, reply: Caught) -> None:
+        route = hurried(self._best.manning.course, self._legs.path(reply.route.junctions))
+        super()._offer(Lottery(self._legs.outward(lottery.posts), lottery.shares), reply._replace(route=route))
+
+
+class _OnRoads(_Proving):
+    """Here the police may use every junction, so their exact reply bounds the value."""
+
+    def __init__(self, best: BestRoadblocks, rng: np.random.Generator) -> None:
+        super().__init__(best.manning, rng, best.lower)
+        self._best, self.exact_work = best, work.Tally()
+        self.may_be_exact = True
+        """Whether an exact reply that only lowers `upper` on the way can be afforded."""
+
+    def _exact_plans(self, mix: Equilibrium, caught: float, *, is_last: bool) -> list[Ints]:
+        best, deadline = self._best, self._best.settings.deadline
+        if not (is_last or (self.may_be_exact and caught < best.upper - GAIN)):
             return []
-        best = best_posts(
-            game.ground, routes, weights, self._deadline if is_last else self._deadline.within(_EXACT_SECONDS)
-        )
-        self._exact_work += best.work
-        incumbent.offer_routes(best.bound, game.known.trips, mix.routes, "search")
-        if best.posts is None or (routes.catches(best.posts[None]) @ weights)[0] <= mix.value + GAIN:
+        routes, weights = self.known.routes.played(mix.routes)
+        index = RouteIndex.of(self.manning, routes)
+        by_posts = float(index.gains(weights).max(axis=0, initial=0).sum())
+        best.offer_upper(by_posts, RouteLottery(routes, weights, "posts"))
+        if min(1.0, by_posts) <= caught + GAIN or best.closed:
             return []
-        return [best.posts]
+        with self.exact_work:
+            posts, bound = best_posts(
+                self.manning, index, weights, deadline if is_last else deadline.part(Budget.side_search)
+            )
+        best.offer_upper(bound, RouteLottery(routes, weights, "search"))
+        if posts is None or (index.catches(posts[None]) @ weights)[0] <= mix.value + GAIN:
+            return []
+        return [posts]

@@ -10,35 +10,51 @@ import pulp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import structural_rank
 
+from mlneigs.base import work
 from mlneigs.base.arrays import Flags, Floats, Ints, Longs
 from mlneigs.base.assignment import linear_sum_assignment
+from mlneigs.base.deadline import Deadline
+from mlneigs.game import Manning
+from mlneigs.game.capture import in_time
 from mlneigs.lp.pulp_compat import minimise, weighted_sum
-from mlneigs.roadblocks.cuts import Cut
-from mlneigs.roadblocks.ground import Ground, Lottery
+from mlneigs.roadblocks.cuts import Cut, best_cut
+from mlneigs.roadblocks.lottery import Lottery
+from mlneigs.roadblocks.tuning import CutTuning
 
-_COMFORTABLE_S = 30
 _Turns = list[tuple[Fraction, Longs, Longs]]
 """A sector's own lottery: each probability, with the posts that are then held and their units."""
 
 
-def shared_out(ground: Ground, cut: Cut, *, plans: int | None = None) -> Lottery:
+def shared_out(manning: Manning, cut: Cut, *, plans: int | None = None) -> Lottery:
     """Return the lottery that gives every sector its share, with short drives.
 
     With `plans`, each share is rounded down to what that many equally likely plans can give.
     """
-    effort = efforts(ground, cut.posts, cut.due)
+    effort = efforts(manning, cut.posts, cut.due)
     by_sector: list[_Turns] = []
     for sector in cut.sectors:
         share = min(sector.share, Fraction(1))
-        if share := Fraction(math.floor(share * plans), plans) if plans else share:
+        if plans:
+            share = Fraction(math.floor(share * plans), plans)
+        if share:
             turns = _turns(_counts(effort[np.ix_(*sector)], share), share.denominator)
             by_sector.append([(size, sector.posts[posts], sector.units[units]) for size, posts, units in turns])
-    return _side_by_side(ground, cut, by_sector)
+    return _side_by_side(manning, cut, by_sector)
 
 
-def soonest_units(ground: Ground, cut: Cut) -> Ints:
+def few_plans(manning: Manning, most: int, deadline: Deadline) -> Lottery:
+    """Return the best lottery over at most `most` equally likely plans that some cut gives."""
+    cut = best_cut(manning, deadline, CutTuning.settling)
+    if cut is None:
+        return Lottery.certain(manning.ordered)
+    counts = range(1, min(most, len(cut.posts)) + 1)
+    plans = max(counts, key=lambda count: Fraction(min(int(cut.share * count), count), count))
+    return shared_out(manning, cut, plans=plans)
+
+
+def soonest_units(manning: Manning, cut: Cut) -> Ints:
     """Return the plan that holds all posts of a cut, which must be possible, with the last one manned soonest."""
-    effort, arrivals = efforts(ground, cut.posts, cut.due), ground.ticks[cut.posts] * (ground.ordered < 0)
+    effort, arrivals = efforts(manning, cut.posts, cut.due), manning.ticks[cut.posts] * manning.movable
     ticks = np.unique(arrivals[np.isfinite(effort)])
 
     def by(tick: int) -> Flags:
@@ -46,20 +62,21 @@ def soonest_units(ground: Ground, cut: Cut) -> Ints:
 
     last = ticks[bisect_left(ticks, True, key=lambda tick: structural_rank(csr_array(by(tick))) == len(effort))]
     posts, units = linear_sum_assignment(np.where(by(last), effort, np.inf))
-    plan = ground.ordered.copy()
+    plan = manning.ordered.copy()
     plan[units] = cut.posts[posts]
     return plan
 
 
-def efforts(ground: Ground, posts: Ints, due: Ints) -> Floats:
+def efforts(manning: Manning, posts: Ints, due: Ints) -> Floats:
     """Price each unit (columns) at each post by its arrival, and more if it has little time to spare.
 
     A unit that would be there after it is due is infinitely dear, and one that is ordered there already is free.
     """
-    ticks = ground.ticks[posts].astype(float)
-    spare = due[:, None] - ticks
-    effort = 1 + (ticks + 3 * np.maximum(_COMFORTABLE_S / ground.game.scenario.tick - spare, 0)) * (ground.ordered < 0)
-    return np.where(spare >= 0, effort, np.inf)
+    ticks = manning.ticks[posts].astype(float)
+    lacking = np.maximum(CutTuning.comfortable_s / manning.course.tick - (due[:, None] - ticks), 0)
+    effort = 1 + (ticks + CutTuning.hurry * lacking) * manning.movable
+    work.add(50_000 + 50 * effort.size)
+    return np.where(in_time(ticks, due[:, None]), effort, np.inf)
 
 
 def _counts(effort: Floats, share: Fraction) -> Longs:
@@ -94,6 +111,7 @@ def _turns(counts: Longs, plans: int) -> _Turns:
     turns: _Turns = []
     while square.any():
         rows, columns = linear_sum_assignment(np.where(square > 0, 1 / np.maximum(square, 1), np.inf))
+        work.add(30_000 + 30 * square.size)
         size = int(square[rows, columns].min())
         square[rows, columns] -= size
         held = np.flatnonzero(columns[:posts] < units)
@@ -101,11 +119,11 @@ def _turns(counts: Longs, plans: int) -> _Turns:
     return turns
 
 
-def _side_by_side(ground: Ground, cut: Cut, by_sector: list[_Turns]) -> Lottery:
+def _side_by_side(manning: Manning, cut: Cut, by_sector: list[_Turns]) -> Lottery:
     """Let one draw from 0 to 1 decide every sector's turn, which needs the fewest plans."""
     ends = [list(accumulate(size for size, _, _ in turns)) for turns in by_sector]
     spans = list(pairwise(sorted({Fraction(0), Fraction(1)}.union(*ends))))
-    posts = np.tile(ground.ordered, (len(spans), 1))
+    posts = np.tile(manning.ordered, (len(spans), 1))
     for plan, (begin, _) in zip(posts, spans, strict=True):
         for turns, own in zip(by_sector, ends, strict=True):
             _, held, units = turns[sum(end <= begin for end in own)]

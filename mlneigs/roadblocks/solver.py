@@ -1,45 +1,59 @@
-"""The method: searches that share the best bounds."""
+"""The method: four searches that share the best bounds."""
 
 import numpy as np
+import pulp
 
-from mlneigs.base.turns import Turn, take_turns
-from mlneigs.game import Game
+from mlneigs.base.deadline import FOREVER
+from mlneigs.base.scheduler import Scheduler, Stepwise
+from mlneigs.game import Game, Manning
+from mlneigs.game.warming import WarmUp, tiny_game
 from mlneigs.method import Outcome, Settings
-from mlneigs.roadblocks.bound import BoundSearch
+from mlneigs.roadblocks.best_posts import Choices
+from mlneigs.roadblocks.best_so_far import BestRoadblocks
+from mlneigs.roadblocks.bound_search import BoundSearch
 from mlneigs.roadblocks.cut_search import CutSearch
-from mlneigs.roadblocks.double_oracle import DoubleOracle
-from mlneigs.roadblocks.ground import Ground
-from mlneigs.roadblocks.incumbent import Incumbent
-from mlneigs.roadblocks.leg_search import LegSearch
+from mlneigs.roadblocks.cuts import Cutter
+from mlneigs.roadblocks.double_oracle import LegSearch, RoadSearch
+from mlneigs.roadblocks.lottery import Lottery
+from mlneigs.roadblocks.route_index import RouteIndex
 
 
 def solve_game(game: Game, settings: Settings) -> Outcome:
     """Narrow both bounds until they meet or time runs out."""
-    game.drive_units(settings.threads)
-    ground = Ground.of(game)
-    incumbent = Incumbent(ground, settings)
-    if free := ground.way_out(ground.free):
-        incumbent.offer_routes(0.0, [free], np.ones(1), "posts")
-
-    def finished() -> bool:
-        return incumbent.closed or settings.deadline.expired
-
-    if not (incumbent.closed or settings.deadline.interrupted) and settings.deadline.limit > 0:
-        cuts, *others = searches(incumbent, settings)
-        cuts.step()  # However late it is: without one cut, no unit has an order.
-        take_turns([cuts, *others], settings.threads, finished)
-    return incumbent.outcome()
+    game.force.trees(settings.threads)
+    return search(game, game.manning, settings).outcome()
 
 
-def searches(incumbent: Incumbent, settings: Settings) -> list[Turn]:
-    """Cuts come first. Cores beyond the first four each get another double oracle, with a seed of its own."""
-    seeds = np.random.default_rng(settings.seed).spawn(max(4, settings.threads))
-    cuts, bound = CutSearch(incumbent, seeds[0]), BoundSearch(incumbent, seeds[1])
-    oracles = [DoubleOracle(incumbent, rng, lambda: bound.played) for rng in seeds[3:]]
-    legs = LegSearch(incumbent, seeds[2], lambda: np.concatenate((cuts.posts(), bound.held, oracles[0].held)))
+def search(game: Game, manning: Manning, settings: Settings) -> BestRoadblocks:
+    """Solve a game as if its posts were manned at these times."""
+    best = BestRoadblocks(game, manning, settings)
+    if not (best.closed or settings.deadline.interrupted) and settings.deadline.limit > 0:
+        scheduler = Scheduler(searches(best))
+        scheduler.step()  # However late it is: without one cut, no unit has an order.
+        scheduler.run(settings.threads, best.is_finished)
+    return best
+
+
+def searches(best: BestRoadblocks) -> list[Stepwise]:
+    """Cuts come first. Cores beyond the first four each get another search on the roads, with a seed of its own."""
+    cuts, bound, legs, *roads = np.random.default_rng(best.settings.seed).spawn(max(4, best.settings.threads))
     return [
-        Turn(cuts, lambda: cuts.share),
-        Turn(legs, lambda: float(cuts.is_settled)),
-        Turn(bound, lambda: 1.0 if cuts.is_settled else 0.2 * (cuts.rounds > 2)),
-        *(Turn(oracle, lambda: 0.4 * cuts.is_settled) for oracle in oracles),
+        CutSearch(best, cuts),
+        LegSearch(best, legs),
+        BoundSearch(best, bound),
+        *(RoadSearch(best, r) for r in roads),
     ]
+
+
+@WarmUp
+def compile_kernels() -> None:
+    """Run every kernel of roadblocks and of the advice on a tiny game, before any clock starts."""
+    game, rng = tiny_game(), np.random.default_rng(0)
+    manning, lottery = game.manning, Lottery.certain(game.exits[:1])
+    Cutter(manning).cheapest()
+    lottery.weakest(manning, FOREVER)
+    index = RouteIndex.of(manning, [game.fastest_escape, *lottery.detours(manning, rng, 1, below=1)])
+    weights = index.catches(lottery.posts)[0]
+    index.gains(weights)
+    index.reply(weights, manning.ordered, manning.movable, rng, 1)
+    Choices(pulp.LpProblem(), manning, index)

@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 from mlneigs.base.deadline import FOREVER
-from mlneigs.roadblocks.cut_search import best_cut, few_plans
-from mlneigs.roadblocks.flow import FlowGraph
-from mlneigs.roadblocks.ground import Ground
-from mlneigs.roadblocks.sectors import sectors_of
-from mlneigs.roadblocks.sharing import shared_out
+from mlneigs.base.flow import FlowGraph
+from mlneigs.roadblocks.cuts import best_cut, sectors_of
+from mlneigs.roadblocks.sharing import few_plans, shared_out
 from mlneigs.solving import prepare
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
 
@@ -26,7 +24,7 @@ def test_both_sides_of_a_flow_are_minimum_cuts():
         graph = nx.DiGraph()
         graph.add_edges_from((a, b, {"capacity": c}) for (a, b), c in zip(arcs.tolist(), capacity, strict=True))
         graph.add_edges_from(("source", node, {"capacity": supply[node]}) for node in range(nodes))
-        near, far, _ = FlowGraph.of(nodes, *arcs.T).sides(supply, capacity)
+        near, far = FlowGraph.of(nodes, *arcs.T).sides(supply, capacity)
         for side in (near, far):
             crossing = capacity[side[arcs[:, 0]] & ~side[arcs[:, 1]]].sum() + supply[~side].sum()
             assert crossing == nx.maximum_flow_value(graph, "source", nodes - 1)
@@ -48,9 +46,9 @@ def test_a_cut_guarantees_its_share_and_two_plans_at_least_the_half_below_it():
     for seed in range(80):
         network, scenario = tiny_roadblocks(seed)
         game = prepare(network, scenario)
-        if game.has_escape_route and (cut := best_cut(ground := Ground.of(game), 12, FOREVER)):
-            truth, share, short = BruteForce(network, scenario), cut.rank[0], few_plans(ground, 2, FOREVER)
-            lottery = shared_out(ground, cut)
+        if game.has_escape_route and (cut := best_cut(manning := game.manning, FOREVER, 12)):
+            truth, share, short = BruteForce(network, scenario), cut.guarantee, few_plans(manning, 2, FOREVER)
+            lottery = shared_out(manning, cut)
             assert lottery.shares.sum() == pytest.approx(1)
             assert truth.guarantee(lottery.plans(game)) >= share - 1e-9, seed
             assert len(short.shares) <= 2

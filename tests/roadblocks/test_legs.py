@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from mlneigs import solve, verify
+from mlneigs.attacker import replies as module
+from mlneigs.attacker.legs import Legs
 from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.generate import grid_game
-from mlneigs.roadblocks import legs as module
-from mlneigs.roadblocks.ground import Ground, Lottery
-from mlneigs.roadblocks.legs import Legs
+from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.solving import prepare
-from mlneigs.strategies import caught
+from mlneigs.strategies import caught, route_of
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
 
 
@@ -20,8 +20,8 @@ def always_on_legs(monkeypatch):
     monkeypatch.setattr(module, "_FEW_JUNCTIONS", 0)
 
 
-def random_lottery(ground, rng):
-    choices = [np.append(np.flatnonzero(ticks <= ground.game.last_tick), -1) for ticks in ground.ticks.T]
+def random_lottery(game, rng):
+    choices = [np.append(np.flatnonzero(ticks <= game.last_tick), -1) for ticks in game.manning.ticks.T]
     return Lottery(np.array([rng.choice(own, 5) for own in choices], dtype=np.int32).T, rng.dirichlet(np.ones(5)))
 
 
@@ -30,13 +30,13 @@ def test_any_lottery_guarantees_on_its_legs_what_it_does_by_brute_force(always_o
     for seed in range(150):
         network, scenario = tiny_roadblocks(seed)
         if (game := prepare(network, scenario)).has_escape_route:
-            lottery, truth = random_lottery(Ground.of(game), rng), BruteForce(network, scenario)
-            found, plans = Ground.of(game).weakest(lottery, FOREVER), lottery.plans(game)
-            route = found.trips[0].route(game)
-            assert found.caught[0] == pytest.approx(truth.guarantee(plans)), seed
+            lottery, truth = random_lottery(game, rng), BruteForce(network, scenario)
+            found, plans = lottery.weakest(game.manning, FOREVER).best, lottery.plans(game)
+            route = route_of(game, found.route)
+            assert found.probability == pytest.approx(truth.guarantee(plans)), seed
             assert dict(route.stops) in truth.routes
-            assert caught(plans, route) == pytest.approx(found.caught[0]), seed
-            between += 0 < found.caught[0] < 1
+            assert caught(plans, route) == pytest.approx(found.probability), seed
+            between += 0 < found.probability < 1
     assert between > 20
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from mlneigs import Attacker, Scenario, Unit, solve
+from mlneigs.advice.shortfall import missing_posts, sooner_ticks
 from mlneigs.base.deadline import FOREVER
-from mlneigs.roadblocks.filling import filled
-from mlneigs.roadblocks.ground import Ground, Lottery
-from mlneigs.roadblocks.shortfall import missing_posts, sooner_ticks
+from mlneigs.roadblocks.lottery import Lottery
+from mlneigs.roadblocks.strengthening import filled
 from mlneigs.solving import prepare
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
 from tests.tiny_games import network_of
@@ -42,8 +42,8 @@ def test_filling_leaves_no_unit_idle_that_could_stop_another_route():
     for seed in range(400, 480):
         network, scenario = tiny_roadblocks(seed)
         if (game := prepare(network, scenario)).has_escape_route:
-            ground, truth = Ground.of(game), BruteForce(network, scenario)
-            (plan,) = filled(ground, Lottery.certain(ground.ordered), np.random.default_rng(0), FOREVER).plans(game)
+            manning, truth = game.manning, BruteForce(network, scenario)
+            (plan,) = filled(manning, Lottery.certain(manning.ordered), np.random.default_rng(0), FOREVER).plans(game)
             held = [stays[-1][:2] if stays else None for stays in plan.units]
             for unit in (unit for unit, post in enumerate(held) if post is None):
                 assert {truth.catches([*held, other]) for other in truth.choices[unit]} == {truth.catches(held)}, seed
@@ -58,11 +58,11 @@ def test_what_is_said_to_make_a_seal_does():
         game, truth = prepare(network, scenario), BruteForce(network, scenario)
         if not truth.routes or truth.seals():
             continue
-        if (posts := missing_posts(Ground.of(game), 1, FOREVER)) is not None:
+        if (posts := missing_posts(game, 1, FOREVER)) is not None:
             extra = [(game.ids[post], 1) for post in posts]
             more += 1
             assert any(all(truth.catches([*plan, *extra])) for plan in truth.plans()), seed
-        if ticks := sooner_ticks(Ground.of(game), 3, FOREVER):
+        if ticks := sooner_ticks(game, 3, FOREVER):
             earlier = ([held and (held[0], held[1] - ticks) for held in plan] for plan in truth.plans())
             sooner += 1
             assert any(all(truth.catches(plan)) for plan in earlier), seed

@@ -1,0 +1,222 @@
+"""What posts catch of known routes, and a quick reply of the police to them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mlneigs.base import work
+from mlneigs.base.arrays import Flags, Floats, Ints, Longs
+from mlneigs.base.compiled import helper, kernel, long
+from mlneigs.game import Manning
+from mlneigs.game.capture import in_time
+from mlneigs.game.numbered import NumberedRoute, stacked
+from mlneigs.lp.master import Distinct
+
+_WHOLE = 2**40
+"""Weights are whole numbers, so that adding one and taking it away again leaves nothing behind."""
+_BATCHES = 8
+"""So many indexes are searched in turn before they are joined, which costs as much as making them all."""
+
+
+class RouteIndex(NamedTuple):
+    """Routes as the kernels take them, with only the stops that some unit can reach in time.
+
+    Those junctions are renumbered as sites. Route `r` has the stops `first[r]` to `first[r + 1]`, and site `s` the
+    stops `by_site[site_first[s] : site_first[s + 1]]`.
+    """
+
+    first: Ints
+    route: Ints
+    site: Ints
+    tick: Ints
+    site_first: Ints
+    by_site: Ints
+    junction: Ints
+    site_of: Ints
+    """The site of each junction or -1, with one more entry for no junction."""
+    ticks: Ints
+    """When each unit (columns) can hold each site."""
+
+    @classmethod
+    def of(cls, manning: Manning, routes: Sequence[NumberedRoute]) -> "RouteIndex":
+        """Index one route or more."""
+        ends, stops = stacked([route.stops for route in routes])
+        route = np.repeat(np.arange(len(routes), dtype=np.int32), np.diff(ends))
+        keep = in_time(manning.soonest[stops[:, 0]], stops[:, 1])
+        route, where, tick = route[keep], stops[keep, 0], stops[keep, 1]
+        work.add(100_000 + 15 * manning.course.size + 1_000 * len(routes) + 80 * len(stops))
+        visits = np.bincount(where, minlength=manning.course.size + 1)
+        junction = np.flatnonzero(visits).astype(np.int32)
+        site_of = np.where(visits > 0, np.cumsum(visits > 0) - 1, -1).astype(np.int32)
+        first = np.searchsorted(route, np.arange(len(routes) + 1)).astype(np.int32)
+        site_first = np.concatenate(([0], np.cumsum(visits[junction])), dtype=np.int32)
+        by_site = np.argsort(where, kind="stable").astype(np.int32)
+        return cls(first, route, site_of[where], tick, site_first, by_site, junction, site_of, manning.ticks[junction])
+
+    def catches(self, posts: Ints) -> Floats:
+        """Return 1 where a plan (rows) catches a route, and else 0."""
+        work.add(20_000 + 10 * len(posts) * len(self.first))
+        return (_meetings(self, self.site_of[posts]) > 0).astype(float)
+
+    def gains(self, weights: Floats) -> Floats:
+        """Return the weight of the routes that each unit (columns) would catch at each site, rounded up."""
+        work.add(20_000 + len(self.site) * self.ticks.shape[1])
+        return _gains(self, np.ceil(weights * _WHOLE).astype(np.int64)) / _WHOLE
+
+    def reply(self, weights: Floats, posts: Ints, moves: Flags, rng: np.random.Generator, shakes: int) -> Ints:
+        """Return a plan that catches no less weight than `posts`, by local search. Only the units in `moves` change.
+
+        A unit that would add nothing gets no post.
+        """
+        whole = np.ceil(weights / (weights.sum() or 1) * _WHOLE).astype(np.int64)
+        sites, movers = self.site_of[posts], rng.permutation(np.flatnonzero(moves))
+        if len(movers):
+            work.add(300_000 + _improve(self, whole, sites, movers, rng.choice(movers, (shakes, 3))))
+        return np.where(moves, np.append(self.junction, np.int32(-1))[sites], posts)
+
+
+class GrowingIndex:
+    """The different routes that a search has met so far, indexed in a few batches."""
+
+    def __init__(self, manning: Manning) -> None:
+        self.routes = Distinct(NumberedRoute.key)
+        self._manning = manning
+        self._batches: list[RouteIndex] = []
+
+    def add(self, routes: Iterable[NumberedRoute]) -> RouteIndex | None:
+        """Add the routes that are new, and return their index if there are any."""
+        if not (new := self.routes.add(routes)):
+            return None
+        self._batches.append(added := RouteIndex.of(self._manning, new))
+        if len(self._batches) > _BATCHES:
+            self._batches = [RouteIndex.of(self._manning, self.routes)]
+        return added
+
+    def catches(self, posts: Ints) -> Floats:
+        """Return 1 where a plan (rows) catches a route, and else 0."""
+        return np.hstack([np.zeros((len(posts), 0)), *(batch.catches(posts) for batch in self._batches)])
+
+    def weighted(self, weights: Floats) -> tuple[RouteIndex, Floats]:
+        """Index the routes that have a weight, and return those weights."""
+        routes, weights = self.routes.played(weights)
+        return RouteIndex.of(self._manning, routes), weights
+
+
+@kernel
+def _meetings(routes: RouteIndex, sites: Ints) -> Ints:
+    met = np.zeros((len(sites), len(routes.first) - 1), dtype=np.int32)
+    for plan in range(len(sites)):
+        for unit, site in enumerate(sites[plan]):
+            if site >= 0:
+                for stop in routes.by_site[routes.site_first[site] : routes.site_first[site + 1]]:
+                    met[plan, routes.route[stop]] += in_time(routes.ticks[site, unit], routes.tick[stop])
+    return met
+
+
+@helper
+def _credit(routes: RouteIndex, route: int, weight: int, gains: Longs) -> None:
+    """Add a route's weight to every site and unit that would catch it."""
+    for stop in range(routes.first[route], routes.first[route + 1]):
+        site, tick = routes.site[stop], routes.tick[stop]
+        for unit in range(gains.shape[1]):
+            gains[site, unit] += weight * in_time(routes.ticks[site, unit], tick)
+
+
+@kernel
+def _gains(routes: RouteIndex, weights: Longs) -> Longs:
+    gains = np.zeros(routes.ticks.shape, dtype=np.int64)
+    for route in range(len(weights)):
+        if weights[route]:
+            _credit(routes, route, weights[route], gains)
+    return gains
+
+
+class _Placing(NamedTuple):
+    """The state of the local search."""
+
+    sites: Ints
+    weights: Longs
+    met: Ints
+    """By how many units each route is caught."""
+    gains: Longs
+    """The weight of the routes that are not met yet, which each unit (columns) would catch at each site."""
+    credits: Longs
+    """Its one entry counts the stops whose gains were changed."""
+
+
+@helper
+def _count(routes: RouteIndex, state: _Placing, unit: int, by: int) -> int:
+    """Count a unit's meetings at its site (`by` 1), or take them back (-1). Return the weight gained."""
+    site, gained = state.sites[unit], 0
+    if site < 0:
+        return 0
+    for stop in routes.by_site[routes.site_first[site] : routes.site_first[site + 1]]:
+        route = routes.route[stop]
+        if state.weights[route] and in_time(routes.ticks[site, unit], routes.tick[stop]):
+            was_met = state.met[route] > 0
+            state.met[route] += by
+            if was_met != (state.met[route] > 0):
+                gained += by * state.weights[route]
+                _credit(routes, long(route), -by * state.weights[route], state.gains)
+                state.credits[0] += routes.first[route + 1] - routes.first[route]
+    return gained
+
+
+@helper
+def _move(routes: RouteIndex, state: _Placing, unit: int, site: int) -> int:
+    """Send a unit to a site, or with -1 to none. Return the weight gained."""
+    gained = _count(routes, state, unit, long(-1))
+    state.sites[unit] = site
+    return gained + _count(routes, state, unit, long(1))
+
+
+@helper
+def _best_site(routes: RouteIndex, gains: Longs, unit: int) -> int:
+    """Return where a unit gains most, of equals the nearest, or -1."""
+    best, most = -1, 0
+    for site in range(len(gains)):
+        gain = gains[site, unit]
+        if gain > most or (gain == most > 0 and routes.ticks[site, unit] < routes.ticks[best, unit]):
+            best, most = site, gain
+    return best
+
+
+@helper
+def _descend(routes: RouteIndex, state: _Placing, movers: Longs) -> int:
+    """Move one unit at a time to its best site while that gains. Return the number of moves."""
+    gained, moves = 1, 0
+    while gained > 0:
+        gained, moves = 0, moves + len(movers)
+        for unit in movers:
+            gained += _move(routes, state, unit, long(-1))
+            gained += _move(routes, state, unit, _best_site(routes, state.gains, unit))
+    return moves
+
+
+@kernel
+def _improve(routes: RouteIndex, weights: Longs, sites: Ints, movers: Longs, shakes: Longs) -> int:
+    """Descend. Then lift each row of `shakes` at once, keep the result unless it loses, and descend again.
+
+    Return the work.
+    """
+    met = _meetings(routes, sites.reshape(1, -1))[0]
+    state = _Placing(sites, weights, met, np.zeros(routes.ticks.shape, dtype=np.int64), np.zeros(1, dtype=np.int64))
+    for route in range(len(weights)):
+        if weights[route] and not met[route]:
+            _credit(routes, route, weights[route], state.gains)
+    moves, before = _descend(routes, state, movers), sites.copy()
+    for units in shakes:
+        gained = 0
+        for unit in units:
+            before[unit] = sites[unit]
+        for unit in units:
+            gained += _move(routes, state, unit, long(-1))
+        for unit in units:
+            if sites[unit] < 0:
+                gained += _move(routes, state, unit, _best_site(routes, state.gains, unit))
+        if gained < 0:
+            for unit in units:
+                _move(routes, state, unit, long(before[unit]))
+    moves += shakes.size + _descend(routes, state, movers)
+    return int(2 * moves * len(state.gains) + (state.credits[0] + len(routes.site)) * (5 + len(sites) // 2))
