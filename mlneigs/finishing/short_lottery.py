@@ -8,20 +8,23 @@ import pulp
 
 from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
+from mlneigs.finishing.tidy import KnownRoutes, most_likely_first
 from mlneigs.game import Game
 from mlneigs.lp.pulp_compat import minimise
-from mlneigs.method import Outcome
-from mlneigs.planning.known_routes import KnownRoutes
-from mlneigs.planning.replies import best_route, good_plan
-from mlneigs.planning.tidy import most_likely_first
+from mlneigs.method import Outcome, with_plans
 from mlneigs.strategies import Plan, caught
+from mlneigs.tactics import best_route, tactic_of
 
-_ROUNDS = 60
-_PATIENCE = 3
-"""Times in a row that new plans may fail to raise the guarantee."""
-_ROUNDING = 1e-7
-_FOCUS = 4
-"""A new plan weighs a route by exp(-_FOCUS * the number of average plans' worth of cover that it already has)."""
+_MILP_ROUNDING = 1e-7
+
+
+class ShortTuning:
+    rounds = 60
+    """Each adds a route or some plans to a MILP, which grows too slow beyond that."""
+    patience = 3
+    """Times in a row that new plans may fail to raise the guarantee."""
+    focus = 4
+    """A new plan weighs a route by exp(-focus * the number of average plans' worth of cover that it already has)."""
 
 
 def shortened(game: Game, outcome: Outcome, max_plans: int, deadline: Deadline) -> Outcome:
@@ -35,19 +38,21 @@ def shortened(game: Game, outcome: Outcome, max_plans: int, deadline: Deadline) 
     if best is None:
         raise InputError(f"The attacker has too many ways past {max_plans} plans to check. Allow all plans.")
     known = KnownRoutes((*outcome.routes, outcome.best_route, best.best_route))
-    patience = _PATIENCE
-    for _ in range(_ROUNDS):
-        if best.lower >= outcome.lower - _ROUNDING or not patience:
+    patience = ShortTuning.patience
+    for _ in range(ShortTuning.rounds):
+        if best.lower >= outcome.lower - _MILP_ROUNDING or not patience:
             break
         chosen, hoped = _best_choice(candidates, known, max_plans, deadline)
         if not chosen or (tried := _evaluated(game, outcome, chosen, deadline)) is None:
             break
-        if tried.lower > best.lower + _ROUNDING:
-            best, patience = tried, _PATIENCE + 1
-        if tried.lower < hoped - _ROUNDING and tried.best_route:
+        if tried.lower > best.lower + _MILP_ROUNDING:
+            best, patience = tried, ShortTuning.patience + 1
+        if tried.lower < hoped - _MILP_ROUNDING and tried.best_route:
             known.add(tried.best_route)
         elif fresh := _replacements(game, tried.plans, candidates, known, deadline):
-            candidates, patience = candidates + fresh, patience - (best.lower > 0)
+            candidates += fresh
+            if best.lower > 0:
+                patience -= 1
         else:
             break
     return best
@@ -57,7 +62,7 @@ def _evaluated(game: Game, outcome: Outcome, plans: Sequence[Plan], deadline: De
     total = sum(plan.probability for plan in plans)
     scaled = most_likely_first([replace(plan, probability=plan.probability / total) for plan in plans])
     reply = best_route(game, scaled, deadline)
-    return reply and replace(outcome, plans=tuple(scaled), best_route=reply[0], lower=min(reply[1], outcome.upper))
+    return reply and with_plans(outcome, tuple(scaled), *reply)
 
 
 def _best_choice(plans: list[Plan], known: KnownRoutes, max_plans: int, deadline: Deadline) -> tuple[list[Plan], float]:
@@ -83,8 +88,8 @@ def _best_choice(plans: list[Plan], known: KnownRoutes, max_plans: int, deadline
     if not minimise(problem, deadline=deadline).has_solution:
         return [], 0.0
     hoped = least.value()
-    weights = [share.value() if hoped > _ROUNDING else 1.0 for share in shares]
-    chosen = (i for i in range(len(plans)) if used[i].value() > 0.5 and weights[i] > _ROUNDING)
+    weights = [share.value() if hoped > _MILP_ROUNDING else 1.0 for share in shares]
+    chosen = (i for i in range(len(plans)) if used[i].value() > 0.5 and weights[i] > _MILP_ROUNDING)
     return [replace(plans[i], probability=weights[i]) for i in chosen], hoped
 
 
@@ -96,10 +101,10 @@ def _replacements(
     fresh = []
     for plan in chosen:
         others = [other for other in chosen if other is not plan]
-        weights = [math.exp(-_FOCUS * len(chosen) * caught(others, route)) for route in known.routes]
+        weights = [math.exp(-ShortTuning.focus * len(chosen) * caught(others, route)) for route in known.routes]
         total = sum(weights)
         routes = [replace(route, probability=w / total) for route, w in zip(known.routes, weights, strict=True)]
-        reply = good_plan(game, routes, deadline)
+        reply = tactic_of(game.scenario).good_plan(game, routes, deadline)
         if (catches := frozenset(known.caught_by(reply))) not in seen:
             seen.add(catches)
             fresh.append(reply)

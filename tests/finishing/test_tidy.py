@@ -3,9 +3,9 @@ import pytest
 from mlneigs import Attacker, Scenario, Unit, solve, verify
 from mlneigs.base.deadline import Deadline
 from mlneigs.certified import best_route
+from mlneigs.finishing.tidy import tidied
 from mlneigs.generate import grid_game
 from mlneigs.method import Outcome
-from mlneigs.planning.tidy import tidied
 from mlneigs.solving import prepare
 from mlneigs.strategies import Plan, drive
 from tests.tiny_games import network_of

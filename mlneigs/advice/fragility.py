@@ -1,55 +1,58 @@
 """What a lottery still guarantees if units are late, the attacker is faster, or he takes his time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from mlneigs.attacker.replies import guarantee_of
-from mlneigs.attacker.timed import stays_of, team_of
+from mlneigs.attacker.replies import RouteSearch
 from mlneigs.base.arrays import Ints
 from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
+from mlneigs.method import ROUNDING
 from mlneigs.result.advice import FASTER, LATE_S, Fragility
-from mlneigs.roadblocks.legs import Reduced
 from mlneigs.scenario import ENDLESS, ROUNDING_SLACK
-from mlneigs.strategies import Plan, Stay
+from mlneigs.strategies import Plan, Stay, guarded_stays, shares_of
+from mlneigs.tactics import tactic_of
 
-_ROUNDING = 1e-9
 _MOST_STATES = 1_000_000
 """An attacker who never waits is followed tick by tick, so without a horizon only on a small network."""
 
 
 def fragility(game: Game, plans: Sequence[Plan], lower: float, deadline: Deadline, *, whole: bool) -> Fragility:
     """Return the exact guarantees. A faster or slower attacker goes further, so those need the `whole` network."""
-    scenario, shares = game.scenario, np.array([plan.probability for plan in plans])
-    reduced = Reduced(game, [stays_of(team_of(game, plan)) for plan in plans], deadline)
+    scenario, stays = game.scenario, guarded_stays(game, plans)
+    legs = tactic_of(scenario).legs(game, stays, deadline)
 
     def late_by(ticks: int) -> float | None:
-        stays = [_shifted(rows, ticks, game.last_tick) for rows in reduced.stays]
-        return guarantee_of(reduced.game, stays, shares, deadline)
-
-    def holds(ticks: int) -> bool | None:
-        return None if (caught := late_by(ticks)) is None else caught >= lower - _ROUNDING
+        later = [_shifted(rows, ticks, game.last_tick) for rows in stays]
+        return RouteSearch(game, later, shares_of(plans), legs=legs).guarantee(deadline)
 
     found = Fragility(late=late_by(ticks_late(LATE_S, scenario.tick)))
     if whole and not deadline.expired:
         attacker = replace(scenario.attacker, speed=scenario.attacker.speed * FASTER)
-        found = found._replace(
-            faster=_in(Game.build(game.network, replace(scenario, attacker=attacker)), plans, deadline)
-        )
+        faster = Game.build(game.network, replace(scenario, attacker=attacker))
+        found = found._replace(faster=_guarantee_in(faster, plans, deadline))
     if whole and scenario.horizon is not None and not deadline.expired:
         found = found._replace(no_horizon=_without_horizon(game, plans, deadline))
-    if not scenario.is_roadblocks:
-        return found
-    free, costly = 0, 1
-    while (is_free := holds(costly)) and costly <= game.last_tick:
-        free, costly = costly, 4 * costly
-    while is_free is not None and costly - free > 1:
-        middle = (free + costly) // 2
-        free, costly = (middle, costly) if (is_free := holds(middle)) else (free, middle)
-    return found if is_free is None else found._replace(free_lateness_s=round(free * scenario.tick, 9))
+    if scenario.is_roadblocks and (ticks := _free_lateness(late_by, lower, game.last_tick)) is not None:
+        found = found._replace(free_lateness_s=round(ticks * scenario.tick, 9))
+    return found
+
+
+def _free_lateness(late_by: Callable[[int], float | None], lower: float, last_tick: int) -> int | None:
+    """Return the most ticks by which roadblocks may be late at no cost, or None if time ran out."""
+    free, costly = 0, last_tick + 1
+    while costly - free > 1:
+        ticks = min(max(1, 4 * free), (free + costly) // 2)  # Most lotteries have little to spare, so grow from 1.
+        if (caught := late_by(ticks)) is None:
+            return None
+        if caught >= lower - ROUNDING:
+            free = ticks
+        else:
+            costly = ticks
+    return free
 
 
 def ticks_late(seconds: float, tick: float) -> int:
@@ -75,21 +78,22 @@ def _shifted(stays: Ints, ticks: int, last_tick: int) -> Ints:
     return later
 
 
-def _in(game: Game, plans: Sequence[Plan], deadline: Deadline, held_from: int = ENDLESS) -> float | None:
+def _guarantee_in(game: Game, plans: Sequence[Plan], deadline: Deadline, held_from: int = ENDLESS) -> float | None:
     """Return the guarantee in another game, in which the stays that last until `held_from` last to its end."""
-    stays = [stays_of(team_of(game, plan)) for plan in plans]
+    stays = guarded_stays(game, plans)
     for rows in stays:
         rows[rows[:, 2] >= held_from, 2] = game.last_tick
-    reduced = Reduced(game, stays, deadline, may=game.has_escape_route)
-    return guarantee_of(reduced.game, reduced.stays, np.array([plan.probability for plan in plans]), deadline)
+    legs = tactic_of(game.scenario).legs(game, stays, deadline)
+    return RouteSearch(game, stays, shares_of(plans), legs=legs).guarantee(deadline)
 
 
 def _without_horizon(game: Game, plans: Sequence[Plan], deadline: Deadline) -> float | None:
     """After the horizon nobody moves, so he needs no longer than it takes to drive every road once more."""
     endless = Game.build(game.network, replace(game.scenario, horizon=None, tactic=None))
     if endless.attacker_roads.varies:  # He may also wait for a road to open.
-        return _in(endless, plans, deadline, game.last_tick)
+        return _guarantee_in(endless, plans, deadline, game.last_tick)
     last_tick = min(ENDLESS, game.last_tick + 2 * int(endless.attacker_roads.ticks.sum(dtype=np.int64)))
     if game.waits == "never" and last_tick * len(endless.exits) > _MOST_STATES:
         return None
-    return _in(replace(endless, scenario=game.scenario, last_tick=last_tick), plans, deadline, game.last_tick)
+    longer = replace(endless, scenario=game.scenario, waits=game.waits, last_tick=last_tick)
+    return _guarantee_in(longer, plans, deadline, game.last_tick)

@@ -2,31 +2,40 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from mlneigs.advice.likely import Escapes
 from mlneigs.base.arrays import NEVER
 from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
 from mlneigs.game import Game
+from mlneigs.game.capture import last_unstopped
 from mlneigs.game.prepared import Prepared
-from mlneigs.game.roads import fastest
 from mlneigs.method import Settings
-from mlneigs.planning.likely import Escapes
 from mlneigs.result.advice import RingTrial
-from mlneigs.roadblocks.cut_search import best_cut
-from mlneigs.roadblocks.ground import Ground, Lottery
-from mlneigs.scenario import Ring
+from mlneigs.roadblocks.cuts import Cut, best_cut
+from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.scenario.rings import ring_radii
 
-_ABOUT = 0.02
-_ABOUT_LIKELY = 0.05
-_ROUNDS = 4
+
+class RingTuning:
+    about = 0.02
+    """A smaller ring may guarantee this much less. A few rounds of cuts cannot tell rings apart more finely."""
+    about_likely = 0.05
+    """The same for the likely share, which is an estimate within about that."""
 
 
-def chosen_ring(first: Prepared, search: Settings) -> tuple[Prepared, tuple[RingTrial, ...]]:
+class ChosenRing(NamedTuple):
+    prepared: Prepared
+    trials: tuple[RingTrial, ...] = ()
+    cut: Cut | None = None
+    """The best that was found on this ring, for the solve to begin with."""
+
+
+def chosen_ring(first: Prepared, search: Settings) -> ChosenRing:
     """Try ever larger rings, each with a few cuts, until one is sealed or time runs out.
 
     They begin with the smallest that he cannot reach ahead of every unit. The largest comes second, since no ring
@@ -36,23 +45,27 @@ def chosen_ring(first: Prepared, search: Settings) -> tuple[Prepared, tuple[Ring
     rings, deadline = _Rings(first, radii, search.threads), search.deadline
     trials = [RingTrial(radius, 0.0) for radius in radii[: bisect_left(radii, True, key=rings.can_be_held)]]
     rest = radii[len(trials) :]
+    cuts: dict[float, Cut | None] = {}
     for radius in dict.fromkeys((*rest[:1], *rest[-1:], *rest)):
         if prepared := rings.at(radius):
-            trials.append(RingTrial(radius, _quick_guarantee(prepared.game, radius, deadline, search.observer)))
+            game = prepared.game
+            cuts[radius] = best_cut(game.manning, deadline) if game.has_escape_route else None
+            trials.append(_reported(game, radius, cuts[radius], search.observer))
             is_sealed, is_late = trials[-1].lower >= 1 and radius < rest[-1], deadline.expired and radius > rest[0]
             if is_sealed or deadline.interrupted or (is_late and any(trial.lower for trial in trials)):
                 break
     trials.sort()
     if (best := max(trial.lower for trial in trials)) > 0:
-        radius = next(radius for radius, lower, _ in trials if lower and lower >= best - _ABOUT * (best < 1))
-        return rings.at(radius) or first, tuple(trials)
+        enough = best - RingTuning.about if best < 1 else best
+        radius = next(radius for radius, lower, _ in trials if lower and lower >= enough)
+        return ChosenRing(rings.at(radius) or first, tuple(trials), cuts[radius])
     shares = {}
     for index in _from_the_middle(len(trials), deadline):
         if prepared := rings.at(trials[index].radius_m):
             shares[trials[index].radius_m] = _quick_likely(prepared, search.seed)
-    good = [radius for radius, share in shares.items() if share >= max(shares.values()) - _ABOUT_LIKELY]
+    good = [radius for radius, share in shares.items() if share >= max(shares.values()) - RingTuning.about_likely]
     chosen = rings.at(min(good, default=radii[0])) or first
-    return chosen, tuple(trial._replace(likely=shares.get(trial.radius_m)) for trial in trials)
+    return ChosenRing(chosen, tuple(trial._replace(likely=shares.get(trial.radius_m)) for trial in trials))
 
 
 class _Rings:
@@ -62,16 +75,16 @@ class _Rings:
         self._first = first
         self._made: dict[float, Prepared | None] = {}
         self._widest = game = (next(filter(None, map(self._prepared, reversed(radii))), None) or first).game
-        game.drive_units(threads)
-        until = np.minimum(game.post_ticks.min(axis=1) - 1, game.last_tick)
+        game.force.trees(threads)
+        until = np.minimum(last_unstopped(game.post_ticks.min(axis=1)), game.last_tick)
         self._is_free = np.zeros(len(first.changed.junctions), dtype=bool)
         """By row of the network, whether he can be at a junction ahead of every unit."""
-        self._is_free[game.rows] = fastest(game.attacker_roads, [game.start], until=until).arrival < NEVER
+        self._is_free[game.rows] = game.driving(game.attacker_roads, until).arrival < NEVER
 
     def at(self, radius: float) -> Prepared | None:
         """Return None for a ring with more exits than are allowed."""
         if prepared := self._prepared(radius):
-            prepared.game.share_police_with(self._widest)
+            prepared.game = prepared.game.with_force_of(self._widest)
         return prepared
 
     def can_be_held(self, radius: float) -> bool:
@@ -82,11 +95,9 @@ class _Rings:
         return not self._is_free[exits].any()
 
     def _prepared(self, radius: float) -> Prepared | None:
-        first = self._first
         if radius not in self._made:
             try:
-                prepared = self._made[radius] = Prepared(first.network, replace(first.scenario, exits=Ring(radius)))
-                prepared.notes = (*(note for note in first.notes if not note.startswith("Exits:")), *prepared.notes)
+                self._made[radius] = self._first.on_ring(radius)
             except InputError:
                 self._made[radius] = None
         return self._made[radius]
@@ -100,12 +111,11 @@ def _from_the_middle(count: int, deadline: Deadline) -> Iterator[int]:
             return
 
 
-def _quick_guarantee(game: Game, radius: float, deadline: Deadline, observer: Observer) -> float:
-    cut = best_cut(Ground.of(game), _ROUNDS, deadline) if game.has_escape_route else None
+def _reported(game: Game, radius: float, cut: Cut | None, observer: Observer) -> RingTrial:
     held = [(post, sector.share) for sector in cut.sectors for post in cut.posts[sector.posts]] if cut else []
-    lower = cut.rank[0] if cut else float(not game.has_escape_route)
+    lower = cut.guarantee if cut else float(not game.has_escape_route)
     observer.ring(radius, lower, {game.ids[post]: min(1.0, float(share)) for post, share in held})
-    return lower
+    return RingTrial(radius, lower)
 
 
 def _quick_likely(prepared: Prepared, seed: int) -> float:

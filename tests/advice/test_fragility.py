@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import Attacker, Scenario, Unit, evaluate, solve
-from tests.planning.star import solved_by_command, star
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
+from tests.star import solved_by_command, star
 from tests.tiny_games import network_of
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import norm
 
 from mlneigs import Attacker, Posts, Scenario, Unit, evaluate, solve, verify
-from tests.planning.star import posts, solved_by_command, star
 from tests.roadblocks.brute_force import tiny_roadblocks
+from tests.star import posts, solved_by_command, star
 from tests.tiny_games import network_of
 
 NEAR_AND_FAR = {"near": (10, 5), "far": (20, 5)}

@@ -9,12 +9,12 @@ from scipy.special import stdtrit
 
 from mlneigs.base.arrays import NEVER, Flags, Floats, Ints
 from mlneigs.base.deadline import FOREVER, Deadline
+from mlneigs.game.capture import in_time
 from mlneigs.game.changing import NO_CHANGES, arrivals
 from mlneigs.game.warming import WarmUp, tiny_game
-from mlneigs.planning.variation.draws import Draw, Draws
-from mlneigs.planning.variation.drives import Drives
 from mlneigs.result.advice import LatePost, Simulation
-from mlneigs.strategies import Plan, Stay, posted_plan
+from mlneigs.strategies import Plan, Stay, posted_plan, shares_of
+from mlneigs.variation.draws import Draw, Draws, Drives
 
 _LATE_POSTS = 10
 
@@ -29,7 +29,7 @@ class Trial:
     """A post is where a unit waits. Its plans must be legal at the stated times."""
 
     def __init__(self, draws: Draws, plans: Sequence[Plan]) -> None:
-        self._draws, self._shares = draws, np.array([plan.probability for plan in plans])
+        self._draws, self._shares = draws, shares_of(plans)
         tours: dict[tuple[int, tuple[Stay, ...]], int] = {}
         own = [[tours.setdefault(tour, len(tours)) for tour in enumerate(plan.units) if tour[1]] for plan in plans]
         names = pd.unique(np.array([stay.junction for _, stays in tours for stay in stays], dtype=object))
@@ -56,13 +56,15 @@ class Trial:
         if deadline.expired or (found := draw.reply(plans, self._shares, deadline)) is None:
             return None
         met = np.full(len(self._posts), NEVER, dtype=np.int64)
-        np.minimum.at(met, self._post_of, draw.game.attacker_roads.arrivals(self._entries, found.free[self._tails]))
-        return Tried(found.caught, met < stays[self._posts, 1])
+        np.minimum.at(met, self._post_of, draw.course.attacker_roads.arrivals(self._entries, found.free[self._tails]))
+        return Tried(found.caught, ~in_time(stays[self._posts, 1], met))
 
     def simulation(self, tried: Sequence[Tried], stated: Tried | None) -> Simulation:
         """Sum up some draws. A post that is late at the stated times too is not held against the traffic."""
         game, drives = self._draws.stated, self._drives
-        often = np.mean([one.late for one in tried], axis=0) * (True if stated is None else ~stated.late)
+        often = np.mean([one.late for one in tried], axis=0)
+        if stated:
+            often[stated.late] = 0
         posts = pd.DataFrame({"unit": drives.unit[self._posts], "row": drives.planned[self._posts, 0]})
         sums = posts.assign(late=often * self._drawn, drawn=self._drawn).groupby(["unit", "row"], as_index=False).sum()
         worst = sums[sums["late"] > 0].nlargest(_LATE_POSTS, "late").to_numpy().tolist()
@@ -72,8 +74,8 @@ class Trial:
         )
         caught = np.array([one.caught for one in tried])
         low, high = interval(caught) if self._draws.vary else (caught[0], caught[0])
-        figures = (round(float(figure), 6) for figure in (caught.mean(), low, high))
-        return Simulation(*figures, len(tried), self._draws.variation, late)  # type: ignore[arg-type, call-arg]
+        mean, low, high = (round(float(figure), 6) for figure in (caught.mean(), low, high))
+        return Simulation(mean, low, high, len(tried), self._draws.variation, late)
 
 
 @WarmUp

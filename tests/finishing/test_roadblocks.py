@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import Attacker, InputError, NoPosts, Scenario, Unit, solve, verify
-from tests.planning.star import posts, solved_by_command, star
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
+from tests.star import posts, solved_by_command, star
 from tests.tiny_games import network_of
 from tests.town import town
 

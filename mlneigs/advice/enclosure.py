@@ -7,8 +7,9 @@ import numpy as np
 
 from mlneigs.base.arrays import NEVER
 from mlneigs.game import Game
-from mlneigs.game.roads import fastest
-from mlneigs.strategies import Plan
+from mlneigs.game.capture import last_unstopped
+from mlneigs.game.numbered import first_manned
+from mlneigs.strategies import Plan, guarded_stays
 
 
 class Enclosure(NamedTuple):
@@ -21,11 +22,8 @@ class Enclosure(NamedTuple):
 
 
 def enclosure(game: Game, plans: Sequence[Plan]) -> Enclosure:
-    manned = np.full(len(game.ids), NEVER, dtype=np.int32)
-    for junction, t_in, _ in {stay for plan in plans for stays in plan.guarding for stay in stays}:
-        manned[game.numbers[junction]] = min(manned[game.numbers[junction]], t_in)
-    roads = game.attacker_roads
-    free = fastest(roads, [game.start], until=np.minimum(manned - 1, game.last_tick)).arrival
+    manned, roads = first_manned(guarded_stays(game, plans), game.size), game.attacker_roads
+    free = game.driving(roads, np.minimum(last_unstopped(manned), game.last_tick)).arrival
     met = np.full(len(free), NEVER, dtype=np.int64)
     met[game.start] = 0
     np.minimum.at(met, roads.head, roads.arrivals(np.arange(len(roads.head)), free[roads.tail]))

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import parse_json, parse_toml, read_text
 from mlneigs.base.errors import InputError, did_you_mean
+from mlneigs.base.files import parse_json, parse_toml, read_text
 from mlneigs.base.wording import counted
 from mlneigs.result.file import result_from_dict
 from mlneigs.scenario import Place, Scenario, checked_place

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from mlneigs.attacker.replies import best_route
 from mlneigs.base.deadline import Deadline
-from mlneigs.certified import best_plan
 from mlneigs.game import Game
+from mlneigs.method import ROUNDING
+from mlneigs.patrols import best_plan
 from mlneigs.strategies import Plan, Route
+from mlneigs.tactics import best_route
 
-_CERTAIN = 1 - 1e-9
 _ROUNDS = 12
 """New plans tried for the rest before a unit is taken to be needed."""
 
@@ -38,13 +38,12 @@ def _certain_without(
     game: Game, plan: Plan, absent: Collection[int], known: list[Route], deadline: Deadline
 ) -> Plan | None:
     """Look for a plan of the other units that catches every route, adding those that slip through to `known`."""
-    units = (unit._replace(first_tick=game.last_tick + 1) if i in absent else unit for i, unit in enumerate(game.units))
-    rest = replace(game, units=tuple(units))
+    rest = replace(game, force=game.force.without(absent))
     plan = Plan(tuple(() if unit in absent else stays for unit, stays in enumerate(plan.units)))
     for _ in range(_ROUNDS):
         if (reply := best_route(game, [plan], deadline)) is None:
             return None
-        if reply[1] >= _CERTAIN:
+        if reply[1] >= 1 - ROUNDING:
             return plan
         known.append(reply[0])
         lottery = [replace(route, probability=1 / len(known)) for route in known]

@@ -2,14 +2,14 @@
 
 from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
-from mlneigs.planning.replies import best_route
 from mlneigs.result.advice import Practice
-from mlneigs.strategies import ordered_posts, posted_plan
+from mlneigs.strategies import posted_plan
+from mlneigs.tactics import best_route
 
 
 def simple_practice(game: Game, deadline: Deadline) -> Practice | None:
     """Give each exit, in the order that the attacker can reach them, the free unit that can be there first."""
-    posts = ordered_posts(game)
+    posts = game.force.ordered.tolist()
     for exit_ in sorted(game.exits.tolist(), key=lambda junction: game.earliest[junction]):
         free = [unit for unit, post in enumerate(posts) if post < 0]
         if not free or game.earliest[exit_] > game.last_tick:

@@ -4,36 +4,37 @@ Each change is first tried on the known routes, which is cheap, and then put to 
 beats it, the change is not made and his route becomes known.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from mlneigs.attacker.replies import best_route
+from mlneigs.base import work
 from mlneigs.base.deadline import Deadline
 from mlneigs.game import Game
-from mlneigs.method import Outcome
-from mlneigs.planning.known_routes import KnownRoutes
+from mlneigs.method import Outcome, with_plans
 from mlneigs.result.posts import posts_of
 from mlneigs.strategies import Plan, Route, Stay, caught, drive
+from mlneigs.tactics import best_route
 
 _ROUNDING = 1e-10
-_TRIES = 6
-"""Replies that one unit of one plan may cost."""
-_WORK = 20_000_000
-"""Replies in all, times the junctions and plans that each must search. Unlike a time, it gives repeatable results."""
-_REPLIES = range(30, 400)
+
+
+class TidyTuning:
+    tries = 6
+    """Replies that one unit of one plan may cost, so that a stubborn one leaves some for the others."""
+    searched, fewest, most = 20_000_000, 30, 400
+    """Replies in all, times the junctions and plans that each must search. Unlike a time, it repeats."""
 
 
 def tidied(game: Game, outcome: Outcome, deadline: Deadline) -> Outcome:
     """Return the outcome with simpler plans, most likely first, and their exact guarantee."""
-    lottery = _Lottery(game, outcome, deadline)
+    lottery = _Tidying(game, outcome, deadline)
     lottery.merge()
     for index in range(len(lottery.plans)):
         for unit in range(len(game.units)):
             lottery.simplify(index, unit)
     lottery.merge()
-    lower = min(lottery.lower, outcome.upper)
-    return replace(outcome, plans=tuple(most_likely_first(lottery.plans)), lower=lower, best_route=lottery.route)
+    return with_plans(outcome, tuple(most_likely_first(lottery.plans)), lottery.route, lottery.lower)
 
 
 def most_likely_first(plans: Sequence[Plan]) -> list[Plan]:
@@ -46,7 +47,7 @@ def most_likely_first(plans: Sequence[Plan]) -> list[Plan]:
     return sorted(added, key=lambda plan: -round(plan.probability, 9))
 
 
-class _Lottery:
+class _Tidying:
     """`plans` always guarantee exactly `lower`, as `route` shows, and that is never less than at the start."""
 
     def __init__(self, game: Game, outcome: Outcome, deadline: Deadline) -> None:
@@ -54,8 +55,8 @@ class _Lottery:
         self._game, self._deadline, self._floor = game, deadline, outcome.lower - _ROUNDING
         self._known = KnownRoutes((*outcome.routes, outcome.best_route))
         self._cover: list[float] = []
-        size = int((game.earliest <= game.latest).sum()) * len(self.plans)
-        self._replies_left = min(max(_WORK // size, _REPLIES.start), _REPLIES.stop)
+        size = int(game.corridor.sum()) * len(self.plans)
+        self._replies_left = min(max(TidyTuning.searched // size, TidyTuning.fewest), TidyTuning.most)
 
     def merge(self) -> None:
         """Give each plan's probability to another plan that can stand in for it, least likely plan first."""
@@ -66,7 +67,7 @@ class _Lottery:
 
     def simplify(self, index: int, unit: int) -> None:
         """Let one unit of one plan drive only as much as the routes that depend on it require."""
-        for _ in range(_TRIES):
+        for _ in range(TidyTuning.tries):
             plan = self.plans[index]
             before, stays, after = plan.units[:unit], plan.units[unit], plan.units[unit + 1 :]
             if len(stays) <= 1 or self._is_spent:
@@ -140,3 +141,31 @@ class _Lottery:
 def _effort(stays: Sequence[Stay]) -> tuple[int, int]:
     """Return the ticks spent driving, and the number of posts."""
     return sum(onward.t_in - stay.t_out for stay, onward in pairwise(stays)), len(posts_of(stays))
+
+
+class KnownRoutes:
+    """Routes seen so far, named by their positions, against which a plan is tried at once. Spread ones are left out."""
+
+    def __init__(self, routes: Iterable[Route | None]) -> None:
+        self.routes: list[Route] = []
+        self._visits: dict[str, list[tuple[int, int]]] = {}
+        for route in routes:
+            if route is not None and route.spread is None:
+                self.add(route)
+
+    def add(self, route: Route) -> None:
+        for junction, tick in route.stops:
+            self._visits.setdefault(junction, []).append((tick, len(self.routes)))
+        self.routes.append(route)
+
+    def met_by(self, stays: Iterable[Stay]) -> set[int]:
+        return {
+            position
+            for junction, t_in, t_out in stays
+            for tick, position in self._visits.get(junction, ())
+            if t_in <= tick <= t_out
+        }
+
+    def caught_by(self, plan: Plan) -> set[int]:
+        work.add(1_000 * sum(map(len, plan.guarding)))
+        return set().union(*map(self.met_by, plan.guarding))

@@ -7,7 +7,7 @@ import pytest
 from mlneigs import Unit, solve
 from mlneigs.generate import grid_game
 from tests import brute_force
-from tests.planning.test_finishing import star
+from tests.finishing.test_finishing import star
 
 
 def is_parked(solution):

@@ -1,1 +1,0 @@
-"""From a solved game to what a planner needs: tidy plans, advice, their own plans' guarantee, and orders."""
