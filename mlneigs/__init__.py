@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from mlneigs.base.observer import Observer
     from mlneigs.evaluating import evaluate
     from mlneigs.network import Network
-    from mlneigs.planning.own_plans import Posts
+    from mlneigs.own_plans import Posts
     from mlneigs.scenario import Attacker, Coordinates, Crossing, NoPosts, Ring, RoadChange, Scenario, Unit
     from mlneigs.server import Login
     from mlneigs.simulating import simulate
@@ -24,7 +24,7 @@ _HOMES = {
     "network": ("Network",),
     "base.observer": ("Observer",),
     "evaluating": ("evaluate",),
-    "planning.own_plans": ("Posts",),
+    "own_plans": ("Posts",),
     "scenario": ("Attacker", "Coordinates", "Crossing", "NoPosts", "Ring", "RoadChange", "Scenario", "Unit"),
     "server": ("Login",),
     "simulating": ("simulate",),

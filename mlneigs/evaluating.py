@@ -6,27 +6,27 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from mlneigs.advice.fragility import made_late, ticks_late
 from mlneigs.base import fields
 from mlneigs.base.deadline import Deadline, run_until
 from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_TICKS
 from mlneigs.base.observer import SILENT, Observer
+from mlneigs.finishing import finisher_for
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
 from mlneigs.method import Outcome, Search, Settings, status_of
 from mlneigs.network import Network
-from mlneigs.planning.finishing import Finisher
-from mlneigs.planning.fragility import made_late, ticks_late
-from mlneigs.planning.own_plans import Posts, read_plans, shares, solved_ring
-from mlneigs.planning.replies import best_route
+from mlneigs.own_plans import Posts, read_plans, shares, solved_ring
 from mlneigs.result.advice import Advice
-from mlneigs.result.finding import Finding, no_escape, result_of
-from mlneigs.roadblocks.warm_up import compile_kernels
+from mlneigs.result.building import ResultParts, no_escape, result_of
+from mlneigs.roadblocks import compile_kernels
 from mlneigs.scenario import Ring, Scenario, checked_place
 from mlneigs.scenario.places import find_junction
 from mlneigs.scenario.posts import allowed_posts
 from mlneigs.solution import Solution
 from mlneigs.strategies import Plan, Stay, drive
+from mlneigs.tactics import best_route
 from mlneigs.verification import plan_problems
 
 
@@ -63,18 +63,18 @@ def evaluate(
     compile_kernels(observer)
     game, warnings = prepared.game, (*prepared.warnings(), *driver.warnings)
 
-    def work(deadline: Deadline) -> Finding:
+    def work(deadline: Deadline) -> ResultParts:
         if not game.has_escape_route:
-            return Finding(replace(no_escape(game), plans=lottery), "no_escape_route", Advice(), warnings, 0.0)
+            return ResultParts(replace(no_escape(game), plans=lottery), "no_escape_route", Advice(), warnings, 0.0)
         if (reply := best_route(game, lottery, deadline)) is None:
             if deadline.interrupted:
                 raise KeyboardInterrupt
             raise InputError("The attacker has too many ways past these plans to check. Use a longer tick.")
         route = replace(reply[0], probability=1.0)
         outcome = Outcome(lower=reply[1], upper=1.0, plans=lottery, routes=(route,), best_route=route)
-        finisher = Finisher(game, Search(), deadline, whole=prepared.is_whole)
+        finisher = finisher_for(game, Search(), deadline, whole=prepared.is_whole)
         advice = finisher.assessed(outcome, Advice(), shortfall=False)
-        return Finding(outcome, status_of(outcome, Settings()), advice, warnings, deadline.elapsed)
+        return ResultParts(outcome, status_of(outcome, Settings()), advice, warnings, deadline.elapsed)
 
     solution = Solution.of(result_of(prepared, "evaluate", run_until(math.inf, work)))
     return replace(solution, notes=(*solution.notes, *driver.notes))

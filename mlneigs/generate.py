@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mlneigs.attacker.replies import free_routes
 from mlneigs.base.arrays import NEVER, Ints
 from mlneigs.base.errors import InputError
 from mlneigs.game import Game, whole_roads
@@ -87,7 +86,7 @@ def random_scenario(
             horizon=tick * int(np.ceil(arrival[ways_out].max() * rng.uniform(*slack))),
             tick=tick,
         )
-        if not guardable or not free_routes(Game.build(network, scenario)):
+        if not guardable or not Game.build(network, scenario).manning.free_route:
             return replace(scenario, network=network.source.file)
     raise InputError(
         f"{network.name}: in {_DRAWS} draws, {units} units never reached every route to {count} exits in time. "

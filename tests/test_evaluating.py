@@ -4,7 +4,7 @@ import pytest
 
 from mlneigs import Attacker, InputError, Scenario, Unit, solve, verify
 from mlneigs.evaluating import evaluate
-from mlneigs.planning.own_plans import Posts
+from mlneigs.own_plans import Posts
 from tests import brute_force
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
 from tests.tiny_games import fork_game, tiny_game

@@ -61,11 +61,21 @@ def seconds(value: str | float) -> float:
         raise typer.BadParameter(str(error)) from None
 
 
+EffortOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="N",
+        help="Stop after this much work, in place of the time limit, to repeat an answer. 1 is about a second's.",
+    ),
+]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
     """The options that steer a solve. Each is the field of `Search` that has its name."""
 
     time_limit: Annotated[str, typer.Option(metavar="TIME", help="Stop with the best proven bounds so far.")] = "60s"
+    effort: EffortOption = None
     gap: Annotated[float, typer.Option(help="Stop when the bounds are this close.")] = 1e-6
     seed: Annotated[int, typer.Option(help="The seed of the search.")] = 0
     threads: Annotated[int | None, typer.Option(help="The cores to use.", show_default="all")] = None

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import check_writable, write_text
 from mlneigs.base.observer import Observer
-from mlneigs.base.output import check_writable, write_text
 from mlneigs.responding.defaults import TIME_LIMIT_S
 from mlneigs_cli.options import USUAL_SEARCH, DrawSeedOption, Layers, LayersOption, OutOption, ReportOption
 from mlneigs_cli.saving import Saver, store_or_memory
@@ -20,7 +20,7 @@ from mlneigs_cli.terminal import show, tell, warn
 if TYPE_CHECKING:
     from mlneigs import Network, Solution
     from mlneigs.responding.orders import Orders
-    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.layer_writer import LayerChoice
 
 OrderFormat = StrEnum("OrderFormat", ["text", "json", "csv"])
 HURRIED_SEARCH = replace(USUAL_SEARCH, time_limit=f"{TIME_LIMIT_S}s")
@@ -87,11 +87,11 @@ class ResponseOptions:
     def give_orders(
         self, solution: "Solution", network: "Network", printing: OrderOptions, saver: Saver, observer: Observer
     ) -> None:
-        from mlneigs.planning.orders import draw
         from mlneigs.responding.briefing import orders_of, place_notes
         from mlneigs.responding.responses import with_draw
+        from mlneigs.result.model import draw_plan
 
-        plan = draw(solution, seed=self.draw_seed)
+        plan = draw_plan(solution, seed=self.draw_seed)
         solution = with_draw(solution, plan)
 
         def show_orders() -> None:

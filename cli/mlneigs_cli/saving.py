@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mlneigs.base.errors import DatabaseError, InstallError, OutputError
+from mlneigs.base.files import check_writable
 from mlneigs.base.observer import Observer
-from mlneigs.base.output import check_writable
 from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import DATABASE_UNAVAILABLE, paused, show, tell, warn
 
 if TYPE_CHECKING:
     from mlneigs import Solution, Store
-    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.layer_writer import LayerChoice
 
 
 def store_or_memory(stack: ExitStack, observer: Observer) -> "Store | None":

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mlneigs.base.files import spreadsheet_text
 from mlneigs.base.observer import Observer
-from mlneigs.base.output import spreadsheet_text
 from mlneigs_cli.terminal import progress, show, show_table, tell
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import logging
 from starlette.responses import Response
 
 from mlneigs.base.errors import DatabaseError, MlneigsError
-from mlneigs.report.grid import packed
+from mlneigs.report.page import packed
 
 _log = logging.getLogger("mlneigs.console")
 

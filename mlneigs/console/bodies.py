@@ -20,6 +20,9 @@ class _Body(BaseModel):
 
 class Searching(_Body):
     time_limit: Time = Field(default=TIME_LIMIT_S, description=f"Seconds of solving, at most {limits.TIME_LIMIT_S}.")
+    effort: float | None = Field(
+        default=None, le=limits.TIME_LIMIT_S, description="Work in place of time; 1 is about a second's."
+    )
     gap: float = Search.gap
     seed: int = Search.seed
     max_plans: int | None = None
@@ -34,7 +37,7 @@ class Searching(_Body):
             way_out = f"Give at most {limits.TIME_LIMIT_S} seconds, or use mlneigs solve."
             fields.refuse(self.time_limit, "the time limit", way_out)
         return Search(
-            time_limit=seconds, **self.model_dump(include={"gap", "seed", "max_plans", "prefer", "objective"})
+            time_limit=seconds, **self.model_dump(include={"effort", "gap", "seed", "max_plans", "prefer", "objective"})
         )
 
 

@@ -14,7 +14,7 @@ from mlneigs.base.errors import InputError, MlneigsError
 from mlneigs.console.spool import Entry, Spool
 from mlneigs.network import Network
 from mlneigs.report.scene import game_of
-from mlneigs.responding.records import store_response
+from mlneigs.responding.stored_runs import store_response
 from mlneigs.server import Login
 from mlneigs.solution import Solution
 from mlneigs.store import Store

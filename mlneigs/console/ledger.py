@@ -12,8 +12,8 @@ from mlneigs.console import limits
 from mlneigs.console.link import Link, run_in_browser
 from mlneigs.console.spool import Spool
 from mlneigs.network import Network
-from mlneigs.responding.records import Draw, record_of
-from mlneigs.responding.sequel import Sequel
+from mlneigs.responding.stored_runs import RecordedDraw, record_of
+from mlneigs.responding.timeline import ReplanDetails
 from mlneigs.solution import Solution
 from mlneigs.store.queries import plain
 
@@ -26,12 +26,12 @@ _LISTED = ("run", "created", "network", "scenario", "tactic", "method", "status"
 class _Held:
     solution: Solution
     created: datetime
-    draws: set[Draw] = field(default_factory=set)
+    draws: set[RecordedDraw] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
 class History:
-    draws: list[Draw]
+    draws: list[RecordedDraw]
     """Oldest first."""
     followed_by: list[str]
     is_stored: bool | None
@@ -51,7 +51,7 @@ class Ledger:
         """A run that has been deleted since it was solved is stored again, so that the draw has its run."""
         if not history.is_stored and not self._spool.entries("run", solution.run):
             self._spool.add_run(solution, network)
-        draw = Draw(plan, self._spool.add_draw(solution.run, plan, seed).at)
+        draw = RecordedDraw(plan, self._spool.add_draw(solution.run, plan, seed).at)
         if held := self._held.get(solution.run):
             held.draws.add(draw)
 
@@ -76,14 +76,14 @@ class Ledger:
         draws = set(held.draws if held else ())
         for entry in self._spool.entries("draw", run):
             if document := self._spool.read(entry):
-                draws.add(Draw(document["plan"] - 1, entry.at))
+                draws.add(RecordedDraw(document["plan"] - 1, entry.at))
         with suppress(DatabaseError, InputError):
             store = self._link.store()
             if is_stored := store.has_run(run):
                 record = record_of(store, run)
                 draws.update(record.draws)
                 later = record.followed_by
-        sequels = ((other.solution.run, Sequel.of(other.solution)) for other in self._all_held())
+        sequels = ((other.solution.run, ReplanDetails.of(other.solution)) for other in self._all_held())
         later = [*later, *(other for other, sequel in sequels if sequel and sequel.follows == run)]
         if held:
             held.draws.update(draws)

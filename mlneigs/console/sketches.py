@@ -9,7 +9,7 @@ from mlneigs.base.wording import NEGLIGIBLE, floored, percent
 from mlneigs.console.solves import Progress
 from mlneigs.console.towns import Town
 from mlneigs.game.roads import fastest
-from mlneigs.game.timing import whole_roads
+from mlneigs.game.travel_times import whole_roads
 from mlneigs.report.cordon import cordon_line
 from mlneigs.report.marks import Mark
 from mlneigs.scenario import Scenario

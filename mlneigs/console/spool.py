@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from mlneigs.base.output import replacing, write_text
+from mlneigs.base.files import replacing, write_text
 from mlneigs.network import Network, Source
 from mlneigs.network.array_file import read_arrays, write_arrays
 from mlneigs.solution import Solution

@@ -13,10 +13,10 @@ from mlneigs.base.errors import DatabaseError
 from mlneigs.console import limits
 from mlneigs.console.answers import as_json
 from mlneigs.console.link import Link
-from mlneigs.game.timing import arranged
+from mlneigs.game.travel_times import arranged
 from mlneigs.network import Network, Side, Source
 from mlneigs.network.connectivity import largest_part
-from mlneigs.report.grid import Grid
+from mlneigs.report.page import Grid
 from mlneigs.report.road_map import RoadMap
 from mlneigs.responding.briefing import orders_of
 from mlneigs.scenario import Attacker, Ring, Scenario, Unit

@@ -6,8 +6,8 @@ from datetime import datetime
 from itertools import takewhile
 from typing import Any
 
-from mlneigs.base.decoding import decode
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import decode
 from mlneigs.base.wording import NEGLIGIBLE, floored, percent
 from mlneigs.console.desk import Desk, repeats
 from mlneigs.console.link import run_in_browser
@@ -20,8 +20,7 @@ from mlneigs.responding import defaults
 from mlneigs.responding.briefing import orders_of
 from mlneigs.responding.landmarks import Landmarks, distance
 from mlneigs.responding.orders import Orders
-from mlneigs.responding.sequel import Sequel
-from mlneigs.responding.timing import Timing
+from mlneigs.responding.timeline import ReplanDetails, Timeline
 from mlneigs.result import remarks, summary
 from mlneigs.result.advice import RingTrial
 from mlneigs.result.model import Result
@@ -33,7 +32,7 @@ from mlneigs.store import sweeps
 def run_view(desk: Desk, run: str) -> dict[str, Any]:
     """Show the last plan that was drawn, with its orders, or else the whole lottery."""
     solution, found = desk.opened(run)
-    town, history, game, timing = found.town, desk.ledger.history(solution.run), solution.game, Timing.of(solution)
+    town, history, game, timing = found.town, desk.ledger.history(solution.run), solution.game, Timeline.of(solution)
     assert game is not None
     grid, road_map, zero = town.grid, town.grid.road_map, solution.scenario.crime_time
     index = history.draws[-1].plan if history.draws else None
@@ -100,7 +99,7 @@ def _state(solution: Result) -> str:
     if solution.lower <= NEGLIGIBLE and solution.advice.likely:
         share = percent(round(solution.advice.likely.share, 2))
         return f"guaranteed; an estimated {share} of plausible escapes are caught"
-    return "capture, guaranteed" + ", if the sighting is right" * bool(Sequel.of(solution))
+    return "capture, guaranteed" + ", if the sighting is right" * bool(ReplanDetails.of(solution))
 
 
 def _rings(trials: Sequence[RingTrial], chosen: float | None) -> list[dict[str, Any]]:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from mlneigs.advice.enclosure import enclosure
 from mlneigs.base.wording import NEGLIGIBLE
 from mlneigs.game import Game
-from mlneigs.planning.enclosure import enclosure
 from mlneigs.report.layout import Points, xy
 from mlneigs.result.model import Result
 

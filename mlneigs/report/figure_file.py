@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mlneigs.base.output import replacing
+from mlneigs.base.files import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ import numpy as np
 
 from mlneigs.base.errors import InputError
 from mlneigs.game import Game
-from mlneigs.network.graphs import is_geographic
+from mlneigs.network.model import is_geographic
 from mlneigs.report.cordon import Outlines
 from mlneigs.report.layout import Points, xy
 from mlneigs.report.marks import call_signs, marks_of, weakest_routes

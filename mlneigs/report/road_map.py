@@ -18,7 +18,7 @@ from mlneigs.base.arrays import Flags, Ints, Longs
 from mlneigs.base.errors import InputError
 from mlneigs.network import Network, Side
 from mlneigs.network.geo import distance_m
-from mlneigs.network.graphs import is_geographic, positions
+from mlneigs.network.model import is_geographic, positions
 from mlneigs.report.layout import Points, computed_layout, filled_in
 
 METRES_PER_DEGREE = float(distance_m(0.0, 0.0, 1.0, 0.0))

@@ -12,9 +12,8 @@ from mlneigs.report.marks import listed_exits, scenario_marks
 from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
 from mlneigs.report.sweep_dots import Dots, grades_of
-from mlneigs.result.sweep.cases import solved_cases
-from mlneigs.result.sweep.record import Sweep
-from mlneigs.result.sweep.summary import caveats, findings
+from mlneigs.result.sweep_cases import solved_cases
+from mlneigs.result.sweep_result import Sweep, caveats, findings
 
 
 def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:

@@ -15,9 +15,8 @@ from mlneigs.report.page import Grid, render_page
 from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
 from mlneigs.report.sweep_dots import Dots, grades_of
-from mlneigs.result.sweep.cases import FAILED, solved_cases
-from mlneigs.result.sweep.record import Sweep
-from mlneigs.result.sweep.summary import caveats, findings, weakest
+from mlneigs.result.sweep_cases import FAILED, solved_cases
+from mlneigs.result.sweep_result import Sweep, caveats, findings, weakest
 from mlneigs.scenario.driven import driven_network
 
 _WEAKEST_LISTED = 15

@@ -3,7 +3,7 @@
 import csv
 import io
 
-from mlneigs.base.output import spreadsheet_text
+from mlneigs.base.files import spreadsheet_text
 from mlneigs.network import Network
 from mlneigs.result.model import Result
 from mlneigs.result.posts import posts_of

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from mlneigs.base.errors import InputError
-from mlneigs.base.extras import require_extra
-from mlneigs.base.output import check_writable, write_text
+from mlneigs.base.errors import InputError, require_extra
+from mlneigs.base.files import check_writable, write_text
 from mlneigs.network import Network
 from mlneigs.report.figure_file import FIGURE_SUFFIXES
 from mlneigs.report.geojson import geojson
@@ -15,7 +14,7 @@ from mlneigs.report.scene import game_of
 from mlneigs.report.timetable import timetable
 from mlneigs.result.model import Result
 from mlneigs.result.summary import guarantee, summarise
-from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario.driven import driven_network
 
 _SUFFIXES = (".html", *FIGURE_SUFFIXES, ".geojson", ".csv")

@@ -11,7 +11,7 @@ from mlneigs.base.errors import InputError
 from mlneigs.base.wording import NEGLIGIBLE, counted, percent
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.game.roads import Tree, fastest
+from mlneigs.game.roads import Tree
 from mlneigs.network import Network
 from mlneigs.responding.landmarks import Landmarks, distance
 from mlneigs.responding.orders import Order, Orders
@@ -167,9 +167,9 @@ def _post_deadlines(game: Game, plan: Plan, free_ticks: int) -> dict[int, PostDe
     manned = np.full(len(game.ids) + 1, NEVER, dtype=np.int32)
     for unit, post in posts.items():
         manned[post] = min(manned[post], since[unit])
-    passed = fastest(game.attacker_roads, [game.start], until=np.minimum(manned[:-1] - 1, game.latest))
+    passed = game.unstopped(manned[:-1])
     stops = np.flatnonzero((manned[:-1] < NEVER) & (passed.arrival >= NEVER)).astype(np.int32)
-    tree = fastest(game.attacker_roads.ending_at(stops), [game.start], until=game.latest)
+    tree = game.up_to(stops)
     found = {}
     for unit, post in posts.items():
         first, approaches = _meeting(game, tree, stops, post) if post >= 0 else (NEVER, [])

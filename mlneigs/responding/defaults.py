@@ -27,7 +27,7 @@ def usual_speed(scenario: Scenario) -> float:
     return statistics.mode(unit.speed for unit in scenario.units)
 
 
-def assumptions(scenario: Scenario, time_limit: float) -> str:
+def assumptions(scenario: Scenario, time_limit: float, effort: float | None = None) -> str:
     """Say in one line what a response rests on, whether given or assumed."""
     slowest, fastest = min(unit.speed for unit in scenario.units), max(unit.speed for unit in scenario.units)
     cars = _over(slowest) if slowest == fastest else f"at {slowest:g} to {fastest:g} times the limit"
@@ -36,7 +36,8 @@ def assumptions(scenario: Scenario, time_limit: float) -> str:
     ring = ""
     if isinstance(exits, Ring):
         ring = ", --ring auto" if exits.radius_m == "auto" else f", a ring of {exits.radius_m:g} m"
-    return f"Assuming: {time_limit:g} s of solving, a margin of {scenario.margin:g} s, {speeds}{ring}."
+    solving = f"{time_limit:g} s of solving" if effort is None else f"an effort of {effort:g}"
+    return f"Assuming: {solving}, a margin of {scenario.margin:g} s, {speeds}{ring}."
 
 
 def _over(speed: float) -> str:

@@ -5,48 +5,36 @@ a new cut for the other units, still has the guarantee. Every lottery is checked
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pulp
 
-from mlneigs.attacker.timed import Trip
+from mlneigs.advice.likely import Escapes
 from mlneigs.base.arrays import NEVER, Flags, Ints, Longs
 from mlneigs.base.assignment import linear_sum_assignment
+from mlneigs.base.budget import Budget
 from mlneigs.base.deadline import FOREVER, Deadline
-from mlneigs.game import Game
-from mlneigs.game.roads import fastest
+from mlneigs.finishing import finisher_for
+from mlneigs.game import Game, Manning
+from mlneigs.game.capture import in_time
+from mlneigs.game.numbered import NumberedRoute
 from mlneigs.lp.pulp_compat import minimise, weighted_sum
-from mlneigs.method import Outcome, Search, status_of
-from mlneigs.planning.finishing import Finisher
-from mlneigs.planning.likely import Escapes
+from mlneigs.method import ROUNDING, Outcome, Search, status_of
 from mlneigs.responding.responses import outcome_of
 from mlneigs.responding.standing_orders import StandingOrders
 from mlneigs.result.advice import Advice
 from mlneigs.result.building import ResultParts
 from mlneigs.result.model import Result
 from mlneigs.roadblocks import solve_game
-from mlneigs.roadblocks.choices import Choices
-from mlneigs.roadblocks.cut_search import best_cut
-from mlneigs.roadblocks.cuts import Cutter
-from mlneigs.roadblocks.driving import detours
-from mlneigs.roadblocks.ground import ROUNDING, Ground, Lottery
-from mlneigs.roadblocks.police import Routes
+from mlneigs.roadblocks.best_posts import Choices
+from mlneigs.roadblocks.cuts import Cutter, best_cut
+from mlneigs.roadblocks.lottery import Lottery
+from mlneigs.roadblocks.route_index import RouteIndex
+from mlneigs.roadblocks.seals import routes_past
 from mlneigs.roadblocks.sharing import shared_out
 
-CUT_ROUNDS = 4
-"""The rounds of a quick search for a cut, of which a replan makes many."""
 _LIKELY_LOSS = 0.01
 """With no guarantee, this much of the likely share may go for orders that stay."""
-_FOR_NEW_CUTS = 0.6
-"""The share of the time left in which pinning may look for new cuts. A MILP, a new proof and the advice follow it."""
-_FOR_FEWEST_MOVES = 0.5
-"""The share of the time then left for the MILP. It only saves orders, so the proof and the advice keep the rest."""
-_FOR_A_NEW_PROOF = 0.5
-"""The share of the time then left for a new upper bound, where kept orders void the old. The advice has the rest."""
-_GRACE_SECONDS = 0.5
-"""How long after the time limit a lottery may still be checked."""
-_ROUTES_PER_ROUND = 30
 
 
 class OrderRevision:
@@ -60,15 +48,15 @@ class OrderRevision:
     def is_seal(self) -> bool:
         return self.lower >= 1 - ROUNDING
 
-    def offer(self, kept: Flags, lottery: Lottery, deadline: Deadline, ground: Ground | None = None) -> bool:
+    def offer(self, kept: Flags, lottery: Lottery, deadline: Deadline, manning: Manning | None = None) -> bool:
         """Take a lottery, with these units pinned to their orders, unless the guarantee falls."""
         pinned = Lottery(np.where(kept, self.standing.posts, lottery.posts), lottery.shares).merged()
         if len(pinned.shares) > (self._max_plans or np.inf):
             return False
-        found = (ground or self.standing.ground(kept)).weakest(pinned, deadline)
-        if not (found.exact and found.trips and found.caught[0] >= self.lower - ROUNDING):
+        best = pinned.weakest(manning or self.standing.manning(kept), deadline).best
+        if best is None or best.probability < self.lower - ROUNDING:
             return False
-        self.kept, self.lottery, self.lower = kept, pinned, found.caught[0]
+        self.kept, self.lottery, self.lower = kept, pinned, best.probability
         return True
 
     def pin(self, deadline: Deadline, last: Deadline) -> None:
@@ -76,14 +64,14 @@ class OrderRevision:
 
         def holds(group: Longs) -> bool:
             kept = self.kept | np.isin(np.arange(len(self.kept)), group)
-            ground = self.standing.ground(kept)
-            is_kept = self.offer(kept, self.lottery, last, ground)
+            manning = self.standing.manning(kept)
+            is_kept = self.offer(kept, self.lottery, last, manning)
             if deadline.expired or (is_kept and self.is_seal):
                 return is_kept
-            cut = best_cut(ground, CUT_ROUNDS, deadline)
-            if cut is None or cut.rank[0] < self.lower + (ROUNDING if is_kept else -ROUNDING):
+            cut = best_cut(manning, deadline)
+            if cut is None or cut.guarantee < self.lower + (ROUNDING if is_kept else -ROUNDING):
                 return is_kept
-            return self.offer(kept, shared_out(ground, cut), last, ground) or is_kept
+            return self.offer(kept, shared_out(manning, cut), last, manning) or is_kept
 
         for group in self._groups():
             _in_halves(group, holds, last)
@@ -91,9 +79,9 @@ class OrderRevision:
     def rematch(self) -> None:
         """Share out each plan's posts anew, so that the most units get the one that they have. The guarantee stays."""
         standing, lottery = self.standing, self.lottery
-        ground, is_certain = standing.ground(self.kept), len(lottery.shares) == 1
-        ticks = standing.ticks() if is_certain else ground.ticks
-        posts = np.array([_rematched(ground, plan, standing.posts, ticks) for plan in lottery.posts])
+        manning, is_certain = standing.manning(self.kept), len(lottery.shares) == 1
+        ticks = standing.ticks() if is_certain else manning.ticks
+        posts = np.array([_rematched(manning, plan, standing.posts, ticks) for plan in lottery.posts])
         if is_certain:
             self.kept = (posts[0] == standing.posts) & (posts[0] >= 0)
         self.lottery = Lottery(np.where(self.kept, standing.posts, posts), lottery.shares).merged()
@@ -110,7 +98,7 @@ class OrderRevision:
         """Where nothing can be guaranteed, keep the orders that cost next to nothing of the likely share."""
         standing, count = self.standing, len(self.kept)
         escapes = Escapes.drawn(standing.game, rng)
-        routes, weights = Routes.of(standing.doubled(), escapes.trips), escapes.counts / escapes.counts.sum()
+        routes, weights = RouteIndex.of(standing.doubled(), escapes.routes), escapes.counts / escapes.counts.sum()
 
         def best(kept: Flags, posts: Ints) -> tuple[float, Ints]:
             both = np.concatenate((np.where(kept, -1, posts), np.where(kept, standing.posts, -1))).astype(np.int32)
@@ -134,10 +122,10 @@ class OrderRevision:
 
     def _groups(self) -> list[Longs]:
         """First the units on a cut that needs few new posts, and then the others, those least fit to move first."""
-        standing, ground = self.standing, self.standing.doubled()
-        if ground.way_out(ground.free):
+        standing, manning = self.standing, self.standing.doubled()
+        if manning.free_route:
             return []
-        cut = min(Cutter(ground).cheapest(), key=lambda cut: len(np.setdiff1d(cut.posts, standing.posts)))
+        cut = min(Cutter(manning).cheapest(), key=lambda cut: len(np.setdiff1d(cut.posts, standing.posts)))
         on_cut, is_new = np.isin(standing.posts, cut.posts), ~np.isin(cut.posts, standing.posts)
         spare = cut.due[is_new, None] - standing.game.post_ticks[cut.posts[is_new]]
         fitness = np.maximum(spare + 1, 0).sum(axis=0)
@@ -145,14 +133,14 @@ class OrderRevision:
         return [order[on_cut[order]], order[~on_cut[order]]]
 
 
-def _rematched(ground: Ground, plan: Ints, old: Ints, ticks: Ints) -> Ints:
+def _rematched(manning: Manning, plan: Ints, old: Ints, ticks: Ints) -> Ints:
     """Assign the posts that matter to units that hold them before he can come unstopped, or as soon as now."""
-    game, since = ground.game, ground.arrivals(plan)
+    since = manning.arrivals(plan)
     posts, since = plan[since < NEVER], since[since < NEVER]
-    stops = posts[ground.past(plan).arrival[posts] >= NEVER]
-    due = fastest(game.attacker_roads.ending_at(stops), [game.start], until=game.latest).arrival[posts]
+    stops = posts[manning.past(plan).arrival[posts] >= NEVER]
+    due = manning.course.up_to(stops).arrival[posts]
     posts, due = posts[due < NEVER], np.maximum(due, since)[due < NEVER]
-    rows, units = linear_sum_assignment(np.where(ticks[posts] <= due[:, None], posts[:, None] != old, np.inf))
+    rows, units = linear_sum_assignment(np.where(in_time(ticks[posts], due[:, None]), posts[:, None] != old, np.inf))
     matched = np.full_like(plan, -1)
     matched[units] = posts[rows]
     return matched
@@ -171,15 +159,16 @@ def with_fewest_changes(
     revision = OrderRevision(standing, Lottery.of(standing.game, free.plans), free.lower, search.max_plans)
     is_for_likely = _keep(revision, search, deadline)
     game, scenario = standing.game, standing.scenario(revision.kept)
-    settings = replace(search.settings(), deadline=deadline)
+    settings = search.settings(deadline)
     proof = outcome_of(free)
     if scenario != game.scenario:  # Units that are sooner than in the free solve void its upper bound.
         game = Game.build(game.network, scenario)
-        seconds = 0 if revision.is_seal else _FOR_A_NEW_PROOF * deadline.remaining
-        proof = solve_game(game, replace(settings, deadline=deadline.within(seconds)))
+        proof = solve_game(
+            game, search.settings(deadline.within(0) if revision.is_seal else deadline.part(Budget.step))
+        )
     outcome = _with_lottery(proof, game, revision, is_for_likely)
     advice = Advice(rings=free.advice.rings, for_likely=is_for_likely and outcome is not proof)
-    advice = Finisher(game, search, deadline, whole=True).assessed(outcome, advice, shortfall=False)
+    advice = finisher_for(game, search, deadline, whole=True).assessed(outcome, advice, shortfall=False)
     status = status_of(outcome, settings)
     return game, ResultParts(outcome, "time_limit" if status == "stalled" else status, advice, (), deadline.elapsed)
 
@@ -187,11 +176,11 @@ def with_fewest_changes(
 def _keep(revision: OrderRevision, search: Search, deadline: Deadline) -> bool:
     """Settle which orders stay, and say whether the likely share had to decide."""
     standing, rng = revision.standing, np.random.default_rng(search.seed)
-    last = replace(deadline, limit=deadline.limit + _GRACE_SECONDS)
+    last = deadline.extended(Budget.grace_seconds)
     if standing.is_seal:
         revision.offer(np.ones_like(revision.kept), revision.lottery, FOREVER)
         return False
-    revision.pin(deadline.within(_FOR_NEW_CUTS * deadline.remaining), last)
+    revision.pin(deadline.part(Budget.step), last)
     is_for_likely = not revision.is_seal and (revision.lower <= ROUNDING or search.objective == "likely")
     if is_for_likely:
         revision.pin_for_likely(rng, last)
@@ -199,7 +188,7 @@ def _keep(revision: OrderRevision, search: Search, deadline: Deadline) -> bool:
         revision.rematch()
     revision.fill()
     if revision.is_seal:
-        moves, brief = int((~revision.kept).sum()), deadline.within(_FOR_FEWEST_MOVES * deadline.remaining)
+        moves, brief = int((~revision.kept).sum()), deadline.part(Budget.step)
         if (posts := _seal_with_fewest_moves(standing, moves - 1, rng, brief)) is not None:
             revision.offer(posts == standing.posts, Lottery.certain(posts), last)
     return is_for_likely
@@ -210,11 +199,7 @@ def _with_lottery(proof: Outcome, game: Game, revision: OrderRevision, is_for_li
     old = revision.standing.game
     numbers = np.array([*(game.numbers.get(junction, -1) for junction in old.ids), -1], dtype=np.int32)
     lottery = Lottery(numbers[revision.lottery.posts], revision.lottery.shares)
-    found = Ground.of(game).weakest(lottery, FOREVER)
-    if not found.exact or (found.caught[0] < proof.lower - ROUNDING and not is_for_likely):
-        return proof
-    lower = min(found.caught[0], proof.upper)
-    return replace(proof, plans=lottery.plans(game), lower=lower, best_route=found.trips[0].route(game))
+    return lottery.put_in(proof, game, FOREVER, least=0 if is_for_likely else proof.lower - ROUNDING)
 
 
 def _seal_with_fewest_moves(
@@ -224,32 +209,31 @@ def _seal_with_fewest_moves(
 
     A MILP chooses against known routes, and learns those that pass it.
     """
-    ground, count = standing.doubled(), len(standing.posts)
-    both, trips = ground.ordered, list[Trip]()
-    while way_out := ground.way_out(ground.past(both)):
-        tolls = ground.tolls(Lottery.certain(both))
-        trips += [way_out, *detours(ground.game, tolls, rng, _ROUTES_PER_ROUND, below=0.9, haste=0.1)]
-        if (moved := _moves(ground, trips, most, deadline)) is None:
+    manning, count = standing.doubled(), len(standing.posts)
+    both, routes = manning.ordered, list[NumberedRoute]()
+    while passing := routes_past(manning, both, rng):
+        routes += passing
+        if (moved := _moves(manning, routes, most, deadline)) is None:
             return None
         both = np.concatenate((moved, np.where(moved < 0, standing.posts, np.int32(-1))))
     return np.maximum(both[:count], both[count:])
 
 
-def _moves(ground: Ground, trips: list[Trip], most: int, deadline: Deadline) -> Ints | None:
+def _moves(manning: Manning, routes: list[NumberedRoute], most: int, deadline: Deadline) -> Ints | None:
     """Return each unit's new post, or -1, in a plan that stops these routes.
 
     minimise   the sum of moved[unit, post]
     such that  the sum of moved[unit, post] and stays[unit] over the posts that stop a known route is >= 1
                stays[unit] + the sum over posts of moved[unit, post] <= 1 for each unit, and each is 0 or 1
     """
-    problem, count = pulp.LpProblem("fewest_moves", pulp.LpMinimize), len(ground.ordered) // 2
-    choices = Choices(problem, ground, Routes.of(ground, trips))
+    problem, count = pulp.LpProblem("fewest_moves", pulp.LpMinimize), len(manning.ordered) // 2
+    choices = Choices(problem, manning, RouteIndex.of(manning, routes))
     moved = [(variable, 1) for (unit, _), variable in choices.taken.items() if unit < count]
     if not (moved and all(choices.catchers)):
         return None
     problem += weighted_sum(moved)
     problem += weighted_sum(moved) <= most
-    for route in range(len(trips)):
+    for route in range(len(routes)):
         problem += choices.meetings(route) >= 1
     for unit in range(count):
         if own := [(variable, 1) for (twin, _), variable in choices.taken.items() if twin % count == unit]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from mlneigs.base.output import spreadsheet_text
+from mlneigs.base.files import spreadsheet_text
 from mlneigs.base.wording import clock
 
 

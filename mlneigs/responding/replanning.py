@@ -1,22 +1,21 @@
 """He has been seen: the same again from there, with the units where they are by now."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
-from typing import NamedTuple
 
-from mlneigs.base.deadline import Deadline, run_until
+from mlneigs.base.budget import Budget
+from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.base.wording import clock
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.method import Search
+from mlneigs.method import ROUNDING, Search, Settings
 from mlneigs.network import Network
-from mlneigs.responding.fewest_changes import CUT_ROUNDS, with_fewest_changes
+from mlneigs.responding.fewest_changes import with_fewest_changes
 from mlneigs.responding.landmarks import Landmarks
 from mlneigs.responding.responses import SEARCH, checked_time, with_posts
 from mlneigs.responding.sighting import Sighting, locate, warnings_if_too_far
@@ -25,29 +24,13 @@ from mlneigs.responding.timeline import ReplanDetails, Timeline
 from mlneigs.result.advice import RingTrial
 from mlneigs.result.building import result_of
 from mlneigs.result.model import Result
-from mlneigs.roadblocks.cut_search import best_cut
-from mlneigs.roadblocks.ground import ROUNDING, Ground
+from mlneigs.ring_choice import ChosenRing
+from mlneigs.roadblocks.cuts import best_cut
 from mlneigs.scenario import Ring
 from mlneigs.scenario.cars import Cars
 from mlneigs.scenario.rings import ring_radii
 from mlneigs.solution import Solution
-from mlneigs.solving import compile_kernels, solve_prepared
-
-_FOR_THE_RING = 0.3
-"""The share of the time limit for trying the ring of the run before. If that fails, the solve must choose one."""
-_LEAST_FOR_SOLVING = 0.5
-"""The share of the time limit that the solve has even if preparing took longer, since orders must come of it."""
-_FOR_THE_BEST = 0.55
-"""The share of the solve's time in which the best guarantee is sought. The rest goes to keeping orders."""
-_MOST_OVERRUN_S = 0.5
-"""If that search overruns, it takes no more than this from keeping orders, or all cars might be sent elsewhere."""
-
-
-class ChosenRing(NamedTuple):
-    """The ring of exits after a sighting, where the run before left its radius to be chosen."""
-
-    prepared: Prepared
-    rings: tuple[RingTrial, ...]
+from mlneigs.solving import compile_kernels, solve_within
 
 
 def replan(
@@ -103,85 +86,82 @@ def replan(
         named = zip(cars.units, call_signs(cars.units), strict=True)
         scenario = replace(scenario, units=tuple(replace(car, name=name, delay=car.delay + ago) for car, name in named))
     compile_kernels(scenario, observer)
-    deadline, prepared = Deadline(search.time_limit), Prepared(network, scenario)
-    standing = partial(StandingOrders.of, posts=posts, underway=units_at(before, drawn, seconds), tracked=bool(cars))
-    is_keeping, chosen = bool(posts) and not afresh, None
-    if prepared.ring == Ring("auto"):
-        chosen = _sealed_ring(prepared, standing) if is_keeping else None
-        if not (chosen or ring):
-            brief = deadline.within(_FOR_THE_RING * search.time_limit)
-            chosen = _same_ring(prepared, previous, search, brief)
-    prepared, rings = chosen or (prepared, ())
-    rest = replace(search, time_limit=max(deadline.remaining, _LEAST_FOR_SOLVING * search.time_limit))
-    if is_keeping:
-        solution = _solve_keeping_orders(prepared, standing, rest, observer)
-    else:
-        solution = with_posts(solve_prepared(prepared, "certified", rest, observer), search)
+    standing = None
+    if posts and not afresh:
+        standing = partial(
+            StandingOrders.of, posts=posts, underway=units_at(before, drawn, seconds), tracked=bool(cars)
+        )
+
+    def solve(deadline: Deadline) -> Solution:
+        settings, chosen = search.settings(deadline, observer), ChosenRing(Prepared(network, scenario))
+        if scenario.exits == Ring("auto"):
+            sealed = _sealed_ring(chosen.prepared, standing) if standing else None
+            chosen = sealed or (None if ring else _same_ring(chosen.prepared, previous, settings)) or chosen
+        # Orders must come of it, however long preparing has taken.
+        settings = replace(settings, deadline=deadline.at_least(Budget.step.of(deadline.limit)))
+        if standing:
+            return _solve_keeping_orders(chosen, standing, search, settings)
+        return with_posts(solve_within(chosen, "certified", search, settings), search)
+
+    solution = search.run(solve, observer)
     gone = [name for name in posts if name not in call_signs(solution.scenario.units)]
     absent = [f"Given a post before, but not counted on now: {', '.join(gone)}."] if gone else []
     crime = earlier.crime if earlier else Landmarks.of(network).place(str(before.attacker.start))
     return replace(
         solution,
         details={**solution.details, "replan": ReplanDetails(previous.run, at, crime, seen.words, posts)._asdict()},
-        seconds=deadline.elapsed,
-        advice=replace(solution.advice, rings=rings or solution.advice.rings),
         notes=(*seen.notes, *solution.notes),
         warnings=(*warnings_if_too_far(network, before, seen, seconds), *seen.warnings, *solution.warnings, *absent),
     )
 
 
 def _solve_keeping_orders(
-    prepared: Prepared, standing_in: Callable[[Game], StandingOrders], search: Search, observer: Observer
+    ring: ChosenRing, standing_in: Callable[[Game], StandingOrders], search: Search, settings: Settings
 ) -> Solution:
-    started = time.perf_counter()
+    prepared, deadline = ring.prepared, settings.deadline
     standing = standing_in(prepared.game)
     if not prepared.game.has_escape_route:
         exits = prepared.ring or prepared.scenario.exits
         ordered = Prepared(prepared.network, replace(prepared.scenario, units=standing.units, exits=exits))
-        return solve_prepared(ordered, "certified", search, observer)
-    limit = 0 if standing.is_seal else _FOR_THE_BEST * search.time_limit
-    free = solve_prepared(prepared, "certified", replace(search, time_limit=limit, advise=False), observer)
+        return solve_within(ring._replace(prepared=ordered), "certified", search, settings)
+    brief = replace(deadline, limit=0) if standing.is_seal else deadline.part(Budget.step)
+    free = solve_within(ring, "certified", replace(search, advise=False), replace(settings, deadline=brief))
     if free.game is not None and free.game is not prepared.game:
         standing = standing_in(free.game)
-    spent = min(time.perf_counter() - started, limit + _MOST_OVERRUN_S)
-    left = 0 if free.status == "interrupted" else max(search.time_limit - spent, 0)
-    game, parts = run_until(left, partial(with_fewest_changes, free, standing, search), observer)
+    # If that search has overrun, all cars might else be sent elsewhere.
+    rest = deadline.at_least(min(Budget.grace_seconds, deadline.limit))
+    game, parts = with_fewest_changes(free, standing, search, rest)
     prepared.scenario, prepared.game = game.scenario, game
     prepared.ring = None if free.ring_m is None else Ring(free.ring_m)
-    parts = parts._replace(warnings=prepared.warnings())
-    return replace(Solution.of(result_of(prepared, "certified", parts)), notes=free.notes, gap=search.gap)
+    result = result_of(prepared, "certified", parts._replace(warnings=prepared.warnings()))
+    return replace(Solution.of(result), notes=free.notes, **search.recorded())
 
 
-def _same_ring(prepared: Prepared, previous: Result, search: Search, deadline: Deadline) -> ChosenRing | None:
+def _same_ring(prepared: Prepared, previous: Result, settings: Settings) -> ChosenRing | None:
     """Keep the ring that the units are driving to, unless it guarantees less than before and there are larger ones."""
     if previous.ring_m is None or previous.lower <= ROUNDING:
         return None
+    deadline = settings.deadline.part(Budget.ring)
     with suppress(InputError):  # The map may end inside that ring now.
-        same = _on_ring(prepared, previous.ring_m)
-        same.game.drive_units(search.settings().threads)
-        cut = best_cut(Ground.of(same.game), CUT_ROUNDS, deadline) if same.game.has_escape_route else None
+        same = prepared.on_ring(previous.ring_m)
+        same.game.force.trees(settings.threads)
+        cut = best_cut(same.game.manning, deadline) if same.game.has_escape_route else None
         is_widest = previous.ring_m >= ring_radii(same.changed, str(same.scenario.attacker.start))[-1]
-        if cut and (is_widest or cut.rank[0] >= previous.lower - ROUNDING):
-            return ChosenRing(same, (RingTrial(previous.ring_m, cut.rank[0]),))
+        if cut and (is_widest or cut.guarantee >= previous.lower - ROUNDING):
+            return ChosenRing(same, (RingTrial(previous.ring_m, cut.guarantee),), cut)
     return None
 
 
 def _sealed_ring(prepared: Prepared, standing_in: Callable[[Game], StandingOrders]) -> ChosenRing | None:
     """Take the smallest ring that the old orders still seal, if there is one."""
     radii = ring_radii(prepared.changed, str(prepared.scenario.attacker.start))
-    widest = _on_ring(prepared, radii[-1])
+    widest = prepared.on_ring(radii[-1])
     if (enclosed := standing_in(widest.game).enclosed()) is None:
         return None
     rows = widest.game.rows
     reach = Landmarks.of(prepared.changed).metres_from(rows[widest.game.start])[rows[enclosed]].max(initial=0)
     for radius in (radius for radius in radii[:-1] if radius >= reach / 2):
-        ringed = _on_ring(prepared, radius)
+        ringed = prepared.on_ring(radius)
         if standing_in(ringed.game).is_seal:
             return ChosenRing(ringed, (RingTrial(radius, 1.0),))
     return ChosenRing(widest, (RingTrial(radii[-1], 1.0),))
-
-
-def _on_ring(first: Prepared, radius: float) -> Prepared:
-    prepared = Prepared(first.network, replace(first.scenario, exits=Ring(radius)))
-    prepared.notes = (*(note for note in first.notes if not note.startswith("Exits:")), *prepared.notes)
-    return prepared

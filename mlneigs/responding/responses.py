@@ -5,16 +5,17 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from mlneigs.advice.likely import Escapes
 from mlneigs.base import fields
+from mlneigs.base.budget import Budget
 from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import SILENT, Observer
 from mlneigs.base.wording import NEGLIGIBLE
+from mlneigs.finishing import finisher_for
 from mlneigs.game.prepared import Prepared
 from mlneigs.method import Outcome, Search
 from mlneigs.network import Network
-from mlneigs.planning.finishing import Finisher
-from mlneigs.planning.likely import Escapes
 from mlneigs.responding.defaults import TIME_LIMIT_S
 from mlneigs.result.model import Result
 from mlneigs.roadblocks import solve_game
@@ -24,8 +25,6 @@ from mlneigs.solving import solve_prepared
 
 SEARCH = Search(time_limit=TIME_LIMIT_S)
 _DAY_S = 86_400
-_OVERTIME_S = 0.2
-"""How far past the time limit a plan for the likely share is sought, since cars without posts catch nobody."""
 
 
 def respond(
@@ -47,7 +46,8 @@ def with_posts(solution: Solution, search: Search) -> Solution:
     game, advice = solution.game, solution.advice
     if game is None or solution.lower > NEGLIGIBLE or advice.for_likely or solution.status == "interrupted":
         return solution
-    finisher = Finisher(game, replace(search, objective="likely"), Deadline(_OVERTIME_S), whole=True)
+    overtime = Deadline(Budget.grace_seconds, counts_work=True)
+    finisher = finisher_for(game, replace(search, objective="likely"), overtime, whole=True)
     outcome, found = finisher.improved(outcome_of(solution), solve_game, search.settings())
     likely = Escapes.drawn(game, np.random.default_rng(search.seed)).likely(game, outcome.plans)
     return replace(solution, **vars(outcome), advice=replace(found, rings=advice.rings, likely=likely))

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mlneigs.base.arrays import NEVER, Flags, Ints
-from mlneigs.game import Game
+from mlneigs.game import Game, Manning
 from mlneigs.game.roads import fastest
 from mlneigs.responding.timeline import lead_s
-from mlneigs.roadblocks.ground import Ground
 from mlneigs.scenario import Scenario, Unit
 from mlneigs.strategies import Plan
 
@@ -72,19 +71,19 @@ class StandingOrders(NamedTuple):
         numbers, since, units = zip(*found, strict=True)
         return cls(game, np.array(numbers, dtype=np.int32), np.array(since, dtype=np.int32), units)
 
-    def ground(self, kept: Flags) -> Ground:
-        """Return the ground on which these units keep their orders. One that has no post gets none."""
+    def manning(self, kept: Flags) -> Manning:
+        """Return the manning in which these units keep their orders. One that has no post gets none."""
         ticks = np.where(kept, self._held(), self.game.post_ticks)
-        return Ground(self.game, ticks, np.where(kept, self.posts, np.int32(-1)))
+        return Manning(self.game, ticks, np.where(kept, self.posts, np.int32(-1)))
 
     def ticks(self) -> Ints:
         """Return when each unit can hold each junction, by carrying on or by a new order."""
         return np.minimum(self.game.post_ticks, self._held())
 
-    def doubled(self) -> Ground:
-        """Return the ground with every unit twice: first free to move, and then keeping its order."""
+    def doubled(self) -> Manning:
+        """Return the manning with every unit twice: first free to move, and then keeping its order."""
         free = np.full_like(self.posts, -1)
-        return Ground(self.game, np.hstack((self.game.post_ticks, self._held())), np.concatenate((free, self.posts)))
+        return Manning(self.game, np.hstack((self.game.post_ticks, self._held())), np.concatenate((free, self.posts)))
 
     @property
     def is_seal(self) -> bool:
@@ -92,9 +91,8 @@ class StandingOrders(NamedTuple):
 
     def enclosed(self) -> Flags | None:
         """Mark where he can still go if all keep their orders. None if he can escape."""
-        ground = Ground(self.game, self._held(), self.posts)
-        tree = ground.past(self.posts)
-        return None if ground.way_out(tree) else tree.arrival < NEVER
+        tree = Manning(self.game, self._held(), self.posts).past(self.posts)
+        return None if self.game.way_out(tree) else tree.arrival < NEVER
 
     def scenario(self, kept: Flags) -> Scenario:
         """Return the game's scenario, in which those of these units that gain by it have their orders already."""
@@ -103,7 +101,7 @@ class StandingOrders(NamedTuple):
         return replace(self.game.scenario, units=tuple(held if gain else free for held, free, gain in units))
 
     def _held(self) -> Ints:
-        ticks = np.full((len(self.game.ids), len(self.posts)), NEVER, dtype=np.int32)
+        ticks = np.full((self.game.size, len(self.posts)), NEVER, dtype=np.int32)
         ticks[self.posts, np.arange(len(self.posts))] = self.since
         return ticks
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from mlneigs.base.errors import InputError
 from mlneigs.responding.orders import Orders
-from mlneigs.store import Store, copies, networks, runs
+from mlneigs.store import Store, local_copies, networks, runs
 from mlneigs.store.database import Transaction
 
 if TYPE_CHECKING:
     from mlneigs.network import Network
     from mlneigs.solution import Solution
-    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.layer_writer import LayerChoice
 
 
 class RecordedDraw(NamedTuple):
@@ -42,7 +42,7 @@ class RunRecord(NamedTuple):
 
     def roads_have_changed(self, store: Store) -> bool:
         stored = networks.find(store.database, self.network)
-        return self.fingerprint not in (None, copies.fingerprint(store.database, stored))
+        return self.fingerprint not in (None, local_copies.fingerprint(store.database, stored))
 
 
 def store_response(
@@ -71,7 +71,9 @@ def store_response(
             transaction.run("runs/write_dispatch", run=solution.run, plan=plan + 1, seed=seed_text)
 
     solution = store.save(solution, layers=layers, network=network, also=also)
-    copies.renew(store.database, solution.source.stored)  # A database's first runs look like edits to the quick check.
+    local_copies.renew(
+        store.database, solution.source.stored
+    )  # A database's first runs look like edits to the quick check.
     return solution
 
 

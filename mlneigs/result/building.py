@@ -5,15 +5,13 @@ from typing import NamedTuple
 
 from mlneigs.game.model import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.method import Outcome, Status
+from mlneigs.method import ROUNDING, Outcome, Status
 from mlneigs.network.streets import junction_labels
 from mlneigs.result.advice import Advice
 from mlneigs.result.model import Result
 from mlneigs.result.posts import posts_of
 from mlneigs.result.remarks import fragility_warnings
 from mlneigs.strategies import standing_plan
-
-_ROUNDING = 1e-9
 
 
 class ResultParts(NamedTuple):
@@ -55,7 +53,7 @@ def _with_soonest_reply(outcome: Outcome, advice: Advice) -> Outcome:
     """With no horizon, one of the routes that are caught least may be a long tour. Name the one that is out first."""
     if outcome.best_route is None:
         return outcome
-    tied = (weak.route for weak in advice.weak_routes if weak.caught <= outcome.lower + _ROUNDING)
+    tied = (weak.route for weak in advice.weak_routes if weak.caught <= outcome.lower + ROUNDING)
     return replace(outcome, best_route=min((outcome.best_route, *tied), key=lambda route: route.stops[-1].tick))
 
 

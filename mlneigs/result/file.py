@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any, get_args
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import parse_json, read_text
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import parse_json, read_text, write_text
 from mlneigs.base.observer import Bounds
-from mlneigs.base.output import write_text
 from mlneigs.method import Status
 from mlneigs.network import Source
 from mlneigs.result.json_values import (
@@ -33,7 +32,7 @@ from mlneigs.result.model import Result
 from mlneigs.scenario import Scenario
 from mlneigs.strategies import Plan
 from mlneigs.traffic import Traffic
-from mlneigs.traffic.record import from_record, record_of
+from mlneigs.traffic.model import from_record, record_of
 
 FORMAT = 2
 """The newest format. A result that uses no newer rule is written as format 1."""
@@ -68,6 +67,11 @@ def result_to_dict(solution: Result) -> dict[str, Any]:
         "tick": solution.scenario.to_dict()["tick"],
         "seconds": solution.seconds,
         "gap": solution.gap,
+        "seed": solution.seed,
+        "threads": solution.threads,
+        "time_limit": solution.time_limit,
+        "effort": solution.effort,
+        "max_plans": solution.max_plans,
         "run": solution.run,
         "plans": [plan_to_dict(plan) for plan in solution.plans],
         "routes": [route_to_dict(route) for route in solution.routes],
@@ -104,6 +108,11 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Resu
         upper=fields.number(top.get("upper"), "upper"),
         seconds=fields.number(top.get("seconds", 0), "seconds"),
         gap=fields.number(top.get("gap", Result.gap), "gap", least=0),
+        seed=optional(top.get("seed"), "seed", _count),
+        threads=optional(top.get("threads"), "threads", _count),
+        time_limit=optional(top.get("time_limit"), "time_limit", fields.number),
+        effort=optional(top.get("effort"), "effort", fields.number),
+        max_plans=optional(top.get("max_plans"), "max_plans", _count),
         run=fields.text(top.get("run") or _digest(plans), "run"),
         plans=plans,
         routes=each(top.get("routes"), "route", route_from),
@@ -119,6 +128,10 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Resu
         certificate=fields.table(top.get("certificate", {}), "certificate"),
         details=fields.table(top.get("details", {}), "details"),
     )
+
+
+def _count(value: object, what: str) -> int:
+    return fields.whole(value, what, 0, 2**63 - 1)
 
 
 def _digest(plans: tuple[Plan, ...]) -> str:

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from mlneigs.base.lots import drawn
 from mlneigs.game import Game
 from mlneigs.method import Outcome, Settings, Status
 from mlneigs.network import Network, Source
@@ -27,6 +28,12 @@ class Result(Outcome):
     run: str = field(default_factory=lambda: secrets.token_hex(6))
     gap: float = Settings.gap
     """How close the bounds had to be for the status "optimal"."""
+    seed: int | None = None
+    """With the four that follow, the options of the search. None where one was not in force, or is not known."""
+    threads: int | None = None
+    time_limit: float | None = None
+    effort: float | None = None
+    max_plans: int | None = None
     ring_m: float | None = None
     """The radius of the ring of exits, if they are one."""
     advice: Advice = field(default_factory=Advice)
@@ -47,3 +54,8 @@ class Result(Outcome):
     def __repr__(self) -> str:
         bounds = f"lower={self.lower:.6g}, upper={self.upper:.6g}"
         return f"{type(self).__name__}({self.status}, {bounds}, {len(self.plans)} plans)"
+
+
+def draw_plan(solution: Result, *, seed: int | None = None) -> int:
+    """Return the index of a plan, drawn from the system's secure randomness unless a seed is given."""
+    return drawn([plan.probability for plan in solution.plans], seed)

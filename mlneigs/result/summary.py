@@ -69,9 +69,10 @@ def proof(solution: Result) -> str:
         return "That is exact for these plans. Solve the scenario to learn whether others do better."
     if solution.upper <= NEGLIGIBLE:
         return ""
+    limit, more = ("time limit", "longer") if solution.effort is None else ("effort", "greater")
     if solution.lower <= NEGLIGIBLE:
         cause = {
-            "time_limit": ", and the time limit ended the search",
+            "time_limit": f", and the {limit} ended the search",
             "interrupted": ", and the search was interrupted",
         }
         return f"{ceiling}{cause.get(solution.status, '')}."
@@ -79,7 +80,7 @@ def proof(solution: Result) -> str:
         is_exact = solution.upper - solution.lower <= 20 * NEGLIGIBLE
         return "That is proven optimal: no deployment can guarantee more." if is_exact else f"{ceiling}."
     if solution.status == "time_limit":
-        return f"{ceiling}. The time limit ended the search; a longer one may narrow the gap."
+        return f"{ceiling}. The {limit} ended the search; a {more} one may narrow the gap."
     if solution.status == "interrupted":
         return f"{ceiling}. The search was interrupted."
     return f"{ceiling}." if solution.advice.full_lower else f"{ceiling}. The method has nothing more to add."

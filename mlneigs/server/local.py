@@ -14,8 +14,8 @@ import platformdirs
 import psutil
 
 from mlneigs.base.errors import DatabaseError
+from mlneigs.base.files import replacing, write_text
 from mlneigs.base.observer import SILENT, Observer
-from mlneigs.base.output import replacing, write_text
 from mlneigs.server.jars import install, jar_folder, pinned_jars
 from mlneigs.server.java import Java, last_fault, server_arguments
 from mlneigs.server.locks import exclusive

@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from mlneigs.base.output import write_text
+from mlneigs.base.files import write_text
 from mlneigs.server.jars import NEO4J_VERSION, PINS, sha256
 
 _ROOTS = (("org.neo4j", "neo4j", NEO4J_VERSION), ("org.neo4j.client", "neo4j-browser", "5.24.0"))

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from mlneigs.base.output import write_text
+from mlneigs.base.files import write_text
 
 LOOPBACK = "127.0.0.1"
 

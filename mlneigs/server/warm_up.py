@@ -60,10 +60,10 @@ def _load_of_one_road(username: str) -> list[dict[str, dict[str, Any]]]:
         },
         {
             "graph/lock": {"format": 0},
-            "debris/open_draft": {"draft": key, "keys": [key], "username": username, "abandoned": False},
-            "debris/touch_draft": {"draft": key},
+            "drafts/open_draft": {"draft": key, "keys": [key], "username": username, "abandoned": False},
+            "drafts/touch_draft": {"draft": key},
             "networks/publish": {"network": key, "facts": {}},
-            "debris/close_draft": {"draft": key},
+            "drafts/close_draft": {"draft": key},
             "networks/list": {},
         },
         {"graph/format": {}, "networks/list": {}, "graph/hold": {}},

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from mlneigs.base.decoding import unreadable
 from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.files import check_writable, replacing, unreadable
 from mlneigs.base.observer import SILENT, Observer
-from mlneigs.base.output import check_writable, replacing
 from mlneigs.server.java import Java, java_path
 from mlneigs.server.local import DATABASE, LocalServer
 from mlneigs.server.settings import Ports, write_settings

@@ -34,7 +34,7 @@ class GraphDraft:
         """Take the turn to write one batch, unless the draft has been given up."""
         self.is_finished = False  # An attempt that finished it may have failed to commit.
         with self.database.transaction() as transaction:
-            if not transaction.run("debris/touch_draft", draft=self.key):
+            if not transaction.run("drafts/touch_draft", draft=self.key):
                 raise DatabaseError("Neo4j lost touch with this command, so its write was undone. Run it again.")
             yield transaction
 
@@ -45,7 +45,7 @@ class GraphDraft:
 
     def finish(self, transaction: Transaction) -> None:
         """Make this batch the last: once it commits, the draft's nodes are there to stay."""
-        transaction.run("debris/close_draft", draft=self.key)
+        transaction.run("drafts/close_draft", draft=self.key)
         self.is_finished = True
 
 
@@ -55,7 +55,7 @@ def drafting(database: Database, key: str | None = None) -> Iterator[GraphDraft]
     draft = GraphDraft(database, key or new_key())
 
     def announce(transaction: Transaction) -> None:
-        if key and transaction.run("debris/in_use", key=key):
+        if key and transaction.run("drafts/in_use", key=key):
             raise DatabaseError(f"Another command is storing or deleting {key}. Try again when it has finished.")
         _open(database, transaction, draft.key, [draft.key], abandoned=False)
 
@@ -90,7 +90,7 @@ def delete(database: Database, keys: Sequence[str] | Callable[[Transaction], Seq
 
     def withdraw(transaction: Transaction) -> None:
         chosen = list(keys(transaction) if callable(keys) else keys)
-        transaction.run("debris/withdraw", keys=chosen)
+        transaction.run("drafts/withdraw", keys=chosen)
         _open(database, transaction, draft, chosen, abandoned=True)
 
     with database.lease(draft):
@@ -102,15 +102,15 @@ def clear_abandoned(database: Database) -> None:
     """Remove what dead commands left half-written, and replaced networks that nothing uses any more."""
     if database.is_new:
         return
-    drafts = _keys(database.read("debris/drafts", username=database.login.username))
-    networks = _keys(database.read("debris/unused_networks"))
+    drafts = _keys(database.read("drafts/drafts", username=database.login.username))
+    networks = _keys(database.read("drafts/unused_networks"))
     if not drafts and not networks:
         return
     leased = database.leased()  # Read last: a key is leased before its draft appears.
     for draft in drafts - leased:
         _purge(database, draft)
     if unused := networks - leased:
-        delete(database, lambda transaction: sorted(unused & _keys(transaction.run("debris/unused_networks"))))
+        delete(database, lambda transaction: sorted(unused & _keys(transaction.run("drafts/unused_networks"))))
 
 
 def _keys(rows: list[Row]) -> set[str]:
@@ -118,7 +118,7 @@ def _keys(rows: list[Row]) -> set[str]:
 
 
 def _open(database: Database, transaction: Transaction, draft: str, keys: list[str], *, abandoned: bool) -> None:
-    transaction.run("debris/open_draft", draft=draft, keys=keys, username=database.login.username, abandoned=abandoned)
+    transaction.run("drafts/open_draft", draft=draft, keys=keys, username=database.login.username, abandoned=abandoned)
 
 
 def _purge(database: Database, draft: str) -> None:
@@ -130,12 +130,12 @@ def _purge(database: Database, draft: str) -> None:
 
 def _purge_some(draft: str, transaction: Transaction) -> int | None:
     """Return how many nodes were deleted, or None if they were the last."""
-    found = transaction.run("debris/abandon_draft", draft=draft)
-    if not (rows := transaction.run("debris/purge_district", draft=draft)):
+    found = transaction.run("drafts/abandon_draft", draft=draft)
+    if not (rows := transaction.run("drafts/purge_district", draft=draft)):
         if not found:
             return None
-        rows = transaction.run("debris/purge", keys=found[0]["keys"], batch=BATCH // 2)
+        rows = transaction.run("drafts/purge", keys=found[0]["keys"], batch=BATCH // 2)
         if rows[0]["deleted"] < BATCH // 2:
-            transaction.run("debris/close_draft", draft=draft)
+            transaction.run("drafts/close_draft", draft=draft)
             return None
     return int(rows[0]["deleted"])

@@ -17,7 +17,7 @@ from weakref import WeakKeyDictionary
 from zipfile import BadZipFile
 
 from mlneigs.base.errors import DatabaseError, InputError
-from mlneigs.base.output import replacing, write_text
+from mlneigs.base.files import replacing, write_text
 from mlneigs.base.statements import statement
 from mlneigs.network import Network
 from mlneigs.network.array_file import read_arrays, read_fingerprint, write_arrays

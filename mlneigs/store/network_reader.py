@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mlneigs.base.errors import InputError
 from mlneigs.network import Network
-from mlneigs.network.tables import place_table
+from mlneigs.network.model import place_table
 from mlneigs.store import networks
 from mlneigs.store.batches import Columns, read_columns
 from mlneigs.store.database import Database, Row

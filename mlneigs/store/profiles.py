@@ -10,9 +10,8 @@ from mlneigs.base.errors import DatabaseError, InputError, did_you_mean
 from mlneigs.store import drafts
 from mlneigs.store.database import BATCH, Database, Row, Transaction, running
 from mlneigs.traffic import Traffic
-from mlneigs.traffic.account import Account
-from mlneigs.traffic.model import KEY
-from mlneigs.traffic.record import TIMES, from_columns
+from mlneigs.traffic.model import KEY, TIMES, from_columns
+from mlneigs.traffic.reading import TrafficAccount
 
 COLUMNS = ("name", "network", "format", "roads", "periods", "length_share", "cycle", "loaded", "fingerprint", "file")
 
@@ -35,7 +34,7 @@ def check_name(name: str) -> None:
         fields.refuse(name, "The profile's name", f'Use 1 to {_LONGEST_NAME} printable characters, other than "none".')
 
 
-def save(database: Database, traffic: Traffic, name: str, network: str, account: Account | None) -> None:
+def save(database: Database, traffic: Traffic, name: str, network: str, account: TrafficAccount | None) -> None:
     check_name(name)
     first = np.searchsorted(traffic.periods.road, np.arange(len(traffic.roads) + 1))
     facts = {

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from mlneigs.advice.enclosure import Enclosure, enclosure
 from mlneigs.base.errors import DatabaseError
 from mlneigs.game import Game
 from mlneigs.layers import LayerKind, Layers, build_layers
 from mlneigs.network import Network
-from mlneigs.planning.enclosure import Enclosure, enclosure
 from mlneigs.scenario import ENDLESS, Scenario
 from mlneigs.solution import Solution
 from mlneigs.store import drafts
@@ -123,6 +123,12 @@ def run_properties(solution: Solution) -> dict[str, Any]:
         "lower": float(solution.lower),
         "upper": float(solution.upper),
         "seconds": float(solution.seconds),
+        "gap": float(solution.gap),
+        "seed": solution.seed,
+        "threads": solution.threads,
+        "time_limit": solution.time_limit,
+        "effort": solution.effort,
+        "max_plans": solution.max_plans,
         "best_junctions": best and [stop.junction for stop in best.stops],
         "best_ticks": best and [stop.tick for stop in best.stops],
         "ring_m": solution.ring_m,

@@ -18,7 +18,7 @@ from mlneigs.store import drafts, local_copies, network_writer, networks, profil
 from mlneigs.store.database import Database, Row
 from mlneigs.store.subgraph import run_subgraph
 from mlneigs.traffic import Traffic
-from mlneigs.traffic.account import Account
+from mlneigs.traffic.reading import TrafficAccount
 
 if TYPE_CHECKING:
     from mlneigs.scenario import Scenario
@@ -118,7 +118,9 @@ class Store:
         """List the traffic profiles."""
         return _frame(self.database.read("traffic/list", name=None), profiles.COLUMNS)
 
-    def save_traffic(self, traffic: Traffic, name: str, network: Network, *, account: Account | None = None) -> None:
+    def save_traffic(
+        self, traffic: Traffic, name: str, network: Network, *, account: TrafficAccount | None = None
+    ) -> None:
         """Store what `read_traffic` gave for a network, in place of any profile of that name."""
         profiles.save(self.database, traffic, name, network.name, account)
 

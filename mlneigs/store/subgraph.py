@@ -3,8 +3,7 @@
 import warnings
 from typing import Any
 
-from mlneigs.base.errors import DatabaseError
-from mlneigs.base.extras import require_extra
+from mlneigs.base.errors import DatabaseError, require_extra
 from mlneigs.base.statements import statement
 from mlneigs.server import Login
 

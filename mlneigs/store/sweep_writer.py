@@ -10,8 +10,8 @@ from typing import Any, get_args
 from mlneigs.base import fields
 from mlneigs.base.errors import DatabaseError
 from mlneigs.network import Network
-from mlneigs.result.sweep.cases import case_of
-from mlneigs.result.traffic_used import traffic_used
+from mlneigs.result.file import traffic_used
+from mlneigs.result.sweep_cases import case_of
 from mlneigs.scenario import Scenario
 from mlneigs.solution import Solution
 from mlneigs.store.database import BATCH, Row, Transaction, running
@@ -19,7 +19,7 @@ from mlneigs.store.drafts import new_key
 from mlneigs.store.layer_writer import LayerChoice
 from mlneigs.store.run_writer import catch_shares, result_json, route_properties, run_properties, stay_rows
 from mlneigs.store.store import Store
-from mlneigs.traffic.record import record_of
+from mlneigs.traffic.model import record_of
 
 
 class SweepWriter:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.network import Network, Source
-from mlneigs.result.sweep.cases import case_frame
-from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep_cases import case_frame
+from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario import Scenario
 from mlneigs.store import drafts, networks
 from mlneigs.store.database import Database, Row

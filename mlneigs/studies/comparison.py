@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mlneigs.base.errors import InputError
+from mlneigs.base.files import spreadsheet_text, write_text
 from mlneigs.base.observer import SILENT, Observer
-from mlneigs.base.output import spreadsheet_text, write_text
 from mlneigs.paper.experiment import Case
 from mlneigs.solving import METHODS, prepare, solve
 
@@ -29,7 +29,12 @@ class Row(NamedTuple):
 
 
 def compare(
-    cases: Sequence[Case], methods: Sequence[str] = tuple(METHODS), *, time_limit: float, observer: Observer = SILENT
+    cases: Sequence[Case],
+    methods: Sequence[str] = tuple(METHODS),
+    *,
+    time_limit: float,
+    effort: float | None = None,
+    observer: Observer = SILENT,
 ) -> Iterator[Row]:
     """Solve each case by each method, on one core and without tidying or advice. It ends early at Ctrl-C."""
     for case in cases:
@@ -38,7 +43,9 @@ def compare(
     for done, ((name, network, scenario), method) in enumerate(tasks):
         observer.step("Comparing", done, len(tasks))
         try:
-            found = solve(network, scenario, method=method, time_limit=time_limit, threads=1, advise=False)
+            found = solve(
+                network, scenario, method=method, time_limit=time_limit, effort=effort, threads=1, advise=False
+            )
         except InputError as error:
             observer.note(f"{method} refuses {name}: {error}")
             yield Row(name, method, "refused")

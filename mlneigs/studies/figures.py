@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mlneigs.base.errors import InputError
-from mlneigs.base.extras import require_extra
-from mlneigs.base.output import check_writable
+from mlneigs.base.errors import InputError, require_extra
+from mlneigs.base.files import check_writable
 from mlneigs.report.figure_file import FIGURE_SUFFIXES, save_figure
 from mlneigs.report.palette import COLOURS
 from mlneigs.studies.comparison import Row

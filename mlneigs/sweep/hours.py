@@ -7,11 +7,11 @@ from datetime import date, datetime, time
 
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
+from mlneigs.base.fields import second_of_day
 from mlneigs.network import Network
 from mlneigs.scenario import Scenario
 from mlneigs.scenario.profiles import with_profile
 from mlneigs.traffic import WEEK
-from mlneigs.traffic.plain import second_of_day
 
 _WAY_OUT = 'Give an hour from 0 to 23, a time such as 17:30, hours such as 6-9, or "all".'
 

@@ -9,7 +9,7 @@ from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
 from mlneigs.network import Network
-from mlneigs.scenario.place_table import Entry, read_places
+from mlneigs.scenario.place_file import ListedPlace, read_places
 from mlneigs.scenario.places import Role, find_junction
 
 Choice = str | int | Path | Mapping[str, float] | Iterable[str]
@@ -50,14 +50,14 @@ def choose_places(
             return _found(network, listed, role, observer)
     weights = choice if isinstance(choice, Mapping) else None
     entries = [
-        Entry(fields.junction_id(place, "a place"), _weight(weights[place], place) if weights else 1.0, "a place")
+        ListedPlace(fields.junction_id(place, "a place"), _weight(weights[place], place) if weights else 1.0, "a place")
         for place in choice
     ]
     return _found(network, entries, role, observer)
 
 
-def _found(network: Network, entries: list[Entry], role: Role, observer: Observer) -> Chosen:
-    totals: dict[str, Entry] = {}
+def _found(network: Network, entries: list[ListedPlace], role: Role, observer: Observer) -> Chosen:
+    totals: dict[str, ListedPlace] = {}
     for entry in entries:
         earlier = totals.get(entry.place)
         totals[entry.place] = earlier._replace(weight=earlier.weight + entry.weight) if earlier else entry

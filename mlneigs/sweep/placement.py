@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mlneigs.base.errors import InputError
-from mlneigs.base.extras import require_extra
-from mlneigs.base.output import check_writable, spreadsheet_text, write_text
+from mlneigs.base.errors import InputError, require_extra
+from mlneigs.base.files import check_writable, spreadsheet_text, write_text
 from mlneigs.base.wording import counted, floored, percent
 from mlneigs.network.streets import place_name
 from mlneigs.result.sweep_cases import SweepCase, Variation

@@ -43,6 +43,7 @@ def place(
     max_units: int | None = None,
     objective: Objective = "mean",
     time_limit: float = 2,
+    effort: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -60,7 +61,7 @@ def place(
         By default one more than the scenario has. Further units are copies of its own, in turn.
     objective
         Raise the weighted "mean" guarantee over the crimes, or the "worst". The other one breaks ties.
-    time_limit, seed, workers, scheduler
+    time_limit, effort, seed, workers, scheduler
         As in `sweep`.
     """
     fields.choice(objective, "the objective", ("mean", "worst"))
@@ -68,7 +69,7 @@ def place(
     most = min(len(scenario.units) + 1, MAX_UNITS) if max_units is None else max_units
     most = fields.whole(most, "the most units", 1, MAX_UNITS)
     scenario = with_shared_places(network, scenario)
-    job = SweepJob(network, scenario, Search(time_limit=time_limit, seed=seed, advise=False))
+    job = SweepJob(network, scenario, Search(time_limit=time_limit, effort=effort, seed=seed, advise=False))
     weights = _crimes(network, [str(scenario.attacker.start)] if crimes is None else crimes, seed, observer)
     stations = _candidates(network, scenario, candidates, weights, seed, observer)
     choices = (expected_choices(kinds(scenario, units + 1), len(stations)) for units in range(most))

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from mlneigs.base import fields
-from mlneigs.base.errors import InputError
-from mlneigs.base.extras import require_extra
+from mlneigs.base.errors import InputError, require_extra
 from mlneigs.base.observer import Observer
 from mlneigs.result.sweep_cases import SweepCase
 from mlneigs.sweep.job import CaseAnswer, SweepJob

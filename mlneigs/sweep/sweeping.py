@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mlneigs.base.errors import InputError, OutputError
+from mlneigs.base.files import check_writable
 from mlneigs.base.observer import SILENT, Observer
-from mlneigs.base.output import check_writable
 from mlneigs.method import Search
 from mlneigs.network import Network
 from mlneigs.result.sweep_cases import Row, SweepCase, Variation, case_frame, case_of, solved_cases, variations
@@ -25,7 +25,7 @@ from mlneigs.sweep.pool import check_pool, open_pool
 
 if TYPE_CHECKING:
     from mlneigs.store import Store
-    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.layer_writer import LayerChoice
     from mlneigs.store.sweep_writer import SweepWriter
 
 _LONGER = 1.2
@@ -43,6 +43,7 @@ def sweep(
     speeds: Sequence[float] = (),
     hours: Sequence[float | str] = (),
     time_limit: float = 10,
+    effort: float | None = None,
     gap: float = 1e-6,
     seed: int = 0,
     advise: bool = False,
@@ -64,7 +65,7 @@ def sweep(
         Numbers of units, their delays and the attacker's speeds. Each combination is solved for each crime.
     hours
         Times of the crime, which pick the traffic: 17, "17:30", "6-9" or "all". They combine with the others.
-    time_limit, gap, seed, advise
+    time_limit, effort, gap, seed, advise
         As in `solve`, for each case.
     workers, scheduler
         Local Dask processes (by default one a core; 0 for this process alone), or the address of a Dask cluster.
@@ -76,7 +77,7 @@ def sweep(
     check_pool(workers, scheduler)
     checked = checked_hours(hours)
     scenario = on_a_day(network, scenario) if checked else scenario
-    search = Search(time_limit=time_limit, gap=gap, seed=seed, advise=advise)
+    search = Search(time_limit=time_limit, effort=effort, gap=gap, seed=seed, advise=advise)
     job = SweepJob(network, with_shared_places(network, scenario), search)
     varied = variations(scenario, units, delays, speeds, checked)
     chosen = choose_places(network, crimes, role="crime", seed=seed, observer=observer)
@@ -154,8 +155,7 @@ class _SavedCases:
         return self._sweep(cases)
 
     def _done(self, earlier: pd.DataFrame) -> set[SweepCase]:
-        time_limit = self.job.search.time_limit
-        deserves_longer = (earlier["status"] == "time_limit") & (earlier["seconds"] * _LONGER < time_limit)
+        deserves_longer = (earlier["status"] == "time_limit") & (earlier["seconds"] * _LONGER < self.job.search.limit)
         runs = {case_of(row): row["run"] for row in earlier[~deserves_longer].to_dict("records")}
         return {case for case, run in runs.items() if not self._writer or (run and self._writer.runs.get(case) == run)}
 

@@ -16,10 +16,9 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from mlneigs.base import fields
-from mlneigs.base.decoding import parse_json, read_text
 from mlneigs.base.errors import InputError, OutputError
+from mlneigs.base.files import parse_json, read_text, replacing, spreadsheet_text, write_text
 from mlneigs.base.limits import MAX_NETWORK_BYTES
-from mlneigs.base.output import replacing, spreadsheet_text, write_text
 from mlneigs.network import Network
 from mlneigs.result.file import source_from
 from mlneigs.result.sweep_cases import COLUMNS, FAILED, FORMAT_2_COLUMNS, UNPROVEN, Row, SweepCase, case_frame, case_of

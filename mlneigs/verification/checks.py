@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from mlneigs.base import fields
-from mlneigs.base.deadline import FOREVER, Deadline, run_until
+from mlneigs.base.budget import Budget
+from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.base.observer import SILENT, Observer
+from mlneigs.method import Search
 from mlneigs.network import Network
 from mlneigs.result.difference import changed_rules
 from mlneigs.result.model import Result
@@ -20,8 +22,6 @@ from mlneigs.verification.upper_roadblocks import check_roadblocks_upper
 from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, Verdict
 
 _FAULTS_SHOWN = 5
-_LOWER_SHARE_OF_TIME = 0.7
-"""`lower` is the guarantee, so it has most of the time limit; `upper` keeps some even if that check never ends."""
 
 
 def verify(
@@ -30,6 +30,7 @@ def verify(
     solution: Result,
     *,
     time_limit: float = 60,
+    effort: float | None = None,
     gap: float | None = None,
     observer: Observer = SILENT,
 ) -> Verdict:
@@ -41,10 +42,12 @@ def verify(
         The roads without the scenario's changes.
     time_limit
         Seconds for the searches. A bound that is not settled by then is reported as unchecked.
+    effort
+        Work in place of that time, as in `solve`.
     gap
         How far apart the bounds of an `optimal` result may be. By default, the gap that the result records.
     """
-    time_limit = fields.number(time_limit, "the time limit", above=0)
+    limits = Search(time_limit=fields.number(time_limit, "the time limit", above=0), effort=effort)
     gap = solution.gap if gap is None else fields.number(gap, "the gap", least=0)
     observer.step("Checking the moves", 0)
     with fields.inside(scenario.file):
@@ -56,7 +59,7 @@ def verify(
     checks = [*plan_checks, *route_checks, *_findings("status", _status_faults(rules, solution, gap), solution.status)]
     if rules.has_escape_route:
         legal = plan_checks[0].finding == "confirmed", route_checks[0].finding == "confirmed"
-        checks += _check_bounds(rules, solution, *legal, time_limit, observer)
+        checks += _check_bounds(rules, solution, *legal, limits, observer)
     else:
         for part, bound in (("lower", solution.lower), ("upper", solution.upper)):
             faults = [] if abs(bound - 1) <= TOLERANCE else [f"it is {bound:.6g}, but without a route the value is 1"]
@@ -108,7 +111,7 @@ def _status_faults(rules: Rules, solution: Result, gap: float) -> Iterator[str]:
 
 
 def _check_bounds(
-    rules: Rules, solution: Result, legal_plans: bool, legal_routes: bool, time_limit: float, observer: Observer
+    rules: Rules, solution: Result, legal_plans: bool, legal_routes: bool, limits: Search, observer: Observer
 ) -> list[Check]:
     observer.step("Preparing the search", 0)
     guards = Guards.of(rules, solution.plans if legal_plans else ())
@@ -126,13 +129,13 @@ def _check_bounds(
         lower = Check("lower", "unchecked", "it rests on the plans, which are wrong")
         upper = Check("upper", "unchecked", "it rests on the routes, which are wrong")
         if legal_plans:
-            sooner = deadline.within(_LOWER_SHARE_OF_TIME * time_limit)
+            sooner = deadline.part(Budget.check_lower)
             lower = attempt("lower", lambda: check_lower(rules, guards, solution.lower, routes, best_route, sooner))
         if legal_routes:
             upper = attempt("upper", lambda: _check_upper(rules, solution, deadline))
         return [lower, upper]
 
-    return run_until(time_limit, both)
+    return limits.run(both)
 
 
 def _check_upper(rules: Rules, solution: Result, deadline: Deadline) -> Check:

@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 
 from mlneigs.base.arrays import Floats, Words
-from mlneigs.base.compiled import kernel, now
+from mlneigs.base.compiled import charge, is_due, kernel
+from mlneigs.base.deadline import Alarm
 from mlneigs.verification.capture import Guards
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, is_subset, joined
-from mlneigs.verification.rules import Course
+from mlneigs.verification.rules import EscapeRoads
 
 
 @kernel
-def escape_driving(
-    course: Course, guards: Guards, best: float, clock: Floats, limit: float
-) -> tuple[float, int, int, bool]:
+def escape_driving(course: EscapeRoads, guards: Guards, best: float, alarm: Alarm) -> tuple[float, int, int, bool]:
     """Follow the sets of plans that he can have met on being at each junction at just this tick.
 
     They seldom differ from one tick to the next, so only changes travel. An event (junction, set, change) in `due[t]`
@@ -47,7 +46,8 @@ def escape_driving(
         queued -= len(due[tick])
         due[tick] = due[tick][:0]
         for junction in touched:
-            if now(clock) >= limit or queued + len(sets) > MAX_ITEMS:
+            charge(alarm, 1_000)
+            if is_due(alarm) or queued + len(sets) > MAX_ITEMS:
                 return best, way_out, escaped_at, False
             old = leaving[junction]
             new = _least_sets(arriving[junction], old, present[spell[junction]], probability, best, sets, costs)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from mlneigs.base.arrays import Flags, Floats, Longs
-from mlneigs.base.compiled import kernel, now
-from mlneigs.base.deadline import Deadline
+from mlneigs.base.arrays import Flags, Longs
+from mlneigs.base.compiled import charge, is_due, kernel
+from mlneigs.base.deadline import Alarm, Deadline
 from mlneigs.verification.capture import Guards
 from mlneigs.verification.driver import UNREACHED, DriverStart, RoadGraph, arrival, earliest
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, is_subset, joined
-from mlneigs.verification.rules import Course, Rules
+from mlneigs.verification.rules import EscapeRoads, Rules
 from mlneigs.verification.verdict import keep_time
 
 
@@ -29,7 +29,7 @@ def escape_roadblocks(rules: Rules, guards: Guards, below: float, deadline: Dead
     elif not rules.attacker.varies:
         is_post = np.logical_or.reduceat(guards.present.any(axis=1), guards.first[:-1])
         roads = _legs(rules.course, is_post, reached, until, deadline)
-    return _search(Course(roads, start, is_exit, until), guards, below, *deadline.for_kernels)
+    return _search(EscapeRoads(roads, start, is_exit, until), guards, below, deadline.alarm)
 
 
 def _last_ticks_below(guards: Guards, below: float) -> Longs:
@@ -41,13 +41,13 @@ def _last_ticks_below(guards: Guards, below: float) -> Longs:
     return np.minimum.reduceat(ends, guards.first[:-1])
 
 
-def _legs(course: Course, is_post: Flags, reached: Longs, until: Longs, deadline: Deadline) -> RoadGraph:
+def _legs(course: EscapeRoads, is_post: Flags, reached: Longs, until: Longs, deadline: Deadline) -> RoadGraph:
     """Reduce the roads to legs: the fastest drives from the crime or a post to each next post or exit."""
     ends = is_post | course.is_exit
     sources = np.union1d(np.flatnonzero(is_post & ~course.is_exit & (reached < UNREACHED)), [course.start.junction])
     targets, counts, heads, ticks = np.flatnonzero(ends), np.zeros(len(ends) + 1, dtype=np.int64), [], []
     for source in sources.tolist():
-        keep_time(deadline)
+        keep_time(deadline, 50 * len(ends))
         there = earliest(course.roads, DriverStart(source, int(reached[source])), until, ends)
         heads.append(targets[(there[targets] < UNREACHED) & (targets != source)])
         ticks.append(there[heads[-1]] - reached[source])
@@ -56,7 +56,7 @@ def _legs(course: Course, is_post: Flags, reached: Longs, until: Longs, deadline
 
 
 @kernel
-def _search(course: Course, guards: Guards, best: float, clock: Floats, limit: float) -> tuple[float, int, int, bool]:
+def _search(course: EscapeRoads, guards: Guards, best: float, alarm: Alarm) -> tuple[float, int, int, bool]:
     """Follow every set of plans that he can have met, in the order of time, while it costs less than `best`.
 
     `kept[junction]` has the sets with which he has been there. Each makes a later arrival with a superset needless.
@@ -69,7 +69,8 @@ def _search(course: Course, guards: Guards, best: float, clock: Floats, limit: f
     queue = [(start.tick, start.junction, 0)]
     way_out = escaped_at = -1
     while queue:
-        if now(clock) >= limit or len(queue) + len(sets) > MAX_ITEMS:
+        charge(alarm, 500)
+        if is_due(alarm) or len(queue) + len(sets) > MAX_ITEMS:
             return best, way_out, escaped_at, False
         tick, junction, before = heappop(queue)
         spell = first_spell[junction]

@@ -4,19 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from mlneigs.base.arrays import Floats, Longs, Words
-from mlneigs.base.compiled import kernel, now
+from mlneigs.base.arrays import Longs, Words
+from mlneigs.base.compiled import charge, is_due, kernel
+from mlneigs.base.deadline import Alarm
 from mlneigs.verification.capture import Guards
 from mlneigs.verification.driver import DriverStart, RoadGraph, earliest
 from mlneigs.verification.plan_sets import MAX_ITEMS, forget_last, holds, is_subset, joined
-from mlneigs.verification.rules import Course, Rules
+from mlneigs.verification.rules import EscapeRoads, Rules
 
 _FOREVER = 2**40
 
 
 @kernel
 def escape_waiting(
-    course: Course, guards: Guards, best: float, clock: Floats, limit: float, stands: bool
+    course: EscapeRoads, guards: Guards, best: float, alarm: Alarm, stands: bool
 ) -> tuple[float, int, int, bool]:
     """Follow every set of plans that the attacker can have met, forwards in time, while it costs less than `best`.
 
@@ -35,7 +36,8 @@ def escape_waiting(
     for tick in range(len(due)):
         touched = []
         for junction, before, last in due[tick]:
-            if now(clock) >= limit or queued + len(sets) > MAX_ITEMS:
+            charge(alarm, 500)
+            if is_due(alarm) or queued + len(sets) > MAX_ITEMS:
                 return best, way_out, escaped_at, False
             if costs[before] >= best or (not stands and _is_needless(kept[junction], before, tick, sets, words)):
                 continue
@@ -100,7 +102,7 @@ def _stands_until(met: int, begins: Longs, present: Words, sets: list[Any]) -> i
     return _FOREVER
 
 
-def backwards(rules: Rules, guards: Guards) -> tuple[Course, Guards]:
+def backwards(rules: Rules, guards: Guards) -> tuple[EscapeRoads, Guards]:
     """Reverse the chase of an attacker who can lose time on roads: tick `t` is at `last_tick + 1 - t`.
 
     He then starts at one more junction, a tick before every exit, enters any of them when he likes, and drives against
@@ -111,7 +113,7 @@ def backwards(rules: Rules, guards: Guards) -> tuple[Course, Guards]:
     return _reversed_course(rules.course, end), _reversed_guards(guards, rules.course.start.junction, end)
 
 
-def _reversed_course(course: Course, end: int) -> Course:
+def _reversed_course(course: EscapeRoads, end: int) -> EscapeRoads:
     roads, crime, is_exit, latest = course
     beyond, exits = len(latest), np.flatnonzero(is_exit)
     tails = np.concatenate((roads.head, np.full_like(exits, beyond)))
@@ -120,7 +122,7 @@ def _reversed_course(course: Course, end: int) -> Course:
     junctions = np.arange(beyond + 2)
     against = RoadGraph(np.searchsorted(tails[order], junctions), heads[order], ticks[order])
     until = np.append(np.maximum(end - earliest(roads, crime, latest, is_exit), -1), 0)
-    return Course(against, DriverStart(beyond, 0), junctions[:-1] == crime.junction, until)
+    return EscapeRoads(against, DriverStart(beyond, 0), junctions[:-1] == crime.junction, until)
 
 
 def _reversed_guards(guards: Guards, crime: int, end: int) -> Guards:

@@ -48,18 +48,18 @@ class WeakestEscape(NamedTuple):
 
 def weakest_escape(rules: Rules, guards: Guards, below: float, deadline: Deadline) -> WeakestEscape | None:
     """Return the escape least likely to be caught, if that is less likely than `below`. May raise `UncheckedError`."""
-    course, below, clock = rules.course, float(below), deadline.for_kernels
+    course, below, alarm = rules.course, float(below), deadline.alarm
     if rules.roadblocks:
         caught, junction, tick, finished = escape_roadblocks(rules, guards, below, deadline)
     elif rules.waits == "never":
-        caught, junction, tick, finished = escape_driving(course, guards, below, *clock)
+        caught, junction, tick, finished = escape_driving(course, guards, below, alarm)
     elif rules.waits == "junctions":
-        caught, junction, tick, finished = escape_waiting(course, guards, below, *clock, True)
+        caught, junction, tick, finished = escape_waiting(course, guards, below, alarm, True)
     else:
-        caught, junction, tick, finished = escape_waiting(*backwards(rules, guards), below, *clock, False)
+        caught, junction, tick, finished = escape_waiting(*backwards(rules, guards), below, alarm, False)
         if junction >= 0:  # Only the scan forwards tells which exit he takes, and when.
             below = min(below, caught + _NOISE)
-            caught, junction, tick, finished = escape_waiting(course, guards, below, *clock, False)
+            caught, junction, tick, finished = escape_waiting(course, guards, below, alarm, False)
     if not finished:
         keep_time(deadline)
         raise UncheckedError("the search would need too much memory")

@@ -24,7 +24,7 @@ from mlneigs.verification.driver import UNREACHED, Driver, DriverStart, RoadGrap
 _SLACK = 1e-9
 
 
-class Course(NamedTuple):
+class EscapeRoads(NamedTuple):
     """The attacker's side of the rules, as the scans take it. He can escape from junction `j` until `latest[j]`."""
 
     roads: RoadGraph
@@ -73,11 +73,11 @@ class Rules:
         return np.where(self.may_hold(unit) & (ticks <= self.last_tick), ticks, UNREACHED)
 
     @cached_property
-    def course(self) -> Course:
+    def course(self) -> EscapeRoads:
         """If times change, its `latest` goes by the least that they can be."""
         to_exit = self.attacker.ticks_to([self.numbers[junction] for junction in self.exits], self.last_tick)
         latest = np.maximum(self.last_tick - to_exit, -1).astype(np.int64)
-        return Course(self.attacker.roads, self.start_of(self.scenario.attacker), to_exit == 0, latest)
+        return EscapeRoads(self.attacker.roads, self.start_of(self.scenario.attacker), to_exit == 0, latest)
 
     @cached_property
     def has_escape_route(self) -> bool:

@@ -10,8 +10,8 @@ from functools import reduce
 import numpy as np
 
 from mlneigs.base.arrays import Floats, Longs
-from mlneigs.base.compiled import kernel, now
-from mlneigs.base.deadline import Deadline
+from mlneigs.base.compiled import charge, is_due, kernel
+from mlneigs.base.deadline import Alarm, Deadline
 from mlneigs.result.model import Result
 from mlneigs.scenario import Unit
 from mlneigs.strategies import Route
@@ -63,7 +63,7 @@ def _catchable(
     sets: list[list[int]] = []
     reached_from: list[int] = []
     for state, (tick, junction) in enumerate(states):
-        keep_time(deadline)
+        keep_time(deadline, 1_000 * len(junctions))
         if (unit.speed, junction) not in ticks_to:
             ticks_to[unit.speed, junction] = driver.ticks_to([junction], rules.last_tick)[junctions].astype(np.float32)
         leave_by = zip(visits.values(), (tick - ticks_to[unit.speed, junction]).tolist(), strict=True)
@@ -118,7 +118,7 @@ def most_meetings(rules: Rules, routes: Sequence[Route], deadline: Deadline) -> 
         longest = np.ones(len(rules.ids), dtype=np.int64)
         np.maximum.at(longest, head, ticks)
         kept = 2 ** np.ceil(np.log2(longest + 1)).astype(np.int64)
-        most = _backwards(first, head, ticks, kept, reached, *changes, starts, rules.last_tick, *deadline.for_kernels)
+        most = _backwards(first, head, ticks, kept, reached, *changes, starts, rules.last_tick, deadline.alarm)
         keep_time(deadline)
         total += float(np.minimum(most, 1).sum())
     return total
@@ -127,14 +127,15 @@ def most_meetings(rules: Rules, routes: Sequence[Route], deadline: Deadline) -> 
 @kernel
 def _backwards(
     first: Longs, head: Longs, ticks: Longs, kept: Longs, reached: Longs, change_tick: Longs, change_junction: Longs,
-    change: Floats, starts: Longs, last_tick: int, clock: Floats, limit: float,
+    change: Floats, starts: Longs, last_tick: int, alarm: Alarm,
 ) -> Floats:  # fmt: skip
     """Return the most meetings from each start. A junction keeps its last `kept` values, a power of two, in a ring."""
     ring = np.cumsum(kept) - kept
     value, presence, most = np.zeros(kept.sum()), np.zeros(len(kept)), np.zeros(len(starts))
     applied = 0
     for tick in range(last_tick, -1, -1):
-        if now(clock) >= limit:
+        charge(alarm, 3 * (len(head) + len(kept)))
+        if is_due(alarm):
             break
         while applied < len(change) and change_tick[applied] >= tick:
             presence[change_junction[applied]] += change[applied]

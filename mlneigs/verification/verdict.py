@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from mlneigs.base import work
 from mlneigs.base.deadline import Deadline
 
 TOLERANCE = 1e-5
@@ -13,8 +14,9 @@ class UncheckedError(Exception):
     """A bound can be neither confirmed nor refuted. The message says why."""
 
 
-def keep_time(deadline: Deadline) -> None:
-    """Give up on a bound if its deadline has passed."""
+def keep_time(deadline: Deadline, step_work: int = 50_000) -> None:
+    """Count a step's work, and give up on a bound if its deadline has passed."""
+    work.add(step_work)
     if deadline.expired:
         raise UncheckedError("interrupted" if deadline.interrupted else "time ran out; give a longer --time-limit")
 

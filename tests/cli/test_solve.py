@@ -7,6 +7,7 @@ import pytest
 
 from mlneigs import DatabaseError, Store
 from tests.command_line import MLNEIGS
+from tests.release.record import commands
 from tests.town import FORK_SCENARIO, write_fork
 
 WITHOUT_FILE = ["--crime", "crime", "--unit", "base", "--exit", "east", "--exit", "west", "--horizon", "1m"]
@@ -31,6 +32,17 @@ def unreachable(monkeypatch):
 def result(name="result.json"):
     with open(name) as file:  # noqa: PTH123
         return json.load(file)
+
+
+def test_an_effort_takes_the_place_of_the_time_limit_and_is_recorded(cli, fork):
+    assert cli("solve", fork, "--no-db", "--effort", "2", "--time-limit", "0", "--out", "result.json").status == 0
+    assert [result()[key] for key in ("lower", "effort", "time_limit", "threads")] == [0.5, 2, None, 1]
+
+
+def test_every_command_with_a_time_limit_takes_an_effort():
+    limited = {name: "--effort" in flags for name, flags in commands().items() if "--time-limit" in flags}
+    assert len(limited) >= 8
+    assert all(limited.values()), limited
 
 
 def test_no_db_solves_writes_and_touches_no_server(cli, fork, home):

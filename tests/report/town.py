@@ -13,8 +13,8 @@ import pandas as pd
 from mlneigs.base.observer import Bounds
 from mlneigs.network import Network, Source
 from mlneigs.result.advice import Advice, WeakRoute
-from mlneigs.result.sweep.cases import COLUMNS, case_frame
-from mlneigs.result.sweep.record import Sweep
+from mlneigs.result.sweep_cases import COLUMNS, case_frame
+from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario import Attacker, Scenario, Unit
 from mlneigs.solution import Solution
 from mlneigs.solving import solve

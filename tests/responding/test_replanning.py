@@ -15,7 +15,7 @@ from mlneigs.responding.fewest_changes import OrderRevision, _seal_with_fewest_m
 from mlneigs.responding.replanning import replan
 from mlneigs.responding.sighting import Sighting
 from mlneigs.responding.standing_orders import StandingOrders, posts_by_unit, units_at
-from mlneigs.roadblocks.ground import Lottery
+from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.scenario.cars import Cars
 from mlneigs.solving import prepare
 from mlneigs.strategies import posted_plan
@@ -33,6 +33,15 @@ def first_run(starts, exits=("a0", "e4"), **keys):
 def changes(solution):
     orders = orders_of(solution, 0)
     return sum(order.changed for order in orders.orders) + len(orders.released)
+
+
+def test_a_replan_with_an_effort_does_not_heed_the_time_limit():
+    first = first_run(["a4", "e0", "c0"], exits=Ring("auto"))
+    hurried, ample = (
+        replan(town(), first, 0, Sighting("b1", 20), search=Search(effort=2, time_limit=limit)) for limit in (0, 20)
+    )
+    assert (hurried.plans, hurried.lower, hurried.advice) == (ample.plans, ample.lower, ample.advice)
+    assert (hurried.effort, hurried.time_limit) == (2, None)
 
 
 def test_cars_are_where_their_orders_have_brought_them():
@@ -174,5 +183,5 @@ def test_the_fewest_moves_are_found_or_proven_too_few():
     rng = np.random.default_rng(0)
     found = _seal_with_fewest_moves(standing, 3, rng, FOREVER)
     assert (found != standing.posts).sum() == 1
-    assert standing.ground(found == standing.posts).weakest(Lottery.certain(found), FOREVER).caught[0] == 1
+    assert Lottery.certain(found).weakest(standing.manning(found == standing.posts), FOREVER).best.probability == 1
     assert _seal_with_fewest_moves(standing, 0, rng, FOREVER) is None

@@ -53,10 +53,10 @@ def kill(process, store):
         ("load", "networks/write_district", 4),
         ("load", "networks/publish", 1),
         ("replace", "networks/write_district committed", 4),
-        ("replace", "debris/close_draft", 1),
+        ("replace", "drafts/close_draft", 1),
         ("solve", "layers/write_moves", 2),
         ("solve", "runs/write_catches", 1),
-        ("delete", "debris/withdraw", 1),
+        ("delete", "drafts/withdraw", 1),
     ],
 )
 def test_a_killed_command_shows_nothing_and_the_next_clears_its_debris(
@@ -75,7 +75,7 @@ def test_a_killed_command_shows_nothing_and_the_next_clears_its_debris(
 
 def test_a_killed_delete_is_finished_by_the_next_command(store, database, cli, commands):
     store.save(town_run())
-    with paused(database, "debris/purge", 3, *commands["delete"]) as process:
+    with paused(database, "drafts/purge", 3, *commands["delete"]) as process:
         kill(process, store)
     assert store.networks().empty
     assert store.runs().empty
@@ -105,12 +105,12 @@ def test_a_writer_that_was_taken_for_dead_publishes_nothing(store, database):
 
 
 def clear_drafts(store):
-    for row in store.database.read("debris/drafts", username=store.database.login.username):
+    for row in store.database.read("drafts/drafts", username=store.database.login.username):
         drafts._purge(store.database, row["key"])
 
 
 def test_a_load_that_was_taken_for_dead_publishes_nothing_and_leaves_nothing(store, database, commands):
-    with paused(database, "debris/open_draft committed", 1, *commands["load"]) as load:
+    with paused(database, "drafts/open_draft committed", 1, *commands["load"]) as load:
         clear_drafts(store)
         status, _, err = load.finish()
     assert (status, "undone" in err) == (3, True)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from mlneigs import InputError
-from mlneigs.network.tables import place_table
+from mlneigs.network.model import place_table
 from mlneigs.store import local_copies, networks
 from tests.store.games import census, town, town_run
 

@@ -15,9 +15,9 @@ from tests.store.test_runs import assert_graph_equals_result
 
 NOT_LEADER = ("Neo.ClientError.Cluster.NotALeader", "No write operations are allowed directly on this database.")
 WRITES = (
-    *("debris/open_draft", "networks/write_district", "networks/publish", "networks/retire"),
+    *("drafts/open_draft", "networks/write_district", "networks/publish", "networks/retire"),
     *("layers/write_states", "layers/write_moves", "runs/write_stays", "runs/write_dispatch"),
-    *("sweeps/open", "sweeps/write_cases", "debris/withdraw", "debris/purge"),
+    *("sweeps/open", "sweeps/write_cases", "drafts/withdraw", "drafts/purge"),
 )
 
 

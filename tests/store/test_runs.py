@@ -31,6 +31,8 @@ def assert_graph_equals_result(login, result):
     assert ask(login, run, "MATCH (run)-[:ON]->(:Network) RETURN run.method, run.status, run.lower, run.upper") == [
         (result["method"], result["status"], result["lower"], result["upper"])
     ]
+    options = ("seed", "threads", "time_limit", "effort", "gap", "max_plans")
+    assert ask(login, run, f"RETURN {', '.join(f'run.{key}' for key in options)}") == [tuple(map(result.get, options))]
     assert ask(login, run, "MATCH (run)-[:HAS_PLAN]->(p:Plan) RETURN p.probability ORDER BY p.number") == [
         (plan["probability"],) for plan in plans
     ]

@@ -12,7 +12,7 @@ import pytest
 
 from mlneigs import Attacker, InputError, Network, Scenario, Unit, read_traffic
 from mlneigs.game.prepared import Prepared
-from mlneigs.game.timing import Timing
+from mlneigs.game.travel_times import TravelTimes
 
 STEP = 0.001
 """Nodes 1 to 6 lie on the equator, at 0, 1, 4, 5, 6 and 7 steps. So 1-2 is a quarter of the road from 1 to 3."""
@@ -43,7 +43,7 @@ def timing(traffic, day, clock):
     moment = datetime.fromisoformat(f"2026-12-{day}T{clock}")
     scenario = Scenario(attacker=Attacker("1"), units=[Unit("3")], exits=["6"], horizon=9, crime_time=moment)
     prepared = Prepared(TOWN, scenario.with_traffic(traffic))
-    return Timing.of(prepared.changed, prepared.scenario, "police")
+    return TravelTimes.of(prepared.changed, prepared.scenario, "police")
 
 
 def seconds(traffic, clock, day=21):

@@ -9,8 +9,8 @@ from scipy.stats import norm
 from mlneigs import Attacker, InputError, Posts, Scenario, Solution, Unit, evaluate, simulate, solve, verify
 from mlneigs.base.deadline import FOREVER
 from mlneigs.game.prepared import Prepared
-from mlneigs.planning.variation.draws import Draws
-from mlneigs.planning.variation.trial import Trial, interval
+from mlneigs.variation.draws import Draws
+from mlneigs.variation.trial import Trial, interval
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
 from tests.tiny_games import network_of, tiny_game
 from tests.traffic.jams import tiny_jams

@@ -88,5 +88,5 @@ def test_the_chase_played_backwards_has_the_same_best_escape(seed):
     scenario = replace(scenario, attacker=replace(scenario.attacker, waits="roads"), horizon=6 * scenario.tick)
     plans, _ = random_lotteries(network, scenario, seed, plans=(3, 20, 150)[seed % 3])
     rules = Rules(network, scenario)
-    caught, *_ = escape_waiting(*backwards(rules, Guards.of(rules, plans)), 1.0, *FOREVER.for_kernels, False)
+    caught, *_ = escape_waiting(*backwards(rules, Guards.of(rules, plans)), 1.0, FOREVER.alarm, False)
     assert caught == pytest.approx(brute_force.guarantee(network, scenario, plans))

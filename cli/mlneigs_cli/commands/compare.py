@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mlneigs.base.files import check_writable
 from mlneigs.base.observer import Observer
-from mlneigs.base.output import check_writable
 from mlneigs_cli.inputs import scenario_network, with_traffic
-from mlneigs_cli.options import with_groups
+from mlneigs_cli.options import EffortOption, with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.terminal import progress, show_table, tell, warn
 
@@ -27,6 +27,7 @@ def compare(
     time_limit: Annotated[
         str, typer.Option(metavar="TIME", help="The limit for each method on each scenario.")
     ] = "60s",
+    effort: EffortOption = None,
     methods: Annotated[str, typer.Option(help="The methods to run, separated by commas.")] = "certified,mln,milp",
     figure: Annotated[Path | None, typer.Option(help="Draw run time and utility by case: .png, .svg or .pdf.")] = None,
     no_db: Annotated[bool, typer.Option("--no-db", help="Never use a database; networks must be files.")] = False,
@@ -47,7 +48,7 @@ def compare(
     with progress() as observer:
         cases = _cases(list(dict.fromkeys(files)), given, observer, no_db)
         try:
-            rows.extend(comparison.compare(cases, chosen, time_limit=limit, observer=observer))
+            rows.extend(comparison.compare(cases, chosen, time_limit=limit, effort=effort, observer=observer))
         except KeyboardInterrupt:
             if not rows:
                 raise

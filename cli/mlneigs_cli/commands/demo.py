@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mlneigs.base.errors import OutputError
+from mlneigs.base.files import replacing, write_text
 from mlneigs.base.observer import Observer
-from mlneigs.base.output import replacing, write_text
 from mlneigs_cli.inputs import file_network, stored_network
 from mlneigs_cli.saving import Saver, store_or_memory, storing
 from mlneigs_cli.terminal import paused, progress, show, show_table
@@ -39,15 +39,15 @@ def demo(
     no_db: Annotated[bool, typer.Option("--no-db", help="Work in memory, and touch no database.")] = False,
 ) -> None:
     """Do the whole job on central Helsinki: load, plan roadblocks, store, ask in Cypher, and draw the map."""
+    from mlneigs import roadblocks
     from mlneigs.game.warming import compiling_meanwhile
-    from mlneigs.roadblocks import warm_up
     from mlneigs.solving import solve
     from mlneigs_loaders.demo import CREDIT
 
     city_file = _furnish(folder)
     file, saver = folder / "robbery.toml", Saver(folder / "robbery.json", folder / "robbery.html")
     with progress() as observer, ExitStack() as stack:
-        with compiling_meanwhile(warm_up.compile_kernels, observer=observer):
+        with compiling_meanwhile(roadblocks.compile_kernels, observer=observer):
             store = None if no_db else store_or_memory(stack, observer)
             scenario, network = _case(file, city_file, store, observer)
         solution = solve(network, scenario, observer=observer)

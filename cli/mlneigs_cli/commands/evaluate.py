@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mlneigs.base import fields
-from mlneigs.base.output import check_writable
+from mlneigs.base.files import check_writable
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
 from mlneigs_cli.options import OutOption, with_groups
 from mlneigs_cli.saving import show_summary

@@ -20,7 +20,7 @@ def expand(
     ] = "corridor",
 ) -> None:
     """Store a scenario's states and moves, without solving it."""
-    from mlneigs.store.run_draft import describe_layers
+    from mlneigs.store.run_writer import describe_layers
     from mlneigs.store.runs import read
 
     with progress() as observer:

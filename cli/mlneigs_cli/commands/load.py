@@ -21,7 +21,7 @@ def load(
     **options: Any,
 ) -> None:
     """Store a road network in Neo4j."""
-    from mlneigs_loaders.loading import load_network
+    from mlneigs_loaders.reading import load_network
 
     with progress() as observer:
         observer.step(f"Reading {file}", 0)

@@ -8,7 +8,7 @@ import typer
 
 from mlneigs.base.errors import InputError
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
-from mlneigs_cli.options import CaseLimitOption, SchedulerOption, SeedOption, WorkersOption, with_groups
+from mlneigs_cli.options import CaseLimitOption, EffortOption, SchedulerOption, SeedOption, WorkersOption, with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.terminal import progress, show
 
@@ -52,6 +52,7 @@ def place(
         ),
     ] = None,
     time_limit: CaseLimitOption = 2,
+    effort: EffortOption = None,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -76,6 +77,7 @@ def place(
             max_units=max_units,
             objective=objective.value,
             time_limit=time_limit,
+            effort=effort,
             seed=seed,
             workers=workers,
             scheduler=scheduler,

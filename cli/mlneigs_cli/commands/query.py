@@ -27,8 +27,7 @@ def query(
     ] = False,
 ) -> None:
     """Ask the database in Cypher, or by the name of a query. It is read-only unless you add --write."""
-    from mlneigs.store.named_queries import named_queries, named_query
-    from mlneigs.store.queries import answer, typed_parameters
+    from mlneigs.store.queries import answer, named_queries, named_query, typed_parameters
 
     if list_names or text is None:
         rows = [(named.name, " ".join(p.name for p in named.parameters), named.summary) for named in named_queries()]

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from mlneigs.base import fields
-from mlneigs.base.output import check_writable
+from mlneigs.base.files import check_writable
 from mlneigs.base.wording import clock
 from mlneigs.responding.defaults import MARGIN_S, SPEED, assumptions
 from mlneigs_cli.inputs import scenario_network, with_traffic
@@ -48,7 +48,7 @@ def respond(
         scenario = (given if file else _with_defaults(given)).scenario(file, observer, speed=1 if file else SPEED)
         scenario = with_traffic(scenario, observer, no_db=response.no_db)
         network = scenario_network(scenario, observer, whole=True, no_db=response.no_db)
-        tell(assumptions(scenario, search.time_limit))
+        tell(assumptions(scenario, search.time_limit, search.effort))
         if scenario.crime_time and not seconds:
             _doubt(int((now - scenario.crime_time).total_seconds()))
         solution = responses.respond(network, scenario, ago=seconds, now=now, search=search, observer=observer)

@@ -30,7 +30,7 @@ def show_run(
     run: Annotated[str, typer.Argument(metavar="[RUN]", help="A run's id, or its beginning.")] = "latest",
 ) -> None:
     """Print the summary of a run."""
-    from mlneigs.store.run_draft import describe_layers
+    from mlneigs.store.run_writer import describe_layers
     from mlneigs.store.runs import read, solution_of
 
     with open_store() as store:

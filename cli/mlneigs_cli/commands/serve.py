@@ -9,8 +9,7 @@ from typing import Annotated
 
 import typer
 
-from mlneigs.base.errors import DatabaseError
-from mlneigs.base.extras import require_extra
+from mlneigs.base.errors import DatabaseError, require_extra
 from mlneigs.base.observer import Observer
 from mlneigs_cli.stored import connect
 from mlneigs_cli.terminal import progress, show, tell, warn

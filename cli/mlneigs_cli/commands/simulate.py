@@ -12,6 +12,7 @@ import typer
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs_cli.inputs import RunArgument, load_run, load_scenario
+from mlneigs_cli.options import EffortOption
 from mlneigs_cli.terminal import progress, show, warn
 
 app = typer.Typer()
@@ -35,6 +36,7 @@ def simulate(
         bool, typer.Option("--use-margin", help="Let the units appear without the margin, so that it is time to spare.")
     ] = False,
     time_limit: Annotated[str | None, typer.Option(metavar="TIME", help="Stop early, with fewer draws.")] = None,
+    effort: EffortOption = None,
     form: Annotated[EstimateFormat, typer.Option("--format", help="How to print the estimate.")] = EstimateFormat.text,
 ) -> None:
     """Estimate what a lottery guarantees on average when travel times vary, and which posts are often late."""
@@ -54,8 +56,17 @@ def simulate(
             solution = evaluating.evaluate(network, scenario, plans, observer=observer)
         if variation is None and not (variation := solution.scenario.variation):
             raise InputError("--variation is missing. Say how much a road's time varies, as in --variation 0.2.")
-        options = {"samples": samples, "seed": seed, "use_margin": use_margin, "time_limit": limit}
-        found = simulating.simulate(network, solution, variation, **options, observer=observer)  # type: ignore[arg-type]
+        found = simulating.simulate(
+            network,
+            solution,
+            variation,
+            samples=samples,
+            seed=seed,
+            use_margin=use_margin,
+            time_limit=limit,
+            effort=effort,
+            observer=observer,
+        )
     solution = replace(solution, labels=junction_labels(network, [post.junction for post in found.late]))
     for warning in network.source.warnings:
         warn(warning)

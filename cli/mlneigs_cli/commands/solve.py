@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.files import check_writable
 from mlneigs.base.observer import Observer
-from mlneigs.base.output import check_writable
 from mlneigs.scenario import Scenario
 from mlneigs_cli.inputs import file_network, stored_network, with_traffic
 from mlneigs_cli.options import USUAL_SEARCH, Layers, LayersOption, OutOption, ReportOption, SearchOptions, with_groups
@@ -22,7 +22,7 @@ from mlneigs_cli.terminal import progress, tell
 if TYPE_CHECKING:
     from mlneigs import Network, Store
     from mlneigs.game.prepared import Prepared
-    from mlneigs.store.layer_choice import LayerChoice
+    from mlneigs.store.layer_writer import LayerChoice
 
 app = typer.Typer()
 
@@ -95,7 +95,7 @@ def _prepared(network: "Network", scenario: Scenario, layers: "LayerChoice") -> 
 
     prepared = Prepared(network, scenario)
     if layers in ("full", "corridor"):
-        from mlneigs.store import check_layers
+        from mlneigs.store.layer_writer import check_layers
 
         check_layers(prepared.game, layers)
     return prepared

@@ -12,6 +12,7 @@ from mlneigs_cli.inputs import ScenarioArgument, file_network, stored_network, w
 from mlneigs_cli.options import (
     CaseLimitOption,
     CrimesOption,
+    EffortOption,
     Layers,
     SchedulerOption,
     SeedOption,
@@ -39,6 +40,7 @@ def sweep(
         str, typer.Option(metavar="H,H...", help="Also vary the hour of the crime: 3,8,17:30 or 6-9 or all.")
     ] = "",
     time_limit: CaseLimitOption = 10,
+    effort: EffortOption = None,
     gap: Annotated[float, typer.Option(metavar="G", help="A case is optimal when its bounds are this close.")] = 1e-6,
     seed: SeedOption = 0,
     advise: Annotated[
@@ -72,6 +74,7 @@ def sweep(
                 speeds=_numbers(speed, "--speed"),
                 hours=hours.split(",") if hours else (),
                 time_limit=time_limit,
+                effort=effort,
                 gap=gap,
                 seed=seed,
                 advise=advise,

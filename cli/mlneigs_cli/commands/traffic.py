@@ -32,7 +32,7 @@ def load_traffic(
     name: Annotated[str | None, typer.Option(help="The profile's name.", show_default="the file's")] = None,
 ) -> None:
     """Store travel times as a profile, or update the one of that name. Its runs keep the times that they used."""
-    from mlneigs.base.decoding import unreadable
+    from mlneigs.base.files import unreadable
     from mlneigs.store.profiles import check_name
     from mlneigs.traffic.reading import read_traffic
 

@@ -7,7 +7,7 @@ import typer
 
 from mlneigs.base.errors import InputError
 from mlneigs_cli.inputs import ScenarioArgument, scenario_network, warn_if_roads_changed, with_traffic
-from mlneigs_cli.options import seconds, with_groups
+from mlneigs_cli.options import EffortOption, seconds, with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
 from mlneigs_cli.terminal import WRONG_RESULT, progress, show
 
@@ -25,6 +25,7 @@ def verify(
             metavar="TIME", parser=seconds, help="The time for searching. A bound not settled by then is unchecked."
         ),
     ] = 60,
+    effort: EffortOption = None,
     gap: Annotated[
         float | None,
         typer.Option(help="How far apart the bounds of an optimal result may be.", show_default="the result's own"),
@@ -45,7 +46,9 @@ def verify(
             if not solution.scenario.profile:  # A result's own record of the traffic outlasts the profile.
                 raise
         warn_if_roads_changed(solution, network)
-        verdict = verification.verify(network, scenario, solution, time_limit=time_limit, gap=gap, observer=observer)
+        verdict = verification.verify(
+            network, scenario, solution, time_limit=time_limit, effort=effort, gap=gap, observer=observer
+        )
     show(verdict.summary())
     if not verdict:
         raise typer.Exit(WRONG_RESULT)

@@ -1,4 +1,4 @@
-// Removes the nodes by which runs, sweeps, networks and traffic profiles are found. Their parts are left to debris/purge.
+// Removes the nodes by which runs, sweeps, networks and traffic profiles are found. Their parts are left to drafts/purge.
 MATCH (head:Run|Sweep|Network|Traffic) WHERE head.mlneigs IN $keys
 CALL (head) {
   WITH head WHERE head:Network

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs_loaders.base.tags import ATTACKER as ATTACKER

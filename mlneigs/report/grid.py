@@ -1,4 +1,0 @@
-"""Moved."""
-
-from mlneigs.report.page import Grid as Grid
-from mlneigs.report.page import packed as packed

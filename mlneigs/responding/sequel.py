@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.responding.timeline import ReplanDetails as Sequel

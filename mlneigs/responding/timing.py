@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.responding.timeline import Timeline as Timing

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.result.sweep_result import Sweep as Sweep

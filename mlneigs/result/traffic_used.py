@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.result.file import traffic_used as traffic_used

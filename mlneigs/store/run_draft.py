@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.store.run_writer import describe_layers as describe_layers

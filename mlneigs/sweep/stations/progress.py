@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.sweep.station_search import SolveCounter as Progress

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from mlneigs.traffic.reading import TrafficAccount as Account
