@@ -21,12 +21,11 @@ import pandas as pd
 
 from benchmarks.inputs import Inputs, parser_for
 from mlneigs import InputError, Scenario, solve, verify
-from mlneigs.attacker.arena import Arena
 from mlneigs.base.observer import Bounds
-from mlneigs.certified.double_oracle import DoubleOracle
-from mlneigs.certified.replies import single_plan
+from mlneigs.base.scheduler import Scheduler
 from mlneigs.generate import grid_game, random_scenario
-from mlneigs.strategies import standing_plan
+from mlneigs.patrols.best_so_far import BestPatrols
+from mlneigs.patrols.double_oracle import DoubleOracle
 from mlneigs_loaders import read_network
 
 FIRST_ANSWER_SECONDS = 5
@@ -58,12 +57,9 @@ class Run(NamedTuple):
 
 def plain_double_oracle(game, settings):
     """The same exact oracles, without posts, cells or spread routes."""
-    arena = Arena.of(game)
-    incumbent = single_plan(arena, standing_plan(game), settings)
-    for _ in () if incumbent.closed else DoubleOracle(arena, incumbent, settings).steps():
-        if incumbent.closed or settings.deadline.expired:
-            break
-    return incumbent.outcome()
+    best = BestPatrols(game, settings)
+    Scheduler([DoubleOracle(best)]).run(1, best.is_finished)
+    return best.outcome()
 
 
 RIVALS = {"double oracle": plain_double_oracle, "mln": "mln", "milp": "milp"}

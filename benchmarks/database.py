@@ -10,9 +10,9 @@ from pathlib import Path
 
 from benchmarks.inputs import Inputs, parser_for
 from mlneigs import Store, solve
-from mlneigs.responding.records import store_response
+from mlneigs.responding.stored_runs import store_response
 from mlneigs.server import LocalServer
-from mlneigs.store.layer_choice import choose_layers
+from mlneigs.store.layer_writer import choose_layers
 from mlneigs_loaders import read_network
 
 

@@ -12,11 +12,10 @@ from functools import partial
 
 from mlneigs.base.observer import SILENT
 from mlneigs.generate import grid_game
-from mlneigs.sweep.job import Job
+from mlneigs.method import Search
+from mlneigs.sweep.job import SweepJob
 from mlneigs.sweep.pool import open_pool
-from mlneigs.sweep.stations.guarantees import Guarantees, kinds
-from mlneigs.sweep.stations.progress import Progress
-from mlneigs.sweep.stations.search import every_choice, local_search
+from mlneigs.sweep.station_search import Guarantees, SolveCounter, every_choice, kinds, local_search
 
 SIDE, UNITS, CRIMES, CANDIDATES = 4, 2, 3, 6
 EQUAL = 1e-5
@@ -30,8 +29,8 @@ def compare(seed):
     drawn = random.Random(seed).sample(others, CRIMES + CANDIDATES)
     crimes, candidates = dict.fromkeys(drawn[:CRIMES], 1), list(dict.fromkeys([*present, *drawn[CRIMES:]]))
     scenario = replace(scenario, units=tuple(replace(unit, speed=2) for unit in scenario.units))
-    with open_pool(Job(network, scenario, time_limit=1), 0, None, SILENT, most=1) as pool:
-        guarantees = Guarantees(pool, scenario, crimes, Progress(SILENT, [0] * UNITS))
+    with open_pool(SweepJob(network, scenario, Search(time_limit=1, advise=False)), 0, None, SILENT, most=1) as pool:
+        guarantees = Guarantees(pool, scenario, crimes, SolveCounter(SILENT, [0] * UNITS))
         found = {}
         for objective in ("mean", "worst"):
             stations = ()

@@ -21,7 +21,7 @@ import sumolib
 from benchmarks.inputs import Inputs, parser_for
 from benchmarks.read_speed import write_town
 from mlneigs.base.observer import SILENT
-from mlneigs_loaders.base import barriers, sides, tags
+from mlneigs_loaders.base import barriers, tags
 from mlneigs_loaders.reading import read_with_account
 
 NETWORKS = (
@@ -160,7 +160,7 @@ def osmnx_on_osm(path):
     graph = timed_by_osmnx(read(by_direction), our_speeds=True)
     yield "+ our reading of directions and limits", graph
     nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(osmium.filter.KeyFilter("barrier"))
-    stops = [node.id for node in nodes if node.id in graph and not barriers.passing(dict(node.tags)) & sides.ATTACKER]
+    stops = [node.id for node in nodes if node.id in graph and not barriers.passing(dict(node.tags)) & tags.ATTACKER]
     graph.remove_nodes_from([node for node in stops if len(set(nx.all_neighbors(graph, node))) > 1])
     yield "+ barriers", graph
 
