@@ -39,7 +39,7 @@ from mlneigs.solving import solve_prepared
 
 _log = logging.getLogger("mlneigs.console")
 _CLOSING_S = 10
-_UNSAFE = "The disk cannot be written, so a run or a draw_plan is only in the console's memory until it is stored."
+_UNSAFE = "The disk cannot be written, so a run or a draw is only in the console's memory until it is stored."
 _CHANGED = "The roads have changed since this run was solved, so its guarantee may not hold."
 
 
@@ -85,7 +85,7 @@ class Desk:
         return self._keep(respond(network, scenario, ago=body.ago, search=search, observer=solve), found, solve)
 
     def respond(self, body: Solving, solve: Solve) -> dict[str, Any]:
-        """Solve with the defaults for an emergency, draw_plan, and return the orders."""
+        """Solve with the defaults for an emergency, draw, and return the orders."""
         filled = body.model_copy(update={"scenario": defaults.with_defaults(body.scenario), "ago": body.ago or 0})
         return self.dispatch(self.solve(filled, solve, defaults.SPEED)["run"], Drawing()).to_dict()
 
@@ -118,14 +118,14 @@ class Desk:
         return self._keep(replace(solution, warnings=(*warnings, *solution.warnings)), found, solve)
 
     def dispatch(self, run: str, body: Drawing) -> Orders:
-        """Draw a plan. The draw_plan is on disk before its orders are returned."""
+        """Draw a plan. The draw is on disk before its orders are returned."""
         if body.last and body.seed is not None:
-            raise InputError("last makes no draw_plan, so seed has no use. Keep one of them.")
+            raise InputError("last makes no draw, so seed has no use. Keep one of them.")
         solution, found = self.opened(run)
         with self._drawing:
             history = self.ledger.history(solution.run)
             if body.last and not history.draws:
-                raise InputError(f"No plan of run {solution.run} has been drawn yet. Drop last to draw_plan one.")
+                raise InputError(f"No plan of run {solution.run} has been drawn yet. Drop last to draw one.")
             plan = history.draws[-1].plan if body.last else draw_plan(solution, seed=body.seed)
             orders = orders_of(solution, plan)
             if not body.last:
@@ -154,7 +154,7 @@ class Desk:
 
 
 def repeats(history: History, *, is_new: bool) -> list[str]:
-    """Warn of orders that others have overtaken, and of a new draw_plan after an earlier one."""
+    """Warn of orders that others have overtaken, and of a new draw after an earlier one."""
     warnings = [f"Run {later} has replanned this one since, from a sighting." for later in history.followed_by]
     if is_new and history.draws:
         plan, at = history.draws[-1]

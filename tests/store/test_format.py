@@ -29,7 +29,7 @@ def test_a_graph_of_format_1_opens_and_takes_new_runs(database):
     with Store.connect(database) as store:
         solution = store.solution()
         assert (solution.plans, solution.routes, solution.scenario) == (town_run().plans, town_run().routes, SCENARIO)
-        assert_graph_equals_result(database, solution.to_dict())
+        assert_graph_equals_result(database, solution.to_dict(), options=["seed"])
         assert store.network_of(solution).fingerprint == solution.source.fingerprint == town().fingerprint
         assert rows(store.query("exits").iloc[:, :3]) == [("007", 0.6, 0.25), ("east", 0.4, 0.75)]
         assert store.query("dispatches")["plan"].tolist() == [2]

@@ -26,12 +26,11 @@ def share(plan, route):
     return sum(any((j, t + delay * (i >= first)) in at for i, (j, t) in stops) for delay in range(width)) / width
 
 
-def assert_graph_equals_result(login, result):
+def assert_graph_equals_result(login, result, options=("seed", "threads", "time_limit", "effort", "gap", "max_plans")):
     run, plans, routes = result["run"], result["plans"], result["routes"]
     assert ask(login, run, "MATCH (run)-[:ON]->(:Network) RETURN run.method, run.status, run.lower, run.upper") == [
         (result["method"], result["status"], result["lower"], result["upper"])
     ]
-    options = ("seed", "threads", "time_limit", "effort", "gap", "max_plans")
     assert ask(login, run, f"RETURN {', '.join(f'run.{key}' for key in options)}") == [tuple(map(result.get, options))]
     assert ask(login, run, "MATCH (run)-[:HAS_PLAN]->(p:Plan) RETURN p.probability ORDER BY p.number") == [
         (plan["probability"],) for plan in plans

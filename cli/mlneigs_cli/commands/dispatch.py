@@ -34,13 +34,13 @@ def dispatch(
         str | None,
         typer.Option(metavar="PLACE", help="Take the run for this place from a stored sweep, which RUN then names."),
     ] = None,
-    last: Annotated[bool, typer.Option("--last", help="Print the last draw_plan again, and make no new one.")] = False,
+    last: Annotated[bool, typer.Option("--last", help="Print the last draw again, and make no new one.")] = False,
     printing: OrderOptions = AS_TEXT,
 ) -> None:
     """Draw one plan of a run's lottery, and print each unit's orders."""
     printing.check()
     if last and seed is not None:
-        raise InputError("--last makes no draw_plan, so --seed has no use. Keep one of them.")
+        raise InputError("--last makes no draw, so --seed has no use. Keep one of them.")
     with progress() as observer, ExitStack() as stack:
         if run is not None and crime is None and is_result_file(run):
             _from_file(run, seed, last, printing, observer)
@@ -71,7 +71,7 @@ def _from_file(file: str, seed: int | None, last: bool, printing: OrderOptions, 
     solution, network = load_run(file, observer)
     before = noted_draw(solution)
     if last and before is None:
-        raise InputError(f"{file} records no draw_plan. If the run is stored, give its id: {solution.run}.")
+        raise InputError(f"{file} records no draw. If the run is stored, give its id: {solution.run}.")
     orders = _orders(solution, network, before if last and before is not None else draw_plan(solution, seed=seed))
     if not last and before is not None and len(solution.plans) > 1:
         warn(f"Plan {before + 1} of this run has been drawn before. {_AGAIN}")
@@ -81,7 +81,7 @@ def _from_file(file: str, seed: int | None, last: bool, printing: OrderOptions, 
         printing.show(orders := replace(orders, header=(*orders.header, origin)))
         printing.add_details(solution, orders, network)
     if not last:
-        tell("The draw_plan is not recorded, because it is from a file. To record one, give a stored run's id.")
+        tell("The draw is not recorded, because it is from a file. To record one, give a stored run's id.")
 
 
 def _orders(solution: "Solution", network: "Network", plan: int) -> "Orders":
@@ -92,7 +92,7 @@ def _orders(solution: "Solution", network: "Network", plan: int) -> "Orders":
 
 def _last(record: "RunRecord") -> int:
     if not record.draws:
-        raise InputError(f"No plan of run {record.run} has been drawn yet. Drop --last to draw_plan one.")
+        raise InputError(f"No plan of run {record.run} has been drawn yet. Drop --last to draw one.")
     return record.draws[-1].plan
 
 
@@ -124,5 +124,5 @@ def _record(store: "Store", run: str, plan: int, seed: int | None) -> None:
     try:
         store.record_dispatch(run, plan + 1, seed=seed)
     except DatabaseError as error:
-        raise DatabaseError(f"The orders stand, but the draw_plan was not recorded. {error}") from None
-    tell(f"The draw_plan is recorded with run {run}.")
+        raise DatabaseError(f"The orders stand, but the draw was not recorded. {error}") from None
+    tell(f"The draw is recorded with run {run}.")
