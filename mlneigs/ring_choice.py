@@ -12,7 +12,6 @@ from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
 from mlneigs.game import Game
-from mlneigs.game.capture import last_unstopped
 from mlneigs.game.prepared import Prepared
 from mlneigs.method import Settings
 from mlneigs.result.advice import RingTrial
@@ -76,10 +75,9 @@ class _Rings:
         self._made: dict[float, Prepared | None] = {}
         self._widest = game = (next(filter(None, map(self._prepared, reversed(radii))), None) or first).game
         game.force.trees(threads)
-        until = np.minimum(last_unstopped(game.post_ticks.min(axis=1)), game.last_tick)
         self._is_free = np.zeros(len(first.changed.junctions), dtype=bool)
         """By row of the network, whether he can be at a junction ahead of every unit."""
-        self._is_free[game.rows] = game.driving(game.attacker_roads, until).arrival < NEVER
+        self._is_free[game.rows] = game.reach(game.post_ticks.min(axis=1)) < NEVER
 
     def at(self, radius: float) -> Prepared | None:
         """Return None for a ring with more exits than are allowed."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from mlneigs.base.arrays import NEVER
 from mlneigs.game import Game
-from mlneigs.game.capture import last_unstopped
 from mlneigs.game.numbered import first_manned
 from mlneigs.strategies import Plan, guarded_stays
 
@@ -23,7 +22,7 @@ class Enclosure(NamedTuple):
 
 def enclosure(game: Game, plans: Sequence[Plan]) -> Enclosure:
     manned, roads = first_manned(guarded_stays(game, plans), game.size), game.attacker_roads
-    free = game.driving(roads, np.minimum(last_unstopped(manned), game.last_tick)).arrival
+    free = game.reach(manned)
     met = np.full(len(free), NEVER, dtype=np.int64)
     met[game.start] = 0
     np.minimum.at(met, roads.head, roads.arrivals(np.arange(len(roads.head)), free[roads.tail]))

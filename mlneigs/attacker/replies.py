@@ -58,7 +58,7 @@ class RouteSearch:
         below: float = 2.0,
         wanted: int = 1,
         beam: int = NEVER,
-    ) -> Reply:
+    ) -> Reply[Escape]:
         """Search with the options of `find_escapes`. Without legs, it can keep to `exits` or `within` junctions."""
         found = self._find(deadline, exits, within, below, wanted, beam)
         if self._legs:
@@ -78,7 +78,7 @@ class RouteSearch:
 
     def _find(
         self, deadline: Deadline, exits: Ints | None, within: Flags | None, below: float, wanted: int, beam: int
-    ) -> Reply:
+    ) -> Reply[Escape]:
         course, free = self._course, self.free
         if free.arrival[course.start] >= NEVER:  # A unit can be at the crime, so every route is searched back to there.
             free = Tree(np.where(np.arange(course.size) == course.start, np.int32(0), np.int32(NEVER)), free.before)

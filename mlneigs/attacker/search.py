@@ -9,7 +9,7 @@ follows the moments at which units come and go, never single ticks, except where
 """
 
 import heapq
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from mlneigs.game import Course
 from mlneigs.game.changing import Changes, departure
 from mlneigs.game.numbered import NumberedRoute
 from mlneigs.game.roads import Roads, Tree
+
+_Found = TypeVar("_Found")
 
 _ON_ROADS, _AT_JUNCTIONS, _NOWHERE = range(3)
 _WAITS = {"roads": _ON_ROADS, "junctions": _AT_JUNCTIONS, "never": _NOWHERE}
@@ -61,14 +63,14 @@ class Escape(NamedTuple):
         return NumberedRoute(np.column_stack((self.junctions, ticks)).astype(np.int32))
 
 
-class Reply(NamedTuple):
-    escapes: list[Escape]
+class Reply(NamedTuple, Generic[_Found]):
+    escapes: list[_Found]
     """Least caught first."""
     exact: bool
     """Whether the first escape is the best there is or, with none, whether no route is below the limit."""
 
     @property
-    def best(self) -> Escape | None:
+    def best(self) -> _Found | None:
         """The attacker's best, if it was found and is proven to be that."""
         return self.escapes[0] if self.exact and self.escapes else None
 
@@ -125,7 +127,7 @@ def find_escapes(
     below: float,
     wanted: int,
     beam: int,
-) -> Reply:
+) -> Reply[Escape]:
     """Find up to `wanted` escapes to `exits` that are caught with a probability under `below`.
 
     The `free` paths must meet no plan, but for those at the crime if they go no further. He is at no junction before

@@ -93,6 +93,10 @@ class Course:
         """Return his fastest paths past posts that are manned from these ticks on, one for each junction."""
         return self.driving(self.attacker_roads, np.minimum(last_unstopped(manned), self.latest))
 
+    def reach(self, manned: Ints) -> Ints:
+        """Return his first tick at each junction past such posts, also where he can no longer escape from."""
+        return self.driving(self.attacker_roads, np.minimum(last_unstopped(manned), self.last_tick)).arrival
+
     def up_to(self, posts: Ints) -> Tree:
         """Return his fastest paths that end at the first of these junctions, whenever he comes."""
         return self.driving(self.attacker_roads.ending_at(posts), self.latest)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mlneigs.base.arrays import Ints
+from mlneigs.base.arrays import NEVER, Ints
 from mlneigs.game import Game
 from mlneigs.game.capture import in_time
 from mlneigs.game.roads import Roads, fastest
@@ -36,7 +36,7 @@ class Windows:
         """The first tick at each junction (rows) of each unit (columns)."""
         self.slack = game.last_tick - game.earliest[game.exits]
         """The ticks that the attacker has to spare at each exit; negative if he cannot reach it."""
-        self.contested = game.corridor & in_time(game.manning.soonest, game.latest)
+        self.contested = game.manning.soonest < NEVER
         """The junctions at which a unit can meet an attacker who can still escape."""
 
     @cached_property

@@ -71,9 +71,8 @@ def store_response(
             transaction.run("runs/write_dispatch", run=solution.run, plan=plan + 1, seed=seed_text)
 
     solution = store.save(solution, layers=layers, network=network, also=also)
-    local_copies.renew(
-        store.database, solution.source.stored
-    )  # A database's first runs look like edits to the quick check.
+    # A database's first runs look like edits to the quick check.
+    local_copies.renew(store.database, solution.source.stored)
     return solution
 
 

@@ -180,7 +180,7 @@ class _Proving(RestrictedPosts):
         found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes)
         if found.best and found.best.probability > self._best.lower:
             self._offer(lottery, found.best)
-        return [route for route, caught in found.routes if caught < value - GAIN]
+        return [route for route, caught in found.escapes if caught < value - GAIN]
 
     def _offer(self, lottery: Lottery, reply: Caught) -> None:
         self._best.offer_plans(lottery, reply)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mlneigs.attacker.paths import Tolls, detours
 from mlneigs.attacker.replies import RouteSearch, legs_if_quicker
+from mlneigs.attacker.search import Reply
 from mlneigs.base import work
 from mlneigs.base.arrays import NEVER, Floats, Ints
 from mlneigs.base.deadline import Deadline
@@ -22,18 +23,6 @@ class Caught(NamedTuple):
 
     route: NumberedRoute
     probability: float
-
-
-class Weakest(NamedTuple):
-    """Routes that a lottery catches least."""
-
-    routes: list[Caught]
-    exact: bool
-    """Whether the first is the attacker's best or, with none, whether no route is under the limit."""
-
-    @property
-    def best(self) -> Caught | None:
-        return self.routes[0] if self.exact and self.routes else None
 
 
 class Lottery(NamedTuple):
@@ -95,14 +84,14 @@ class Lottery(NamedTuple):
 
     def weakest(
         self, manning: Manning, deadline: Deadline, *, exits: Ints | None = None, below: float = 2.0, wanted: int = 1
-    ) -> Weakest:
+    ) -> Reply[Caught]:
         """Run the attacker's exact search, with the options of `RouteSearch.reply`."""
         course, played = manning.course, Lottery(self.posts[self.shares > 0], self.shares[self.shares > 0])
         plans = played.stays(manning.arrivals(played.posts), course.last_tick)
         legs = legs_if_quicker(course, plans, deadline) if exits is None else None
         search = RouteSearch(course, plans, played.shares, legs=legs)
         found = search.reply(deadline, exits=exits, below=below, wanted=wanted)
-        return Weakest([Caught(search.hurried(escape), escape.caught) for escape in found.escapes], found.exact)
+        return Reply([Caught(search.hurried(escape), escape.caught) for escape in found.escapes], found.exact)
 
     def put_in(self, outcome: Outcome, game: Game, deadline: Deadline, *, least: float = 0.0) -> Outcome:
         """Return the outcome with this lottery, if its exact guarantee is found and is at least `least`."""

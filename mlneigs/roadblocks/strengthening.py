@@ -104,8 +104,8 @@ class _Stage(RestrictedPosts):
             )
             for level in np.unique(needed)
         ]
-        self._is_unbeaten = all(reply.exact and not reply.routes for reply in replies)
-        return [route for reply in replies for route, _ in reply.routes]
+        self._is_unbeaten = all(reply.exact and not reply.escapes for reply in replies)
+        return [route for reply in replies for route, _ in reply.escapes]
 
 
 def filled(manning: Manning, lottery: Lottery, rng: np.random.Generator, deadline: Deadline) -> Lottery:
