@@ -52,6 +52,8 @@ def simulate(
         raise InputError(f"Run {solution.run} does not fit its roads: {problem}. Solve or evaluate it again.")
     if use_margin:
         plans = tuple(_without_margin(plan, solution) for plan in plans)
+        if prepared.scenario.margin_percent:
+            prepared = Prepared(network, replace(solution.scenario, margin_percent=0))
     roadblocks.compile_kernels(observer)
     compile_kernels(observer)
     draws = Draws(prepared.game, variation)

@@ -54,7 +54,7 @@ class ScenarioOptions:
         list[str] | None, _option("CLASS=CHANCE", "The chance that a post on such a road notices him. Repeat for each.")
     ] = None
     horizon: Annotated[str | None, _option("TIME|none", "How long the offender has: seconds, 10m or 10:00.")] = None
-    margin: Annotated[str | None, _option("TIME", "Plan as if every unit were this much later.")] = None
+    margin: Annotated[str | None, _option("TIME[+N%]", "Plan as if every unit were this much later: 15s+20%.")] = None
     posts: Annotated[
         list[str] | None, _option("PLACE|FILE", "The only places where a post may be. Repeat, or give a table.")
     ] = None
@@ -112,6 +112,7 @@ class ScenarioOptions:
             changes=(*base.changes, *(RoadChange(closed=True, street=street) for street in self.close or ())),
             **_given(network=_named(self.network, file), exits=self._exits(), posts=self._posts(base)),
             **_given(tactic=self.tactic, tick=self.tick, margin=self.margin, rules=self.rules),
+            margin_percent=base.margin_percent if self.margin is None else 0,
             detection={**dict(base.detection), **dict(map(_chance, self.detection or ()))},
             **_given(crime_time=self.crime_time, variation=self.variation),
             **_given(police_jam=self.police_jam, attacker_jam=self.attacker_jam),

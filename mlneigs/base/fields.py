@@ -21,6 +21,7 @@ DAY = 86_400
 
 _AMOUNT = r"(\d+(?:\.\d*)?|\.\d+)"
 _DURATION = re.compile(rf"(?:{_AMOUNT}h)?(?:{_AMOUNT}m(?:in)?)?(?:{_AMOUNT}(?:s|sec)?)?")
+_PERCENT = re.compile(rf"(?:([^+]+)\+)?{_AMOUNT}%(?:\+([^+]+))?")
 _CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:\.\d+)?)")
 _TIME_OF_DAY = re.compile(r"(\d\d?(?=:)|\d\d):?([0-5]\d)(?::([0-5]\d))?(?:\s?([ap])m)?", re.IGNORECASE)
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -106,6 +107,15 @@ def duration(value: object, what: str) -> float:
             refuse(value, what, 'Give seconds, or a time such as "90s", "10m", "1h30m" or "10:00" (m:ss).')
         return sum(float(part or 0) * size for part, size in zip(match.groups(), (3600, 60, 1), strict=True))
     return number(value, what, least=0)
+
+
+def margin(value: object, what: str) -> tuple[float, float]:
+    """Return the seconds and the percent of a duration that may have a part in percent, such as "15s+20%"."""
+    if not (isinstance(value, str) and "%" in value):
+        return duration(value, what), 0.0
+    if not (match := _PERCENT.fullmatch(_compact(value))) or (match[1] and match[3]):
+        refuse(value, what, 'Give a time, a percentage of the drive, or both, such as "15s+20%".')
+    return duration(match[1] or match[3] or 0, what), float(match[2])
 
 
 def second_of_day(text: str, latest: int = DAY) -> int | None:

@@ -42,10 +42,10 @@ class Game(Course):
         rows = np.array([network.junctions.index.get_loc(place) for place in places], dtype=np.int32)
         start, starts, exits = rows[0], rows[1 : 1 + len(scenario.units)], np.unique(rows[1 + len(scenario.units) :])
         first_ticks = [scenario.first_tick(unit) for unit in scenario.units]
-        speeds = {unit.speed for unit in scenario.units}
+        speeds = [scenario.planned_speed(unit) for unit in scenario.units]
         his, theirs = TravelTimes.of(network, scenario, "attacker"), TravelTimes.of(network, scenario, "police")
         attacker = his.roads(scenario.attacker.speed, scenario.tick, scenario.last_tick)
-        police = {speed: theirs.roads(speed, scenario.tick, scenario.last_tick) for speed in speeds}
+        police = {speed: theirs.roads(speed, scenario.tick, scenario.last_tick) for speed in set(speeds)}
         doubts = doubts_in(network)
 
         work.add(1_000_000 + 100 * len(network.roads))
@@ -53,9 +53,9 @@ class Game(Course):
         for speed, roads in police.items():
             own = [
                 (row, leave)
-                for unit, given, leave in zip(scenario.units, starts.tolist(), first_ticks, strict=True)
+                for own_speed, given, leave in zip(speeds, starts.tolist(), first_ticks, strict=True)
                 for row in doubts.get(given, [given])
-                if unit.speed == speed
+                if own_speed == speed
             ]
             sources, leaves = np.array(own, dtype=np.int32).T
             reached |= fastest(roads, sources, leave=leaves, until=scenario.last_tick).arrival < NEVER
@@ -67,8 +67,8 @@ class Game(Course):
 
         police = {speed: _part(roads, kept, number, scenario.last_tick) for speed, roads in police.items()}
         units = tuple(
-            GameUnit(int(number[row]), leave, police[unit.speed])
-            for unit, row, leave in zip(scenario.units, starts, first_ticks, strict=True)
+            GameUnit(int(number[row]), leave, police[speed])
+            for speed, row, leave in zip(speeds, starts, first_ticks, strict=True)
         )
         orders = {
             index: int(number[network.junctions.index.get_loc(unit.post)])

@@ -104,7 +104,7 @@ class Briefing:
         return orders
 
     def _order(self, unit: int, stay: Stay, needed_tick: int) -> Order:
-        expected, needed = self._timeline.expected(stay.t_in), self._timeline.seconds(needed_tick)
+        expected, needed = self._timeline.expected(stay.t_in, unit), self._timeline.seconds(needed_tick)
         lat, lon = self._landmarks.position(stay.junction)
         return Order(
             self._scenario.unit_name(unit),

@@ -37,9 +37,8 @@ def assumptions(scenario: Scenario, time_limit: float, effort: float | None = No
     if isinstance(exits, Ring):
         ring = ", --ring auto" if exits.radius_m == "auto" else f", a ring of {exits.radius_m:g} m"
     solving = f"{time_limit:g} s of solving" if effort is None else f"an effort of {effort:g}"
-    return (
-        f"Assuming: {scenario.rules or 'street'} rules, {solving}, a margin of {scenario.margin:g} s, {speeds}{ring}."
-    )
+    rules = scenario.rules or "street"
+    return f"Assuming: {rules} rules, {solving}, a margin of {scenario.margin_words}, {speeds}{ring}."
 
 
 def _over(speed: float) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from mlneigs.base.arrays import NEVER, Flags, Ints
 from mlneigs.game import Game, Manning
 from mlneigs.network import Network
-from mlneigs.responding.timeline import lead_s
+from mlneigs.responding.timeline import expected_s
 from mlneigs.scenario import Scenario, Unit
 from mlneigs.scenario.on_road import doubts_in
 from mlneigs.strategies import Plan
@@ -24,19 +24,19 @@ def units_at(
     Its delay is the rest of the drive there, and `idle`. Where the way there bans a turn, it starts at the one after.
     One that may have set off on another road is known again only at its post.
     """
-    ahead, units = lead_s(scenario), {}
+    units = {}
     banned = {pair for ban in roads.banned_turns if scenario.is_street for pair in pairwise(ban[:-1])}
     in_doubt = {roads.junctions.index[row] for row, rows in doubts_in(roads).items() if len(rows) > 1}
     for index, (name, unit) in enumerate(zip(call_signs(scenario.units), scenario.units, strict=True)):
         since = unit.delay
         if plan and (stays := plan.units[index]):
-            ticks = (stay.t_out * scenario.tick - ahead for stay in stays)
+            ticks = (expected_s(scenario, unit, stay.t_out) for stay in stays)
             at = next((at for at, left in enumerate(ticks) if left >= seconds), len(stays) - 1)
             at = len(stays) - 1 if at and unit.start in in_doubt else at
             while 0 < at < len(stays) - 1 and (stays[at - 1].junction, stays[at].junction) in banned:
                 at += 1
             unit = replace(unit, start=stays[at].junction, heading=None) if at else unit
-            since = stays[at].t_in * scenario.tick - ahead
+            since = expected_s(scenario, unit, stays[at].t_in)
         units[name] = replace(unit, name=name, delay=round(max(since - seconds, 0) + idle, 6), post=None)
     return units
 

@@ -9,7 +9,7 @@ from mlneigs.base import fields
 from mlneigs.base.wording import clock
 from mlneigs.network import Network
 from mlneigs.result.model import Result
-from mlneigs.scenario import Scenario
+from mlneigs.scenario import Scenario, Unit
 from mlneigs.scenario.moments import local, readings
 from mlneigs.scenario.profiles import with_zone
 
@@ -51,12 +51,12 @@ class Timeline(NamedTuple):
         replanned = ReplanDetails.of(solution)
         return cls(with_zone(network, solution.scenario), replanned.seen_s if replanned else 0.0)
 
-    def seconds(self, tick: int, sooner: float = 0) -> float:
-        return round(self.zero_s + max(tick * self.scenario.tick - sooner, 0), 6)
+    def seconds(self, tick: int) -> float:
+        return round(self.zero_s + tick * self.scenario.tick, 6)
 
-    def expected(self, tick: int) -> float:
+    def expected(self, tick: int, unit: int) -> float:
         """Return when a unit should really be where its plan has it at this tick."""
-        return self.seconds(tick, lead_s(self.scenario))
+        return round(self.zero_s + max(expected_s(self.scenario, self.scenario.units[unit], tick), 0), 6)
 
     def of_day(self, seconds: float) -> str | None:
         """Return the time of day, if that of the crime is known."""
@@ -86,6 +86,7 @@ class Timeline(NamedTuple):
         return self.of_day(seconds) or clock(math.floor(seconds) if self.scenario.is_roadblocks else seconds)
 
 
-def lead_s(scenario: Scenario) -> float:
+def expected_s(scenario: Scenario, unit: Unit, tick: int) -> float:
     """A unit that drives to a roadblock is ahead of its plan by the margin. A patrol keeps to its plan."""
-    return scenario.margin if scenario.is_roadblocks else 0
+    seconds = tick * scenario.tick
+    return scenario.without_margin(seconds, unit) if scenario.is_roadblocks else seconds

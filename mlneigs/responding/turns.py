@@ -13,17 +13,18 @@ from mlneigs.strategies import Stay
 
 def turns_text(solution: Result, plan: int, network: Network) -> str:
     """Return the streets to take, where to be by when, and how long to stay, for the plan at index `plan`."""
-    writer = _TurnWriter(Timeline.of(solution, network), Ways(network, solution.scenario))
+    timeline, ways = Timeline.of(solution, network), Ways(network, solution.scenario)
     return "\n\n".join(
-        "\n".join((one_line(solution.scenario.unit_name(unit)), *writer.lines(stays)))
+        "\n".join((one_line(solution.scenario.unit_name(unit)), *_TurnWriter(timeline, ways, unit).lines(stays)))
         for unit, stays in enumerate(solution.plans[plan].units)
         if stays
     )
 
 
 class _TurnWriter:
-    def __init__(self, timeline: Timeline, ways: Ways) -> None:
+    def __init__(self, timeline: Timeline, ways: Ways, unit: int) -> None:
         self._scenario, self._landmarks, self._ways, self._timeline = timeline.scenario, ways.landmarks, ways, timeline
+        self._unit = unit
 
     def lines(self, stays: Sequence[Stay]) -> Iterator[str]:
         start = self._ways.start(stays[0].junction)
@@ -66,7 +67,7 @@ class _TurnWriter:
         return f" Stay until {self._time(stay.t_out)}." if stay.t_out > stay.t_in else ""
 
     def _time(self, tick: int) -> str:
-        return self._timeline.told(self._timeline.expected(tick))
+        return self._timeline.told(self._timeline.expected(tick, self._unit))
 
     def _line(self, tick: int, order: str) -> str:
         return f"  {self._time(tick):>5}  {one_line(order)}"

@@ -122,7 +122,7 @@ def _seal(seal: Seal) -> str:
 
 
 def _fragility(scenario: Scenario, found: Fragility) -> Iterator[str]:
-    beyond = f" beyond the margin of {scenario.margin:g} s" if scenario.margin else ""
+    beyond = f" beyond the margin of {scenario.margin_words}" if scenario.margin or scenario.margin_percent else ""
     cases = {f"with the units {LATE_S} s late{beyond}": found.late, f"if he is {FASTER - 1:.0%} faster": found.faster}
     if scenario.horizon is not None:
         cases["with no horizon"] = found.no_horizon
@@ -134,7 +134,9 @@ def _fragility(scenario: Scenario, found: Fragility) -> Iterator[str]:
         yield f"Under street rules, where he ignores signs, the same posts guarantee {floored(found.street)}."
     if found.free_lateness_s is None:
         return
-    if free_s := found.free_lateness_s + scenario.margin:
+    if scenario.margin_percent:
+        yield f"The units may be {found.free_lateness_s:,g} s late at no cost{beyond}."
+    elif free_s := found.free_lateness_s + scenario.margin:
         yield f"The units may be {free_s:,g} s late at no cost{', the margin included' if scenario.margin else ''}."
     else:
         yield "The units have no time to spare."

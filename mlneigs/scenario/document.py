@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import fields as dataclass_fields
 from datetime import datetime
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ def values_of(document: object, file: Path | None = None) -> dict[str, Any]:
 
 
 def document_of(values: Mapping[str, Any]) -> dict[str, Any]:
-    exits = values["exits"]
+    exits, margin, percent = values["exits"], _plain(values["margin"]), _plain(values["margin_percent"])
     document = {
         "network": values["network"],
         "tactic": values["tactic"],
@@ -63,7 +64,7 @@ def document_of(values: Mapping[str, Any]) -> dict[str, Any]:
         "detection": dict(values["detection"]) or None,
         "horizon": _plain(values["horizon"]),
         "tick": _plain(values["tick"]),
-        "margin": _plain(values["margin"]) or None,
+        "margin": f"{_decimal(margin)}s+{_decimal(percent)}%" if percent else margin or None,
         **{key: _plain(values[key]) for key, default in _TRAFFIC.items() if values[key] != default},
         "exits": {"radius_m": _plain(exits.radius_m)} if isinstance(exits, Ring) else _plain(exits),
         "posts": _plain(values["posts"]),
@@ -114,6 +115,10 @@ def _plain(value: object) -> Any:
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() and value < 2**53 else value
+
+
+def _decimal(number: float) -> str:
+    return f"{Decimal(repr(number)):f}"
 
 
 def _change_to_dict(change: RoadChange) -> dict[str, Any]:

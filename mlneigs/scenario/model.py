@@ -60,7 +60,9 @@ class Scenario:
     tactic: Tactic | None = None
     """None means patrols if there is a horizon, else roadblocks."""
     margin: float = 0.0
-    """Added to every unit's delay, for clocks that are a little off."""
+    """Added to every unit's delay, for clocks that are a little off. Text such as "15s+20%" sets the percent too."""
+    margin_percent: float = 0.0
+    """Under roadblocks, every road takes the units this much longer."""
     posts: tuple[Place, ...] | NoPosts | None = None
     """Under roadblocks, the only places where a post may be, or where it may not."""
     traffic: str | None = None
@@ -96,8 +98,10 @@ class Scenario:
             set_fields(
                 self, units=checked_units(self.units), exits=checked_exits(self.exits), changes=tuple(self.changes)
             )
-            set_fields(self, margin=fields.duration(self.margin, "margin"), posts=checked_posts(self.posts))
-            set_fields(self, detection=checked_detection(self.detection))
+            margin, percent = fields.margin(self.margin, "margin")
+            percent = fields.number(percent or self.margin_percent, "the margin's percent", least=0)
+            set_fields(self, margin=margin, margin_percent=percent)
+            set_fields(self, posts=checked_posts(self.posts), detection=checked_detection(self.detection))
             self._check_traffic()
             self._check_tactic()
             if self.network is not None and (not fields.text(self.network, "network").strip() or "\0" in self.network):
@@ -125,6 +129,8 @@ class Scenario:
         if self.is_street or self.detection:
             rule = "street rules are" if self.is_street else "detection is"
             raise InputError(f'{rule} for roadblocks, and the tactic is patrols. Add tactic = "roadblocks".')
+        if self.margin_percent:
+            raise InputError('a margin in percent is for roadblocks. Add tactic = "roadblocks", or give seconds alone.')
         if self.variation:
             raise InputError(
                 'variation is planned for under roadblocks only. Add tactic = "roadblocks", '
@@ -202,7 +208,7 @@ class Scenario:
     @property
     def format(self) -> int:
         """The oldest format of results and sweeps that knows all the rules that this scenario uses."""
-        if self.is_street or self.detection:
+        if self.is_street or self.detection or self.margin_percent:
             return 3
         rules = (self.is_roadblocks, self.margin, self.attacker.wrong_way, self.traffic, self.crime_time)
         return 2 if any(rules) or self.exits == Ring("auto") else 1
@@ -214,6 +220,20 @@ class Scenario:
     def first_tick(self, unit: Unit) -> int:
         """Return the tick at which `unit` appears, or the one after the last if it never does."""
         return math.ceil(min((unit.delay + self.margin) / self.tick - ROUNDING_SLACK, self.last_tick + 1))
+
+    def planned_speed(self, unit: Unit) -> float:
+        """Return the speed factor that `unit` has in the game, where the margin's percent slows it."""
+        return unit.speed / (1 + self.margin_percent / 100)
+
+    def without_margin(self, seconds: float, unit: Unit) -> float:
+        """Return when `unit` should really be where a roadblock's plan has it after so many seconds."""
+        drive = max(seconds - self.margin - unit.delay, 0)
+        return seconds - self.margin - drive * self.margin_percent / (100 + self.margin_percent)
+
+    @property
+    def margin_words(self) -> str:
+        """Such as "15 s" or "15 s + 20%"."""
+        return f"{self.margin:g} s + {self.margin_percent:g}%".removesuffix(" + 0%").removeprefix("0 s + ")
 
     def unit_name(self, index: int) -> str:
         """Return the name of the unit at `index`, or "Unit 1" and so on if it has none."""

@@ -165,6 +165,7 @@ def _setting(scenario: Scenario, fingerprint: str | None) -> dict[str, Any]:
         "horizon": scenario.horizon,
         "last_tick": None if scenario.horizon is None else scenario.last_tick,
         "margin": scenario.margin or None,
+        "margin_percent": scenario.margin_percent or None,
         "wrong_way": scenario.attacker.wrong_way,
         "traffic": scenario.traffic,
         "traffic_fingerprint": scenario.profile and scenario.profile.fingerprint,

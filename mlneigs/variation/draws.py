@@ -198,7 +198,7 @@ class Drives:
         moves = np.flatnonzero(~is_last)
         entries = draws.police_entries(self.planned[moves, 0], self.planned[moves + 1, 0])
         self._roads = draws.police.only(self.first, self.junction, entries)
-        self._speed = np.array([unit.speed for unit in game.scenario.units])[self.unit[moves]]
+        self._speed = np.array(list(map(game.scenario.planned_speed, game.scenario.units)))[self.unit[moves]]
 
     def stays(self, draw: Draw) -> Ints:
         """Return the rows (junction, tick in, tick out) in a draw. One that begins after the horizon never does."""

@@ -57,8 +57,8 @@ class Rules:
         assert isinstance(scenario.exits, tuple)
         self.exits = frozenset(map(str, scenario.exits))
         self.attacker = Driver(network, scenario, "attacker", scenario.attacker.speed)
-        speeds = {unit.speed for unit in scenario.units}
-        self.police = {speed: Driver(network, scenario, "police", speed) for speed in speeds}
+        speeds, longer = {unit.speed for unit in scenario.units}, 1 + scenario.margin_percent / 100
+        self.police = {speed: Driver(network, scenario, "police", speed / longer) for speed in speeds}
 
     def start_of(self, driver: Unit | Attacker) -> DriverStart:
         """Return where and when a driver appears. For a unit, that may be after the last tick."""

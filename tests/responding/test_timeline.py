@@ -8,8 +8,8 @@ SCENARIO = Scenario(attacker=Attacker("c2"), units=[Unit("a0")], exits=["e4"], m
 
 
 def test_only_a_roadblock_is_expected_sooner_by_the_margin_and_never_before_the_sighting():
-    assert [Timeline(SCENARIO, 100).expected(tick) for tick in (10, 40)] == [100, 125]
-    assert Timeline(replace(SCENARIO, horizon=60), 100).expected(40) == 140
+    assert [Timeline(SCENARIO, 100).expected(tick, 0) for tick in (10, 40)] == [100, 125]
+    assert Timeline(replace(SCENARIO, horizon=60), 100).expected(40, 0) == 140
 
 
 def test_times_of_day_run_on_past_midnight():
