@@ -11,9 +11,10 @@ import pandas as pd
 from mlneigs.base.arrays import Ints, Longs
 from mlneigs.network import Network, Side
 from mlneigs.network.connectivity import largest_part
+from mlneigs.network.geo import METRES_PER_DEGREE
 from mlneigs.network.lawful import lawful, pieces
 from mlneigs.report.page import Grid
-from mlneigs.report.road_map import METRES_PER_DEGREE, Lines, RoadMap
+from mlneigs.report.road_map import Lines, RoadMap
 from mlneigs.scenario.on_road import junction_in
 
 

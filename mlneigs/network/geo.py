@@ -1,9 +1,13 @@
 """Distances on the Earth."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 EARTH_RADIUS_M = 6_371_009.0
+METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
+"""Of latitude, and of longitude on the equator."""
 
 
 def distance_m(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> NDArray[np.float64]:

@@ -22,6 +22,11 @@ class Pieces(NamedTuple):
     fraction: Floats
     """The part of that road's time that it takes."""
 
+    @property
+    def cut(self) -> Longs:
+        """The rows of the roads that are one of several pieces."""
+        return np.flatnonzero((self.whole >= 0) & (np.bincount(self.whole + 1)[self.whole + 1] > 1))
+
 
 def lawful(network: Network, keep: Collection[str] = ()) -> Network:
     """Leave out the roads that are open to nobody, and join the pieces that they cut, except at junctions to `keep`.

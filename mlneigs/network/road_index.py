@@ -9,10 +9,8 @@ import shapely
 from shapely.ops import substring
 
 from mlneigs.base.arrays import Flags, Floats
-from mlneigs.network.geo import EARTH_RADIUS_M
+from mlneigs.network.geo import METRES_PER_DEGREE
 from mlneigs.network.model import Network, is_geographic, positions
-
-_DEGREE_M = math.radians(EARTH_RADIUS_M)
 
 
 class RoadPoint(NamedTuple):
@@ -31,7 +29,7 @@ class RoadIndex:
         ends, self._middle = positions(network), None
         if is_geographic(network):
             self._middle = np.array((ends[np.isfinite(ends).all(axis=1)][0, 0], np.nanmean(ends[:, 1])))
-            self._scale = _DEGREE_M * np.array((math.cos(math.radians(self._middle[1])), 1))
+            self._scale = METRES_PER_DEGREE * np.array((math.cos(math.radians(self._middle[1])), 1))
         shapes = network.roads["shape"].tolist()
         bends = np.array([0 if shape is None else len(shape) for shape in shapes], dtype=np.int64)
         road = np.repeat(np.arange(len(shapes)), bends + 2)

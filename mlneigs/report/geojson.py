@@ -9,11 +9,12 @@ import numpy as np
 
 from mlneigs.base.errors import InputError
 from mlneigs.game import Game
+from mlneigs.network.geo import METRES_PER_DEGREE
 from mlneigs.network.model import is_geographic
 from mlneigs.report.cordon import Outlines
 from mlneigs.report.layout import Points, xy
 from mlneigs.report.marks import call_signs, marks_of, small_print, weakest_routes
-from mlneigs.report.road_map import METRES_PER_DEGREE, Lines, given_points
+from mlneigs.report.road_map import Lines, given_points
 from mlneigs.result.model import Result
 from mlneigs.result.remarks import told
 from mlneigs.result.summary import guarantee

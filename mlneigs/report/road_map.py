@@ -17,12 +17,10 @@ from scipy.sparse.csgraph import dijkstra
 from mlneigs.base.arrays import Flags, Ints, Longs
 from mlneigs.base.errors import InputError
 from mlneigs.network import Network, Side
-from mlneigs.network.geo import distance_m
+from mlneigs.network.geo import METRES_PER_DEGREE
 from mlneigs.network.model import is_geographic, positions
 from mlneigs.report.layout import Points, computed_layout, filled_in
 from mlneigs.scenario.on_road import junction_in, position_in
-
-METRES_PER_DEGREE = float(distance_m(0.0, 0.0, 1.0, 0.0))
 
 _NO_COORDINATES = "Computed layout: the network has no coordinates"
 

@@ -90,7 +90,7 @@ def _roads_between(network: Network) -> dict[tuple[str, str], list[int]]:
         between.setdefault(ends, []).append(row)
     if (whole := lawful(network)) is not network:  # A road that is cut into pieces is still known by its own ends.
         of, tails, heads = pieces(network).whole, whole.roads["from"].tolist(), whole.roads["to"].tolist()
-        for row in np.flatnonzero((of >= 0) & (np.bincount(of + 1)[of + 1] > 1)).tolist():
+        for row in pieces(network).cut.tolist():
             between.setdefault((tails[of[row]], heads[of[row]]), []).append(row)
     return between
 

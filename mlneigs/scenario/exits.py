@@ -1,6 +1,5 @@
 """Exits at the boundary of the map."""
 
-import math
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,7 @@ from mlneigs.base.errors import InputError
 from mlneigs.base.limits import MAX_EXITS
 from mlneigs.network import Network
 from mlneigs.network.connectivity import reachable, road_graph
-from mlneigs.network.geo import EARTH_RADIUS_M
+from mlneigs.network.geo import METRES_PER_DEGREE
 from mlneigs.network.lawful import lawful
 from mlneigs.network.model import is_geographic
 from mlneigs.scenario.signs import FAST_ROADS, of_classes, without_signs
@@ -58,7 +57,7 @@ def map_edge(network: Network) -> Flags:
     # Roads that are kept whole stick far out of a map, so the outline goes round the crossings alone.
     if (outline := _outline(points[neighbours > 2], _TIGHT_CONCAVITY, roughly=True)) is None:
         return np.asarray(marked | dead_ends)
-    metres = math.radians(EARTH_RADIUS_M) if is_geographic(network) else 1
+    metres = METRES_PER_DEGREE if is_geographic(network) else 1
     inner = outline.buffer(-min(_MARGIN * outline.area**0.5, _MOST_MARGIN_M / metres))
     at_edge = ~shapely.intersects_xy(inner, *points.T) & ~np.isnan(points).any(axis=1)
     sticks_out = (

@@ -30,8 +30,7 @@ def read(file: TrafficFile, network: Network) -> Matched:
     table.refuse((begin == end) & (begin > 0), table.find("end"), _SAME_AS_BEGIN)
     days = table.parsed(table.find("days"), _days, 'Give days such as "Mon-Fri" or "Sat Sun", or none for every day.')
     tails, heads = table.texts(tail), table.texts(head)
-    whole, owner = lawful(network), pieces(network).whole
-    cut = np.flatnonzero((owner >= 0) & (np.bincount(owner + 1)[owner + 1] > 1))
+    whole, owner, cut = lawful(network), pieces(network).whole, pieces(network).cut
     roads = pd.concat((whole.roads, network.roads.iloc[cut]), ignore_index=True)
     pairs = Pairs.by_ends(Network(network.junctions, roads) if cut.size else whole, tails, heads)
 
