@@ -23,7 +23,6 @@ from mlneigs import Scenario
 PROVEN = 1e-6
 WORKER = """
 import dataclasses, functools, json, logging, sys, mlneigs, mlneigs_loaders
-assert mlneigs.__file__.startswith(sys.argv[1]), f"{sys.argv[1]} is not a source tree of mlneigs."
 logging.disable()
 network_in = functools.lru_cache(1)(mlneigs_loaders.read_network)
 for line in sys.stdin:
@@ -35,17 +34,18 @@ for line in sys.stdin:
 
 
 @contextmanager
-def solver_in(tree):
-    """Yield a function that solves with the code of a tree, in a process that keeps its kernels and its network."""
+def worker_in(tree, script):
+    """Yield a function that sends a line to a script in the code of a tree, which keeps its kernels and its network."""
     search = os.pathsep.join(map(str, (tree, tree / "loaders")))
-    command, pipes = [sys.executable, "-c", WORKER, str(tree)], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    check = f"import mlneigs; assert mlneigs.__file__.startswith({str(tree)!r}), 'no source tree of mlneigs'"
+    command, pipes = [sys.executable, "-c", check + script], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen(command, cwd=tree, env=os.environ | {"PYTHONPATH": search}, text=True, **pipes) as worker:
 
-        def solve(file, tactic, **options):
-            print(json.dumps([str(file), tactic, options]), file=worker.stdin, flush=True)
+        def ask(*values):
+            print(json.dumps(values), file=worker.stdin, flush=True)
             return json.loads(worker.stdout.readline())
 
-        yield solve
+        yield ask
 
 
 def summarise(runs):
@@ -72,11 +72,13 @@ def main():
     files = [file for file in sorted(folder.glob("games/*/*.toml")) if fnmatch(str(file), f"*/{options.only}.toml")]
     head("game", "tactic", "seed", "here", "there")
     runs = []
-    with solver_in(Path(__file__).resolve().parents[1]) as ours, solver_in(options.tree.resolve()) as theirs:
+    own_tree = Path(__file__).resolve().parents[1]
+    with worker_in(own_tree, WORKER) as ours, worker_in(options.tree.resolve(), WORKER) as theirs:
         for file in files:
             possible = ["roadblocks", "patrols"] if Scenario.from_toml(file).horizon else ["roadblocks"]
             for tactic, seed in product([t for t in possible if t in options.tactics], range(options.seeds)):
-                here, there = (solve(file, tactic, time_limit=options.seconds, seed=seed) for solve in (ours, theirs))
+                search = {"time_limit": options.seconds, "seed": seed}
+                here, there = (solve(str(file), tactic, search) for solve in (ours, theirs))
                 runs.append((file.stem, tactic, *here, *there))
                 if abs(here[0] - there[0]) + abs(here[1] - there[1]) > PROVEN or here[1] - here[0] > PROVEN:
                     row(file.stem, tactic, seed, *(f"{lower:.3f} to {upper:.3f}" for lower, upper, _ in (here, there)))

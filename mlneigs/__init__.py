@@ -9,6 +9,11 @@ if TYPE_CHECKING:
     from mlneigs.evaluating import evaluate
     from mlneigs.network import Network
     from mlneigs.own_plans import Posts
+    from mlneigs.responding.briefing import draw
+    from mlneigs.responding.orders import Orders
+    from mlneigs.responding.replanning import replan
+    from mlneigs.responding.responses import respond
+    from mlneigs.responding.sighting import Sighting
     from mlneigs.scenario import Attacker, Coordinates, Crossing, NoPosts, Ring, RoadChange, Scenario, Unit
     from mlneigs.server import Login
     from mlneigs.simulating import simulate
@@ -25,6 +30,11 @@ _HOMES = {
     "base.observer": ("Observer",),
     "evaluating": ("evaluate",),
     "own_plans": ("Posts",),
+    "responding.briefing": ("draw",),
+    "responding.orders": ("Orders",),
+    "responding.replanning": ("replan",),
+    "responding.responses": ("respond",),
+    "responding.sighting": ("Sighting",),
     "scenario": ("Attacker", "Coordinates", "Crossing", "NoPosts", "Ring", "RoadChange", "Scenario", "Unit"),
     "server": ("Login",),
     "simulating": ("simulate",),
@@ -47,6 +57,7 @@ __all__ = [
     "Network",
     "NoPosts",
     "Observer",
+    "Orders",
     "OutputError",
     "Plan",
     "Posts",
@@ -54,11 +65,15 @@ __all__ = [
     "RoadChange",
     "Route",
     "Scenario",
+    "Sighting",
     "Solution",
     "Store",
     "Unit",
+    "draw",
     "evaluate",
     "read_traffic",
+    "replan",
+    "respond",
     "simulate",
     "solve",
     "verify",

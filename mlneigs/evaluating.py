@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from mlneigs.advice.fragility import made_late, ticks_late
+from mlneigs.advice.likely import LikelyShare
 from mlneigs.base import fields
 from mlneigs.base.deadline import Deadline, run_until
 from mlneigs.base.errors import InputError
@@ -15,7 +16,7 @@ from mlneigs.base.observer import SILENT, Observer
 from mlneigs.finishing import finisher_for
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.method import Outcome, Search, Settings, status_of
+from mlneigs.method import GivenEscapes, Outcome, Search, Settings, status_of
 from mlneigs.network import Network
 from mlneigs.network.lawful import lawful, pieces
 from mlneigs.own_plans import Posts, read_plans, shares, solved_ring
@@ -38,13 +39,16 @@ def evaluate(
     plans: str | Path | Sequence[Plan | Posts],
     *,
     late: float = 0,
+    escapes: GivenEscapes | None = None,
     observer: Observer = SILENT,
 ) -> Solution:
     """Return the exact guarantee of a lottery, and the route that does best against it, as a solution with upper 1.
 
     `plans` is a plans file, a result file, the plans of a solution, or a list of `Posts`. With `late`, every stay is
-    that many seconds later, rounded up to ticks, and the solution's scenario has so much more margin.
+    that many seconds later, rounded up to ticks, and the solution's scenario has so much more margin. `escapes` is as
+    in `solve`.
     """
+    exits, options = scenario.exits, Search(escapes=escapes)
     if scenario.exits == Ring("auto"):
         if not isinstance(plans, str | Path) or (radius_m := solved_ring(Path(plans), scenario)) is None:
             raise InputError('A ring of "auto" is chosen by a solve. To evaluate your own plans, give its radius.')
@@ -63,6 +67,7 @@ def evaluate(
         if prepared.game.units[0].roads.varies:  # Units that set off later meet other traffic.
             lottery = _Driver(prepared).lottery([Posts.of(plan) for plan in lottery])
         driver.notes.append(f"Every unit is taken to be {ticks * scenario.tick:,g} s later than planned.")
+    prepared.given = replace(prepared.given, exits=exits)  # The escapes are those that a solve would draw.
     compile_kernels(observer)
     game, warnings = prepared.game, (*prepared.warnings(), *dict.fromkeys(driver.warnings))
 
@@ -76,7 +81,7 @@ def evaluate(
             raise InputError(f"The attacker has too many ways past these plans to check. {way_out}.")
         route = replace(reply[0], probability=1.0)
         outcome = Outcome(lower=reply[1], upper=1.0, plans=lottery, routes=(route,), best_route=route)
-        finisher = finisher_for(game, Search(), deadline, whole=prepared.is_whole)
+        finisher = finisher_for(LikelyShare(prepared, options), options, deadline, whole=prepared.is_whole)
         advice = finisher.assessed(outcome, Advice(), shortfall=False)
         return ResultParts(outcome, status_of(outcome, Settings()), advice, warnings, deadline.elapsed)
 

@@ -3,9 +3,11 @@
 import math
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar, get_args
+
+import numpy as np
 
 from mlneigs.base import fields
 from mlneigs.base.arrays import Ints
@@ -13,11 +15,17 @@ from mlneigs.base.deadline import Deadline, run_until
 from mlneigs.base.errors import MlneigsError
 from mlneigs.base.observer import SILENT, Bounds, Observer
 from mlneigs.game import Game
+from mlneigs.network import Network
+from mlneigs.scenario import Scenario
 from mlneigs.strategies import Plan, Route
 
 Status = Literal["optimal", "time_limit", "interrupted", "stalled", "no_escape_route"]
 Preference = Literal["soonest", "fewest", "tightest"]
-Objective = Literal["guarantee", "likely"]
+Objective = Literal["guarantee", "likely", "balanced"]
+GivenEscapes = Iterable[Any] | Callable[[Network, Scenario, np.random.Generator], Iterable[Any]]
+"""Routes, or a function that draws some."""
+INFORMED = 0.5
+"""Under the balanced objective, the share of offenders who know the lottery, unless the scenario says."""
 
 ROUNDING = 1e-9
 """Two probabilities that differ by less are the same."""
@@ -52,6 +60,7 @@ class Search:
     advise: bool = True
     prefer: Preference = "soonest"
     objective: Objective = "guarantee"
+    escapes: GivenEscapes | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit != math.inf:
@@ -75,6 +84,12 @@ class Search:
             observer=observer,
         )
 
+    def informed(self, scenario: Scenario) -> float:
+        """Return the guarantee's weight in the objective. The likely share has the rest."""
+        if self.objective != "balanced":
+            return float(self.objective == "guarantee")
+        return INFORMED if scenario.informed is None else scenario.informed
+
     @property
     def limit(self) -> float:
         """The seconds of time or of work that are in force."""
@@ -94,6 +109,7 @@ class Search:
             "time_limit": float(self.time_limit) if has_time_limit else None,
             "effort": None if self.effort is None else float(self.effort),
             "max_plans": self.max_plans,
+            "objective": self.objective,
         }
 
 

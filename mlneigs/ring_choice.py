@@ -1,30 +1,26 @@
 """A ring of "auto": the smallest that does about as well as any."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from mlneigs.advice.likely import Escapes
+from mlneigs.advice.likely import LikelyShare
 from mlneigs.base.arrays import NEVER
-from mlneigs.base.deadline import Deadline
+from mlneigs.base.budget import Budget
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.method import Settings
+from mlneigs.method import Search, Settings
 from mlneigs.result.advice import RingTrial
 from mlneigs.roadblocks.cuts import Cut, best_cut
-from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.scenario.rings import ring_radii
 
 
 class RingTuning:
     about = 0.02
     """A smaller ring may guarantee this much less. A few rounds of cuts cannot tell rings apart more finely."""
-    about_likely = 0.05
-    """The same for the likely share, which is an estimate within about that."""
 
 
 class ChosenRing(NamedTuple):
@@ -32,13 +28,18 @@ class ChosenRing(NamedTuple):
     trials: tuple[RingTrial, ...] = ()
     cut: Cut | None = None
     """The best that was found on this ring, for the solve to begin with."""
+    likely: LikelyShare | None = None
+    """The escapes, if the choice has drawn them."""
+
+    def likely_share(self, options: Search) -> LikelyShare:
+        return self.likely.on(self.prepared.game) if self.likely else LikelyShare(self.prepared, options)
 
 
-def chosen_ring(first: Prepared, search: Settings) -> ChosenRing:
+def chosen_ring(first: Prepared, options: Search, search: Settings) -> ChosenRing:
     """Try ever larger rings, each with a few cuts, until one is sealed or time runs out.
 
     They begin with the smallest that he cannot reach ahead of every unit. The largest comes second, since no ring
-    can do better. If none guarantees anything, their likely shares decide.
+    can do better. If none guarantees anything, the ring is the smallest around the posts for the likely share.
     """
     radii = ring_radii(first.changed, str(first.scenario.attacker.start))
     rings, deadline = _Rings(first, radii, search.threads), search.deadline
@@ -58,13 +59,13 @@ def chosen_ring(first: Prepared, search: Settings) -> ChosenRing:
         enough = best - RingTuning.about if best < 1 else best
         radius = next(radius for radius, lower, _ in trials if lower and lower >= enough)
         return ChosenRing(rings.at(radius) or first, tuple(trials), cuts[radius])
-    shares = {}
-    for index in _from_the_middle(len(trials), deadline):
-        if prepared := rings.at(trials[index].radius_m):
-            shares[trials[index].radius_m] = _quick_likely(prepared, search.seed)
-    good = [radius for radius, share in shares.items() if share >= max(shares.values()) - RingTuning.about_likely]
-    chosen = rings.at(min(good, default=radii[0])) or first
-    return ChosenRing(chosen, tuple(trial._replace(likely=shares.get(trial.radius_m)) for trial in trials))
+    if not rings.widest.game.has_escape_route:
+        return ChosenRing(rings.widest, tuple(trials))
+    game, likely = rings.widest.game, LikelyShare(rings.widest, options)
+    posts = likely.best_plan(search.deadline.at_least(Budget.grace_seconds))
+    farthest = np.nan_to_num(np.hypot(*game.offsets_m[posts[posts >= 0]].T)).max(initial=0)
+    around = (rings.at(radius) for radius in radii if radius >= farthest)
+    return ChosenRing(next(filter(None, around), rings.widest), tuple(trials), likely=likely)
 
 
 class _Rings:
@@ -73,7 +74,8 @@ class _Rings:
     def __init__(self, first: Prepared, radii: list[float], threads: int) -> None:
         self._first = first
         self._made: dict[float, Prepared | None] = {}
-        self._widest = game = (next(filter(None, map(self._prepared, reversed(radii))), None) or first).game
+        self.widest = next(filter(None, map(self._prepared, reversed(radii))), None) or first
+        game = self.widest.game
         game.force.trees(threads)
         self._is_free = np.zeros(len(first.changed.junctions), dtype=bool)
         """By row of the network, whether he can be at a junction ahead of every unit."""
@@ -82,7 +84,7 @@ class _Rings:
     def at(self, radius: float) -> Prepared | None:
         """Return None for a ring with more exits than are allowed."""
         if prepared := self._prepared(radius):
-            prepared.game = prepared.game.with_force_of(self._widest)
+            prepared.game = prepared.game.with_force_of(self.widest.game)
         return prepared
 
     def can_be_held(self, radius: float) -> bool:
@@ -101,22 +103,8 @@ class _Rings:
         return self._made[radius]
 
 
-def _from_the_middle(count: int, deadline: Deadline) -> Iterator[int]:
-    """Yield the middle ring, and then the others outwards from it while there is time."""
-    for index in sorted(range(count), key=lambda index: abs(index - count // 2 - 0.1)):
-        yield index
-        if deadline.expired:
-            return
-
-
 def _reported(game: Game, radius: float, cut: Cut | None, observer: Observer) -> RingTrial:
     held = [(post, sector.share) for sector in cut.sectors for post in cut.posts[sector.posts]] if cut else []
     lower = cut.guarantee if cut else float(not game.has_escape_route)
     observer.ring(radius, lower, {game.ids[post]: min(1.0, float(share)) for post, share in held})
     return RingTrial(radius, lower)
-
-
-def _quick_likely(prepared: Prepared, seed: int) -> float:
-    game, rng = prepared.game, np.random.default_rng(seed)
-    posts = Escapes.drawn(game, rng).best_posts(game, rng)
-    return Escapes.drawn(game, rng).likely(game, Lottery.certain(posts).plans(game)).share

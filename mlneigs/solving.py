@@ -13,7 +13,17 @@ from mlneigs.base.observer import SILENT, Observer
 from mlneigs.finishing import finisher_for
 from mlneigs.game import Game
 from mlneigs.game.prepared import Prepared
-from mlneigs.method import ROUNDING, Declaration, Method, Objective, Preference, Search, Settings, status_of
+from mlneigs.method import (
+    ROUNDING,
+    Declaration,
+    GivenEscapes,
+    Method,
+    Objective,
+    Preference,
+    Search,
+    Settings,
+    status_of,
+)
 from mlneigs.network import Network
 from mlneigs.result.advice import Advice, Fragility
 from mlneigs.result.building import ResultParts, no_escape, result_of
@@ -53,6 +63,7 @@ def solve(
     advise: bool = True,
     prefer: Preference = "soonest",
     objective: Objective = "guarantee",
+    escapes: GivenEscapes | None = None,
     observer: Observer = SILENT,
 ) -> Solution:
     """Find the lottery over plans with the highest guaranteed capture probability, and prove how good it is.
@@ -82,6 +93,9 @@ def solve(
         Which seal to take under roadblocks: "soonest", "fewest" or "tightest".
     objective
         "likely" gives up the guarantee for the one plan with the highest likely share, which is an estimate.
+        "balanced" weighs the two by the scenario's `informed`.
+    escapes
+        Routes, or a function that draws some, on which to measure the likely share in place of the plausible escapes.
     """
     search = Search(
         time_limit=time_limit,
@@ -93,6 +107,7 @@ def solve(
         advise=advise,
         prefer=prefer,
         objective=objective,
+        escapes=escapes,
     )
     return solve_prepared(Prepared(network, scenario), method, search, observer)
 
@@ -110,13 +125,32 @@ def solve_prepared(prepared: Prepared, method: str | Method, options: Search, ob
 def solve_within(ring: ChosenRing, method: str | Method, options: Search, settings: Settings) -> Solution:
     """Solve by the deadline of `settings`, whose clock is running. A ring that is still "auto" is chosen first."""
     chosen = check_method(method, ring.prepared.scenario)
-    if ring.prepared.scenario.variation and options.objective == "likely":
-        raise InputError("variation and --objective likely each choose the lottery. Keep one of them.")
+    _check_objective(ring.prepared.scenario, options)
     if ring.prepared.ring == Ring("auto"):
-        ring = chosen_ring(ring.prepared, replace(settings, deadline=settings.deadline.part(Budget.ring)))
-    parts = _find(ring.prepared, chosen, options, replace(settings, known_cut=ring.cut and ring.cut.posts))
+        ring = chosen_ring(ring.prepared, options, replace(settings, deadline=settings.deadline.part(Budget.ring)))
+    parts = _find(ring, chosen, options, replace(settings, known_cut=ring.cut and ring.cut.posts))
     parts = parts._replace(advice=replace(parts.advice, rings=ring.trials))
-    return Solution.of(replace(result_of(ring.prepared, chosen.name, parts), **options.recorded()))
+    return solution_of(ring.prepared, chosen.name, parts, options)
+
+
+def solution_of(prepared: Prepared, method: str, parts: ResultParts, options: Search) -> Solution:
+    """Record the options too. Under the balanced objective, the scenario gets the weight that was used."""
+    result = result_of(prepared, method, parts)
+    if options.objective == "balanced":
+        result = replace(result, scenario=replace(result.scenario, informed=options.informed(result.scenario)))
+    elif result.scenario.informed is not None:
+        unused = f"informed has no effect, since the objective is {options.objective} and not balanced."
+        result = replace(result, warnings=(*result.warnings, unused))
+    return Solution.of(replace(result, **options.recorded()))
+
+
+def _check_objective(scenario: Scenario, options: Search) -> None:
+    if scenario.variation and options.objective != "guarantee":
+        raise InputError(f"variation and --objective {options.objective} each choose the lottery. Keep one of them.")
+    if options.objective == "balanced" and not scenario.is_roadblocks:
+        raise InputError(
+            '--objective balanced is for roadblocks. Add tactic = "roadblocks", or take another objective.'
+        )
 
 
 def check_method(method: str | Method, scenario: Scenario) -> ChosenMethod:
@@ -151,16 +185,17 @@ def compile_kernels(scenario: Scenario, observer: Observer = SILENT, *, method: 
         declaration.compile_kernels(observer)
 
 
-def _find(prepared: Prepared, method: ChosenMethod, options: Search, settings: Settings) -> ResultParts:
-    game, deadline = prepared.game, settings.deadline
+def _find(ring: ChosenRing, method: ChosenMethod, options: Search, settings: Settings) -> ResultParts:
+    prepared, game, deadline = ring.prepared, ring.prepared.game, settings.deadline
     warnings = prepared.warnings() if options.advise else prepared.input_warnings
     if not game.has_escape_route:
         return ResultParts(no_escape(game), "no_escape_route", Advice(), warnings, deadline.elapsed)
     stated = deadline.part(Budget.stated_times) if game.scenario.variation else deadline
-    search = replace(settings, deadline=_search_deadline(options, stated))
+    likely, informed = ring.likely_share(options), options.informed(game.scenario)
+    search = replace(settings, deadline=_search_deadline(options, informed, stated))
     outcome = method.solve_game(game, search)
-    status, finisher = status_of(outcome, search), finisher_for(game, options, stated, whole=prepared.is_whole)
-    if (options.advise and not method.declaration.keeps_plans) or options.objective == "likely":
+    status, finisher = status_of(outcome, search), finisher_for(likely, options, stated, whole=prepared.is_whole)
+    if (options.advise and not method.declaration.keeps_plans) or informed < 1:
         outcome, advice = finisher.improved(outcome, method.solve_game, search)
     else:
         outcome, advice = finisher.cut(outcome)
@@ -169,18 +204,20 @@ def _find(prepared: Prepared, method: ChosenMethod, options: Search, settings: S
         outcome, advice = planner.planned(outcome, advice, deadline.part(Budget.variation))
     if options.advise:
         street = street_guarantee(prepared, outcome.plans, deadline) if outcome.lower > ROUNDING else None
-        advice = finisher_for(game, options, deadline, whole=prepared.is_whole).assessed(outcome, advice)
+        advice = finisher_for(likely, options, deadline, whole=prepared.is_whole).assessed(outcome, advice)
         if street is not None:
             advice = replace(advice, fragility=(advice.fragility or Fragility())._replace(street=street))
     final = status_of(outcome, options.settings())
-    if "optimal" in (status, final) or options.objective == "likely":
+    if "optimal" in (status, final) or informed < 1:
         status = final  # Tidying can close the gap, and cutting open it.
     return ResultParts(outcome, status, advice, warnings, deadline.elapsed)
 
 
-def _search_deadline(options: Search, deadline: Deadline) -> Deadline:
+def _search_deadline(options: Search, informed: float, deadline: Deadline) -> Deadline:
     if options.max_plans:
         deadline = deadline.sparing(Budget.cutting)
-    elif options.advise:
+    elif options.advise or informed < 1:
         deadline = deadline.sparing(Budget.advice)
-    return deadline.part(Budget.beside_likely) if options.objective == "likely" else deadline
+    if informed == 0:
+        return deadline.part(Budget.beside_likely)
+    return deadline.sparing(Budget.balancing) if informed < 1 else deadline

@@ -84,7 +84,10 @@ class SearchOptions:
         str, typer.Option(metavar="soonest|fewest|tightest", help="Which seal to take, where roadblocks give several.")
     ] = "soonest"
     objective: Annotated[
-        str, typer.Option(metavar="guarantee|likely", help="Raise the guarantee, or the estimated likely share.")
+        str,
+        typer.Option(
+            metavar="guarantee|likely|balanced", help="Raise the guarantee, the estimated likely share, or both."
+        ),
     ] = "guarantee"
 
     def checked(self) -> "Search":

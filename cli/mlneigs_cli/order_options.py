@@ -97,7 +97,7 @@ class ResponseOptions:
         solution = with_draw(solution, plan)
 
         def show_orders() -> None:
-            orders = orders_of(solution, plan, network)
+            orders = orders_of(solution, plan, network).as_of()
             for note in place_notes(solution, network):
                 tell(note)
             printing.show(orders)

@@ -14,7 +14,7 @@ from mlneigs.base.observer import Observer
 from mlneigs.base.workbooks import WORKBOOKS
 from mlneigs.scenario import Attacker, NoPosts, Ring, RoadChange, Scenario, Unit
 from mlneigs.scenario.cars import read_cars
-from mlneigs.scenario.document import TableUnits, posts_from, values_of
+from mlneigs.scenario.document import ORDER_KEYS, TableUnits, posts_from, values_of
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -63,6 +63,15 @@ class ScenarioOptions:
     post: Annotated[
         list[str] | None, _option("UNIT=PLACE", "A unit, by name or number, that has its order. Repeat for each.")
     ] = None
+    scene: Annotated[int | None, _option("N", "Send the N units that are there soonest to the crime.")] = None
+    reserve: Annotated[int | None, _option("N", "Keep at least N units free.")] = None
+    longest_drive: Annotated[str | None, _option("TIME", "Send no unit to a post that is further away.")] = None
+    least_gain: Annotated[
+        float | None, _option("PART", "What a post must add to the likely share; 0.01 if not given.")
+    ] = None
+    informed: Annotated[
+        float | None, _option("PART", "For --objective balanced, the offenders who know the lottery; 0.5 if not given.")
+    ] = None
     wrong_way: Annotated[
         float | None, _option("FACTOR", "Let the offender drive one-way roads backwards, at this factor of his speed.")
     ] = None
@@ -79,9 +88,7 @@ class ScenarioOptions:
     unit_speed: Annotated[float | None, _option("FACTOR", "The speed factor of every unit.")] = None
     delay: Annotated[str | None, _option("TIME", "The time before any unit can act.")] = None
     attacker_speed: Annotated[float | None, _option("FACTOR", "The offender's speed factor.")] = None
-    heading: Annotated[
-        str | None, _option("POINT|DEGREES", "Under street rules, the way that he was seen to leave, such as NE.")
-    ] = None
+    heading: Annotated[str | None, _option("POINT|DEGREES", "The way that he was seen to leave, such as NE.")] = None
     waits: Annotated[str | None, _option("roads|junctions|never", "Where the offender may lose time.")] = None
     close: Annotated[list[str] | None, _option("STREET", "Close a street. Repeat for each.")] = None
 
@@ -115,6 +122,7 @@ class ScenarioOptions:
             margin_percent=base.margin_percent if self.margin is None else 0,
             detection={**dict(base.detection), **dict(map(_chance, self.detection or ()))},
             **_given(crime_time=self.crime_time, variation=self.variation),
+            **_given(**{key: getattr(self, key) for key in ORDER_KEYS}),
             **_given(police_jam=self.police_jam, attacker_jam=self.attacker_jam),
             **({"traffic": None} if self.traffic == "none" else _given(traffic=_named(self.traffic, file))),
             **({"horizon": None} if self.horizon == "none" else _given(horizon=self.horizon)),

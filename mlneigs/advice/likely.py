@@ -1,95 +1,121 @@
-"""The likely share: how many plausible escapes a lottery catches. It is an estimate, never a bound.
+"""The likely share: how many plausible escapes a lottery catches. It is an estimate, never a bound."""
 
-A plausible offender does not know where the units are. He picks an exit at random, the nearer the likelier, and takes
-the way that seems fastest to him, misjudging each road's time. He drives it at its true time, without waiting.
-"""
-
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import stdtrit
 
-from mlneigs.attacker.paths import Tolls, cheapest
-from mlneigs.base import work
-from mlneigs.base.arrays import NEVER, Floats, Ints, Longs
-from mlneigs.game import Game
-from mlneigs.game.numbered import NumberedRoute, stacked
-from mlneigs.result.advice import Likely
-from mlneigs.roadblocks.route_index import RouteIndex
-from mlneigs.strategies import Plan, guarded_stays
+from mlneigs.advice.escapes import EscapeModel, Escapes
+from mlneigs.advice.given_escapes import given_escapes
+from mlneigs.advice.likely_posts import LikelyPosts
+from mlneigs.advice.wary import wary_caught
+from mlneigs.base.arrays import Floats, Ints
+from mlneigs.base.deadline import Deadline
+from mlneigs.game import Game, Manning
+from mlneigs.game.prepared import Prepared
+from mlneigs.method import Search
+from mlneigs.result.advice import RADIO_DELAY_S, Likely, PostShare
+from mlneigs.roadblocks.lottery import Lottery
+from mlneigs.roadblocks.route_index import PostCost
+from mlneigs.strategies import Plan, guarded_stays, shares_of
 
 _Z = 1.96
 
 
-class LikelyTuning:
-    samples = 1000
-    """Escapes that are drawn, which puts the share within about 3 points."""
-    misjudging = 0.5
-    """The standard deviation of the logarithm of the factor by which he misjudges a road. It is an assumption."""
-    fewest_views, most_views, view_junctions = 20, 500, 250_000
-    """Each view of the map is one search, so a larger map gets fewer: about this many junctions in all."""
-    starts = 6
-    """Of the local search for the best posts, which can stick at a plan some points short."""
+class LikelyShare:
+    """The two samples of one solve. Plans are chosen on one, and judged on fresh escapes."""
 
+    def __init__(self, prepared: Prepared, options: Search) -> None:
+        self.game = self._drawn_on = prepared.game
+        seeds = np.random.SeedSequence(options.seed).spawn(3)
+        draw: Callable[[np.random.Generator], Escapes] = (
+            EscapeModel(prepared).drawn if options.escapes is None else given_escapes(prepared, options.escapes)
+        )
+        self._sample = cache(lambda number: draw(np.random.default_rng(seeds[number])))
+        self._seed, self._best = seeds[2], dict[object, Ints]()
 
-class Escapes(NamedTuple):
-    """Drawn routes, each with how often it was drawn and the view of the map from which it came."""
+    def on(self, game: Game) -> "LikelyShare":
+        """Return the same escapes for another game of the same crime and roads, such as one with another ring."""
+        if game is self.game:
+            return self
+        other = copy(self)
+        other.game = game
+        for name in ("_fresh", "posts"):
+            vars(other).pop(name, None)
+        return other
 
-    routes: list[NumberedRoute]
-    counts: Longs
-    view: Longs
+    @cached_property
+    def posts(self) -> LikelyPosts:
+        own = self.game.manning
+        return self.posts_under(Manning(self.game, self.game.post_ticks, own.ordered, own.most, anywhere=True))
 
-    @classmethod
-    def drawn(cls, game: Game, rng: np.random.Generator) -> "Escapes":
-        """Draw from a game that has an escape route. An exit's weight is 1 over the square of the time to it."""
-        roads, size = game.attacker_roads, int(game.corridor.sum())
-        views = min(max(LikelyTuning.view_junctions // size, LikelyTuning.fewest_views), LikelyTuning.most_views)
-        # Prices for `cheapest`, under its cap for any plausible route.
-        pace = roads.ticks / (16 * max(1, int(game.earliest[game.exits].min())))
-        noise, none = rng.lognormal(0, LikelyTuning.misjudging, len(pace) + 100 * views), np.zeros(0, dtype=np.int32)
-        tolls, routes, counts = Tolls.of(game.size, none, none, np.zeros(0)), [], []
-        work.add(30 * len(noise) + 100_000 * views)
-        for offset in rng.choice(100 * views, views, replace=False):
-            tree, _ = cheapest(game, pace * noise[offset : offset + len(pace)], tolls)
-            exits = game.exits[tree.arrival[game.exits] < NEVER]
-            weights = np.maximum(game.earliest[exits], 1.0) ** -2
-            times = rng.multinomial(math.ceil(LikelyTuning.samples / views), weights / weights.sum())
-            routes += [NumberedRoute(tree.stops_to(exit_)) for exit_ in exits[times > 0]]
-            counts.append(times[times > 0])
-        return cls(routes, np.concatenate(counts), np.repeat(np.arange(views), [len(part) for part in counts]))
+    def posts_under(self, manning: Manning, homes: Ints | None = None) -> LikelyPosts:
+        """Return the search for a manning of posts anywhere. `homes` are the posts that the units have already."""
+        return LikelyPosts(manning, self._numbered(0), PostCost(self.game.scenario.least_gain, homes))
 
-    def likely(self, game: Game, plans: Sequence[Plan]) -> Likely:
+    def best_plan(self, deadline: Deadline) -> Ints:
+        """Return the posts for the likely share alone. They do not depend on the ring."""
+        if self.game.force not in self._best:
+            self._best[self.game.force] = self.posts.best(np.random.default_rng(self._seed), deadline)
+        return self._best[self.game.force]
+
+    def share(self, lottery: Lottery) -> float:
+        """Return the share of the fresh escapes that a lottery of posts catches."""
+        manned = self.game.post_ticks[lottery.posts, np.arange(lottery.posts.shape[1])]
+        caught = self._fresh.caught(self.game, lottery.stays(manned, self.game.last_tick), lottery.shares)
+        return round(min(1.0, float(caught @ self._fresh.weights)), 6)
+
+    def estimate(self, plans: Sequence[Plan]) -> Likely:
         """Return the share caught. Its interval covers Wilson's over the draws and Student's over the views."""
-        caught, samples = self._caught(game, plans), int(self.counts.sum())
-        means = np.bincount(self.view, caught * self.counts) / np.bincount(self.view, self.counts)
-        share = min(1.0, float(means.mean()))
-        by_views = float(stdtrit(len(means) - 1, 0.975) * means.std(ddof=1)) / len(means) ** 0.5
+        fresh = self._fresh
+        caught, samples = fresh.caught(self.game, guarded_stays(self.game, plans), shares_of(plans)), len(fresh.view)
+        share = min(1.0, float(caught @ fresh.weights))
+        _, view = np.unique(fresh.view, return_inverse=True)
+        errors = np.bincount(view, (caught - share) * fresh.weights)
+        by_views = float(stdtrit(len(errors) - 1, 0.975) * errors.std(ddof=1)) * len(errors) ** 0.5 if view.any() else 0
         centre = (share + _Z**2 / 2 / samples) / (1 + _Z**2 / samples)
         by_draws = _Z * (share * (1 - share) / samples + (_Z / 2 / samples) ** 2) ** 0.5 / (1 + _Z**2 / samples)
         low, high = min(share - by_views, centre - by_draws), max(share + by_views, centre + by_draws)
         return Likely(round(share, 6), round(max(low, 0.0), 6), round(min(high, 1.0), 6), samples)
 
-    def best_posts(self, game: Game, rng: np.random.Generator) -> Ints:
-        """Return the posts that catch most of these escapes, as far as a local search finds."""
-        manning, weights, shakes = game.manning, self.counts.astype(float), 2 * len(game.units)
-        index, starts = RouteIndex.of(manning, self.routes), range(LikelyTuning.starts)
-        found = np.array([index.reply(weights, manning.ordered, manning.movable, rng, shakes) for _ in starts])
-        return np.asarray(found[np.argmax(index.catches(found) @ weights)])
+    def wary(self, plans: Sequence[Plan]) -> float:
+        """Return the share that roadblocks catch if he turns off when he sees a post."""
+        stays = guarded_stays(self.game, plans)
+        caught = [wary_caught(self.game, self._fresh, posts) @ self._fresh.weights for posts in stays]
+        return round(min(1.0, float(shares_of(plans) @ caught)), 6)
 
-    def _caught(self, game: Game, plans: Sequence[Plan]) -> Floats:
-        first, stops = stacked([route.stops for route in self.routes])
-        keys = stops[:, 0].astype(np.int64) << 32 | stops[:, 1]
-        order = np.argsort(keys)
-        keys, route = keys[order], np.repeat(np.arange(len(self.routes)), np.diff(first))[order]
-        caught = np.zeros(len(self.routes))
-        work.add(100 * len(stops) + 200_000 * len(plans))
-        for plan, stays in zip(plans, guarded_stays(game, plans), strict=True):
-            junction, t_in, t_out = stays.astype(np.int64).T
-            low, high = np.searchsorted(keys, junction << 32 | t_in), np.searchsorted(keys, junction << 32 | t_out + 1)
-            chance, met = game.chance_at(stays[:, 0]), np.zeros(len(self.routes))
-            for stay in np.flatnonzero(high > low)[np.argsort(chance[high > low])]:
-                met[route[low[stay] : high[stay]]] = chance[stay]
-            caught += plan.probability * met
-        return caught
+    def post_shares(self, plan: Plan) -> tuple[PostShare, ...]:
+        """Return what each roadblock of a plan alone catches, and how much of that a late start would lose."""
+        game, fresh = self.game, self._fresh
+        units = [unit for unit, stays in enumerate(plan.units) if stays and stays[-1].junction in game.numbers]
+        (posts,) = guarded_stays(game, [plan])
+        later = posts + np.array([0, min(RADIO_DELAY_S / game.tick, game.last_tick), 0], dtype=np.int32)
+        now, late = (self._met(stays) for stays in (posts, later))
+        others = (np.delete(now, row, axis=0).max(axis=0, initial=0) for row in range(len(units)))
+        added = [np.maximum([now[row], late[row]] - rest, 0) @ fresh.weights for row, rest in enumerate(others)]
+        return tuple(
+            PostShare(unit, round(float(share), 6), round(float(share - kept), 6))
+            for unit, (share, kept) in zip(units, added, strict=True)
+        )
+
+    def _met(self, stays: Ints) -> Floats:
+        """Return the chance that each stay (rows) catches each fresh escape."""
+        stay, stop = self._fresh.meetings(stays)
+        met = np.zeros((len(stays), len(self._fresh.weights)))
+        met[stay, self._fresh.of_stop[stop]] = self.game.chance_at(stays[stay, 0])
+        return met
+
+    @cached_property
+    def _fresh(self) -> Escapes:
+        return self._numbered(1)
+
+    def _numbered(self, sample: int) -> Escapes:
+        escapes, old, new = self._sample(sample), self._drawn_on.rows, self.game.rows
+        if np.array_equal(old, new):
+            return escapes
+        escapes = escapes.only(np.isin(old, new)[escapes.stops[:, 0]])
+        junctions = new.searchsorted(old[escapes.stops[:, 0]]).astype(np.int32)
+        return replace(escapes, stops=np.column_stack((junctions, escapes.stops[:, 1])))

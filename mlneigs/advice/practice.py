@@ -12,7 +12,11 @@ def simple_practice(game: Game, deadline: Deadline) -> Practice | None:
     posts = game.force.ordered.tolist()
     for exit_ in sorted(game.exits.tolist(), key=lambda junction: game.earliest[junction]):
         free = [unit for unit, post in enumerate(posts) if post < 0]
-        if not free or game.earliest[exit_] > game.last_tick:
+        if (
+            not free
+            or len(free) <= game.manning.movable.sum() - game.manning.most
+            or game.earliest[exit_] > game.last_tick
+        ):
             break
         arrival, unit = min((game.post_ticks[exit_, unit], unit) for unit in free)
         if arrival <= game.last_tick and exit_ not in posts:

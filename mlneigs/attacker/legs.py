@@ -79,7 +79,7 @@ class Legs:
 
     def manning(self, whole: Manning) -> Manning:
         """Return the manning in which only the sites can be held."""
-        return Manning(self.course, self.ticks(whole.ticks), self.inward(whole.ordered))
+        return Manning(self.course, self.ticks(whole.ticks), self.inward(whole.ordered), whole.most)
 
     def path(self, junctions: Ints) -> Ints:
         """Return a path on the legs as one on the roads."""

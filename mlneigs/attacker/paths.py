@@ -41,15 +41,14 @@ def hurried(course: Course, path: Ints) -> NumberedRoute:
     return NumberedRoute(_timed(Roads(*roads), roads.changes, np.ascontiguousarray(path, dtype=np.int32)))
 
 
-def cheapest(course: Course, prices: Floats, tolls: Tolls) -> tuple[Tree, Floats]:
+def cheapest(course: Course, prices: Floats, tolls: Tolls, latest: Ints | None = None) -> tuple[Tree, Floats]:
     """Return cheap paths from the crime, all within the horizon, and their costs. Each road has a price.
 
-    With tolls that depend on time or with a horizon, they need not be the cheapest.
+    With tolls that depend on time or with a horizon, they need not be the cheapest. `latest` replaces the course's.
     """
     start, roads = np.array([course.start], dtype=np.int32), course.attacker_roads
-    arrival, before, cost = _cheapest(
-        Roads(*roads), roads.changes, _whole(prices), tolls, start, course.latest, start[:0]
-    )
+    latest = course.latest if latest is None else latest
+    arrival, before, cost = _cheapest(Roads(*roads), roads.changes, _whole(prices), tolls, start, latest, start[:0])
     work.add(50_000 + 20 * course.size + 150 * int(np.count_nonzero(arrival < NEVER)))
     return Tree(arrival, before), cost / _WHOLE
 

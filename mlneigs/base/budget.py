@@ -27,13 +27,19 @@ class Budget:
     cutting = Slice(0.4, 15.0)
     """Kept back instead if the lottery must be cut short, since that is a search of its own."""
     beside_likely = Slice(1.0, 2.0)
-    """The search, if the objective is the likely share. It only looks for a seal, which would be best at that too."""
+    """The search, if the objective is the likely share. It only finds what guarantee is given up for that."""
+    balancing = Slice(0.3, 30.0)
+    """Kept back from the search, too, if the objective is balanced."""
+    few_plans = Slice(0.15)
+    """Of that, for choosing among the plans of a lottery that has too many."""
     step = Slice(0.5)
     """Any one of several steps in a row. The earlier ones matter more, and none may starve those after it."""
     seal = Slice(1.0, 8.0)
     """Choosing among seals. All are certain, so the orders should not wait long for the best."""
     tie = Slice(0.5, 0.5)
     """Any other choice among answers that guarantee the same."""
+    spare_time = Slice(0.25)
+    """Looking for a lottery that guarantees as much with every unit late."""
     short_roadblocks = Slice(0.5, 3.0)
     """Solving for roadblocks in place of patrols that must be cut short. They have few plans, and often win."""
     side_search = Slice(1.0, 1.0)

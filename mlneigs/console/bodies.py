@@ -26,7 +26,7 @@ class Searching(_Body):
     seed: int = Search.seed
     max_plans: int | None = None
     prefer: str = Field(default=Search.prefer, description="Which seal to take: soonest, fewest or tightest.")
-    objective: str = Field(default=Search.objective, description="guarantee or likely.")
+    objective: str = Field(default=Search.objective, description="guarantee, likely or balanced.")
     channel: str | None = Field(
         default=None, max_length=100, description="A later solve on the same channel cancels this one."
     )

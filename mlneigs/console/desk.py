@@ -135,6 +135,7 @@ class Desk:
             plan = history.draws[-1].plan if body.last else draw_plan(solution, seed=body.seed)
             orders = orders_of(solution, plan)
             if not body.last:
+                orders = orders.as_of()
                 self.ledger.add_draw(solution, found.town.network, plan, body.seed, history)
         self._storing.wake()
         zone = solution.scenario.zone or zone_of(found.town.network)

@@ -175,6 +175,6 @@ def _ring(trial: RingTrial, chosen: float | None) -> dict[str, Any]:
 def _orders(orders: Orders) -> dict[str, Any]:
     rows = [
         {"unit": order.unit, "place": order.place, "sentence": order.sentence(), "isChanged": order.changed}
-        for order in sorted(orders.orders, key=lambda order: not order.changed)
+        for order in orders.orders
     ]
     return {"plan": orders.plan, "header": orders.header, "rows": rows, "footer": orders.footer, "text": orders.text()}

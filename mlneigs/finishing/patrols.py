@@ -7,7 +7,7 @@ from mlneigs.advice.open_exits import open_exits
 from mlneigs.base.budget import Budget
 from mlneigs.base.observer import Bounds, Observer
 from mlneigs.finishing.finisher import Finisher
-from mlneigs.finishing.roadblocks import best_seal, cut_short, strengthened
+from mlneigs.finishing.roadblocks import RoadblockFinisher, best_seal, cut_short
 from mlneigs.finishing.spare_units import spare_units
 from mlneigs.finishing.tidy import tidied
 from mlneigs.method import ROUNDING, Method, Outcome, Settings, with_plans
@@ -19,6 +19,25 @@ from mlneigs.tactics import best_route
 
 
 class PatrolFinisher(Finisher):
+    def improved(self, outcome: Outcome, method: Method, search: Settings) -> tuple[Outcome, Advice]:
+        if self._options.objective == "likely" and outcome.lower < 1 - ROUNDING:
+            return self._for_likely(outcome, Advice())
+        outcome, advice = self._fit_for_use(outcome, method, search)
+        return self._for_likely(outcome, advice) if outcome.lower <= ROUNDING else (outcome, advice)
+
+    def _for_likely(self, outcome: Outcome, advice: Advice) -> tuple[Outcome, Advice]:
+        """Take the plan with the highest likely share, unless the lottery for the other exits is about as good."""
+        game, likely = self._game, self._likely
+        plans = Lottery.certain(likely.best_plan(self._grace)).plans(game)
+        has_fallback = advice.fallback and advice.fallback.lower > ROUNDING
+        if has_fallback and likely.estimate(outcome.plans).high >= likely.estimate(plans).low:
+            return outcome, advice
+        if (reply := best_route(game, plans)) is None:
+            return outcome, advice
+        unguarded = advice.open_exits or (open_exits(game) if outcome.upper <= ROUNDING else ())
+        full_lower = outcome.lower if outcome.lower > reply[1] + ROUNDING else advice.full_lower
+        return with_plans(outcome, plans, *reply), Advice(open_exits=unguarded, for_likely=True, full_lower=full_lower)
+
     def _fit_for_use(self, outcome: Outcome, method: Method, search: Settings) -> tuple[Outcome, Advice]:
         """If an exit cannot be guarded, `method` plans for the others."""
         game = self._game
@@ -30,7 +49,8 @@ class PatrolFinisher(Finisher):
         if not rest.has_escape_route or search.deadline.expired:
             return replace(outcome, plans=(useful_plan(game),)), Advice(open_exits=unguarded)
         other = method(rest, replace(search, observer=_ForOtherExits(search.observer)))
-        other, advice = PatrolFinisher(rest, self._options, self._deadline, whole=self._whole)._polished(other)
+        finisher = PatrolFinisher(self._likely.on(rest), self._options, self._deadline, whole=self._whole)
+        other, advice = finisher._polished(other)
         fallback = Fallback(other.lower, other.upper)
         advice = Advice(open_exits=unguarded, fallback=fallback, full_lower=advice.full_lower)
         return replace(outcome, plans=other.plans), advice
@@ -71,8 +91,8 @@ class PatrolFinisher(Finisher):
         if posts.lower >= 1 - ROUNDING:
             posts, advice = best_seal(game.as_roadblocks, posts, "fewest", seed, brief)
         else:
-            same_plans = self._options.max_plans is not None
-            posts = strengthened(game.as_roadblocks, posts, seed, brief, self._deadline, same_plans=same_plans)
+            finisher = RoadblockFinisher(self._likely.on(game.as_roadblocks), self._options, brief, whole=self._whole)
+            posts = finisher.strengthened(posts)
         plans = tuple(
             posted_plan(game, plan, share) for plan, share in zip(*Lottery.of(game, posts.plans), strict=True)
         )

@@ -30,6 +30,29 @@ class StreetFacts(NamedTuple):
     """For a start that is in doubt, all the places that it may be."""
 
 
+class Duties(NamedTuple):
+    """What keeps units from posts."""
+
+    at_scene: tuple[int, ...]
+    """The units that are told to go to the crime."""
+    scene: int
+    """How many go there in all, at the least."""
+    from_crime: Tree
+    """His fastest paths. They lead to the junctions from which a unit reaches the crime."""
+    near_ticks: int
+    """Such a junction is no more than this beyond the nearest."""
+    reserve: int
+    last_arrivals: Sequence[int]
+    """The last tick at which each unit may arrive at a post. It is empty if there is no longest drive."""
+
+
+class SceneDrive(NamedTuple):
+    junction: int
+    """The last on its way."""
+    tick: int
+    """At the crime itself."""
+
+
 class Force:
     """The units, and where each can be by when. It remembers its searches, so games that share it make them once.
 
@@ -43,8 +66,10 @@ class Force:
         last_tick: int,
         allowed: Flags,
         orders: dict[int, int],
-        street: StreetFacts | None = None,
+        street: StreetFacts | None,
+        duties: Duties,
     ) -> None:
+        self._duties = duties
         self.units, self.allowed, self._last_tick, self._orders = units, allowed, last_tick, orders
         self._street, self._turn_roads = street, dict[int, TurnRoads]()
         self._lock = threading.Lock()
@@ -55,7 +80,7 @@ class Force:
         units = list(self.units)
         for unit in absent:
             units[unit] = units[unit]._replace(first_tick=self._last_tick + 1)
-        return Force(tuple(units), self._last_tick, self.allowed, self._orders, self._street)
+        return Force(tuple(units), self._last_tick, self.allowed, self._orders, self._street, self._duties)
 
     def trees(self, threads: int = 1) -> tuple[Tree, ...]:
         """Return each unit's fastest paths within the horizon, its delay included."""
@@ -71,6 +96,9 @@ class Force:
         """The tick from which each unit (columns) can hold each junction (rows); `NEVER` where it may not."""
         ticks = np.stack([tree.arrival for tree in self.trees()], axis=1)
         ticks[~self.allowed] = NEVER
+        ticks[:, list(self.at_scene) if self.most else slice(None)] = NEVER
+        if self._duties.last_arrivals:
+            ticks[ticks > np.array(self._duties.last_arrivals)] = NEVER
         for unit, post in self._orders.items():
             ticks[:, unit] = NEVER
             if post >= 0:
@@ -86,6 +114,34 @@ class Force:
             if post >= 0 and self.post_ticks[post, unit] < NEVER:
                 posts[unit] = post
         return posts
+
+    @cached_property
+    def at_scene(self) -> tuple[int, ...]:
+        """The units that go to the crime: those that are told to, and then the soonest that have no order."""
+        told, wanted = self._duties.at_scene, self._duties.scene
+        if len(told) >= wanted:
+            return told
+        self.trees()
+        free = (unit for unit in range(len(self.units)) if unit not in (*told, *self._orders))
+        ticks = {unit: drive.tick for unit in free if (drive := self.scene_drive(unit))}
+        return (*told, *sorted(ticks, key=ticks.__getitem__)[: wanted - len(told)])
+
+    @cached_property
+    def most(self) -> int:
+        """How many of the units without an order may get a post."""
+        return max(0, len(self.units) - len(self._orders) - len(self.at_scene) - self._duties.reserve)
+
+    def scene_drive(self, unit: int) -> SceneDrive | None:
+        """A crime between junctions, or where no car may drive, is reached from the first junctions on his way."""
+        his = self._duties.from_crime
+        arrival = (self._trees[unit] if self._trees else self.tree_of(self.units[unit])).arrival
+        is_reached = np.append(arrival < NEVER, False)
+        firsts = np.flatnonzero(is_reached[:-1] & ~is_reached[his.before] & (his.arrival < NEVER))
+        if not len(firsts):
+            return None
+        firsts = firsts[his.arrival[firsts] <= his.arrival[firsts].min() + self._duties.near_ticks]
+        ticks = arrival[firsts] + his.arrival[firsts]
+        return SceneDrive(int(firsts[ticks.argmin()]), int(ticks.min()))
 
     def tree_of(self, unit: GameUnit, until: int = NEVER) -> Tree:
         """Search the fastest paths of a unit, or of one that is like it but for its start."""

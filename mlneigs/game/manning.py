@@ -15,12 +15,17 @@ from mlneigs.game.roads import Tree
 class Manning:
     """The posts of a course. Other `ticks` than a game's own ask what if they were manned at other times.
 
-    A plan of posts is an array with a junction for each unit, or -1 for none.
+    A plan of posts is an array with a junction for each unit, or -1 for none. With `anywhere`, posts off every route
+    to an exit are kept too, for escapes that end elsewhere or are slower.
     """
 
-    def __init__(self, course: Course, ticks: Ints, ordered: Ints) -> None:
+    def __init__(self, course: Course, ticks: Ints, ordered: Ints, most: int = NEVER, anywhere: bool = False) -> None:
         self.course = course
+        self.most = most if most < np.count_nonzero(ordered < 0) else NEVER
+        """How many of the units that have no order yet may get a post, if not all."""
         last_chance = np.where(course.corridor, course.latest, -1)
+        if anywhere:
+            last_chance[:] = course.last_tick
         if course.chance is not None:
             last_chance[course.chance == 0] = -1
         self.ticks: Ints = np.where(in_time(ticks, last_chance[:, None]), ticks, np.int32(NEVER))
@@ -30,7 +35,7 @@ class Manning:
         work.add(20_000 + 4 * ticks.size)
 
     def with_ticks(self, ticks: Ints) -> "Manning":
-        return Manning(self.course, ticks, self.ordered)
+        return Manning(self.course, ticks, self.ordered, self.most)
 
     @cached_property
     def certain(self) -> "Manning":
@@ -43,6 +48,10 @@ class Manning:
     def movable(self) -> Flags:
         """Marks the units that have no order yet."""
         return self.ordered < 0
+
+    def allows(self, plans: Ints) -> bool:
+        """Say whether one plan, or each of several, leaves the reserve free."""
+        return bool((np.count_nonzero((plans >= 0) & self.movable, axis=-1) <= self.most).all())
 
     @cached_property
     def soonest(self) -> Ints:

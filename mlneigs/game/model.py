@@ -9,16 +9,20 @@ import numpy as np
 import pandas as pd
 
 from mlneigs.base import work
-from mlneigs.base.arrays import NEVER, Flags, Ints, Longs
+from mlneigs.base.arrays import NEVER, Flags, Floats, Ints, Longs
 from mlneigs.game.course import Course
-from mlneigs.game.force import Force, GameUnit, StreetFacts
+from mlneigs.game.force import Duties, Force, GameUnit, StreetFacts
 from mlneigs.game.manning import Manning
 from mlneigs.game.roads import Roads, Tree, fastest
-from mlneigs.game.travel_times import TravelTimes
+from mlneigs.game.travel_times import TravelTimes, attacker_on
 from mlneigs.network import Network
+from mlneigs.network.geo import offsets_m
+from mlneigs.network.model import is_geographic, positions
 from mlneigs.scenario import Scenario
 from mlneigs.scenario.on_road import doubts_in
 from mlneigs.scenario.posts import allowed_posts, detection_at
+
+_NEAR_CRIME_S = 60
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,7 +53,8 @@ class Game(Course):
         doubts = doubts_in(network)
 
         work.add(1_000_000 + 100 * len(network.roads))
-        reached = fastest(attacker, [start], until=scenario.last_tick).arrival < NEVER
+        from_crime = fastest(attacker, [start], until=scenario.last_tick)
+        reached = from_crime.arrival < NEVER
         for speed, roads in police.items():
             own = [
                 (row, leave)
@@ -79,6 +84,7 @@ class Game(Course):
             _street_facts(network, doubts, number) if scenario.is_street else None,
             detection_at(network, scenario)[kept],
         )
+        duties = _duties(scenario, Tree(from_crime.arrival[kept], np.append(number, -1)[from_crime.before[kept]]))
         return cls(
             start=int(number[start]),
             exits=number[exits],
@@ -91,7 +97,7 @@ class Game(Course):
             scenario=scenario,
             ids=network.junctions.index[kept].tolist(),
             rows=kept,
-            force=Force(units, scenario.last_tick, allowed_posts(network, scenario)[kept], orders, street),
+            force=Force(units, scenario.last_tick, allowed_posts(network, scenario)[kept], orders, street, duties),
         )
 
     def with_force_of(self, other: "Game") -> "Game":
@@ -103,6 +109,15 @@ class Game(Course):
     def without_exits(self, exits: Collection[int]) -> "Game":
         """Return the game in which the attacker may neither use these exits nor drive through them."""
         return replace(self, exits=self.exits[~np.isin(self.exits, list(exits))])
+
+    def past_exits(self, within: Flags | None = None) -> Course:
+        """Return the course on which an exit does not end a route. With `within`, only those junctions lead on."""
+        number = np.full(len(self.network.junctions), -1, dtype=np.int32)
+        number[self.rows] = np.arange(self.size)
+        roads = attacker_on(self.network, self.scenario).with_changes(last_tick=self.last_tick)
+        roads = _part(roads, self.rows if within is None else self.rows[within], number, self.last_tick)
+        kept = {key: getattr(self, key) for key in Course.__dataclass_fields__}
+        return Course(**{**kept, "attacker_roads": roads})
 
     @cached_property
     def as_roadblocks(self) -> "Game":
@@ -129,7 +144,20 @@ class Game(Course):
     @cached_property
     def manning(self) -> Manning:
         """Under patrols, every junction is a post from the tick at which a unit can be there."""
-        return Manning(self, self.post_ticks, self.force.ordered)
+        return Manning(self, self.post_ticks, self.force.ordered, self.force.most if self.scenario.reserve else NEVER)
+
+    @cached_property
+    def offsets_m(self) -> Floats:
+        """The metres east and north from the crime to each junction, or NaN."""
+        points = positions(self.network)[self.rows]
+        return offsets_m(points[self.start], points, in_degrees=is_geographic(self.network))
+
+
+def _duties(scenario: Scenario, from_crime: Tree) -> Duties:
+    told = tuple(index for index, unit in enumerate(scenario.units) if unit.at_scene)
+    lasts = [] if scenario.longest_drive is None else [scenario.last_arrival(unit) for unit in scenario.units]
+    near_ticks = int(min(_NEAR_CRIME_S / scenario.tick, scenario.last_tick))
+    return Duties(told, scenario.scene, from_crime, near_ticks, scenario.reserve, lasts)
 
 
 def _street_facts(network: Network, doubts: Mapping[int, list[int]], number: Ints) -> StreetFacts:

@@ -50,12 +50,10 @@ class Prepared:
 
     def _check_tick(self) -> None:
         """Without a horizon the ticks end somewhere too, and an escape after that would pass for none."""
-        scenario, total = self.scenario, self.changed.roads["seconds"].sum()
-        if (
-            scenario.horizon is None
-            and scenario.tick < STREET_TICK
-            and total / scenario.attacker.speed > ENDLESS * scenario.tick
-        ):
+        scenario = self.scenario
+        if scenario.horizon is not None or scenario.tick >= STREET_TICK:
+            return
+        if self.changed.roads["seconds"].sum() / scenario.attacker.speed > ENDLESS * scenario.tick:
             fields.refuse(scenario.tick, "tick", f"That is too short for these roads. Give {STREET_TICK:g} or more.")
 
     def on_ring(self, radius_m: float) -> "Prepared":
@@ -101,10 +99,20 @@ class Prepared:
                 lines.append(f"{self.scenario.unit_name(index)} takes no part: its delay is longer than the horizon.")
             elif self.scenario.units[index].post is not None and game.post_ticks[:, index].min() >= NEVER:
                 lines.append(f"{self.scenario.unit_name(index)} cannot reach its post within the horizon.")
+        lines += _short_of_units(game)
         lines += _stranded(game) if self.scenario.is_street and self.scenario.horizon is None else ()
         if rounding:
             lines.append(rounding)
         return tuple(lines)
+
+
+def _short_of_units(game: Game) -> list[str]:
+    scenario, force, lines = game.scenario, game.force, []
+    if len(force.at_scene) < scenario.scene:
+        lines.append(f"Only {len(force.at_scene)} of the {scenario.scene} units for the scene can go there.")
+    if (scenario.reserve or force.at_scene) and not force.most and all(unit.post is None for unit in scenario.units):
+        lines.append("The scene and the reserve take every unit, so none is left for a roadblock.")
+    return lines
 
 
 def _stranded(game: Game) -> list[str]:

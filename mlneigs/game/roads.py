@@ -117,6 +117,10 @@ class Tree(NamedTuple):
         work.add(3_000)
         return _stops_to(self.arrival, self.before, int(junction))
 
+    def paths_to(self, ends: Ints, ends_route: Flags) -> tuple[Ints, Ints]:
+        """Return the sizes and the stacked stops of the paths to `ends`, each up to the first junction that ends it."""
+        return _paths_to(self.arrival, self.before, ends, ends_route)
+
     def path_to(self, junction: int) -> list[int]:
         """Return the junctions from a source to `junction`, both included."""
         path = [int(junction)]
@@ -187,3 +191,20 @@ def _stops_to(arrival: Ints, before: Ints, end: int) -> Ints:
         stops[at, 0], stops[at, 1] = junction, arrival[junction]
         junction = before[junction]
     return stops
+
+
+@kernel
+def _paths_to(arrival: Ints, before: Ints, ends: Ints, ends_route: Flags) -> tuple[Ints, Ints]:
+    sizes, lasts = np.zeros(len(ends), dtype=np.int32), ends.copy()
+    for path, junction in enumerate(ends):
+        while junction >= 0:
+            if ends_route[junction]:
+                sizes[path], lasts[path] = 0, junction
+            sizes[path], junction = sizes[path] + 1, before[junction]
+    stops, filled = np.empty((sizes.sum(), 2), dtype=np.int32), 0
+    for path, junction in enumerate(lasts):
+        filled += sizes[path]
+        for at in range(filled - 1, filled - 1 - sizes[path], -1):
+            stops[at, 0], stops[at, 1] = junction, arrival[junction]
+            junction = before[junction]
+    return sizes, stops

@@ -106,6 +106,14 @@ def attacker_on(network: Network, scenario: Scenario, tick: float | None = None)
     return TravelTimes.of(network, scenario, "attacker").roads(scenario.attacker.speed, tick or scenario.tick)
 
 
+def rows_between(network: Network, side: Side, tails: Ints, heads: Ints) -> Longs:
+    """Return the row of a side's first road between each of these pairs of junctions."""
+    (order, starts), size = _in_order(network, side), len(network.junctions)
+    rows = order[starts]
+    pairs = network.tails[rows].astype(np.int64) * size + network.heads[rows]
+    return rows[pairs.searchsorted(tails.astype(np.int64) * size + heads)]
+
+
 @lru_cache(maxsize=2)
 def _in_order(network: Network, side: Side) -> tuple[Longs, Longs]:
     """Return a side's roads in the order of its entries, and where each entry's begin."""

@@ -83,7 +83,7 @@ class _Side:
         self.live, self.idle = self.live[~stale], self.idle[~stale]
         return np.flatnonzero(stale)
 
-    def weights(self, values: list[float]) -> Floats:
+    def weights(self, values: list[float] | Floats) -> Floats:
         probabilities = np.zeros(self.count)
         probabilities[self.live] = values
         probabilities[probabilities < _TOLERANCE] = 0
@@ -98,21 +98,22 @@ class _Side:
 class Master:
     """The best lottery over the plans of a table, against all its routes.
 
-        maximise   value
-        such that  the sum of share[plan] * payoff[plan, route] >= value, or >= its floor if it has one, for each route
+        maximise   weight * value + the sum of share[plan] * worth[plan]
+        such that  the sum of share[plan] * payoff[plan, route] >= value, for each route
                    the shares of each player's plans add up to 1
 
+    For the guarantee alone, the weight is 1 and no plan has a worth of its own.
     The duals of the first constraints are the lottery over routes. The police are one player, unless a bound adds up
     what several would each catch. PuLP states the model once. Plans and routes are then added to its live HiGHS model,
     so each solve starts from the last basis. Strategies that stay unused leave the LP but not the table, and return
     when they would improve it. For one player, the LP may hold every payoff less the `usual` one, to be sparse.
     """
 
-    def __init__(self, players: int = 1, usual: float = 0.0) -> None:
+    def __init__(self, players: int = 1, usual: float = 0.0, weight: float = 1.0) -> None:
         problem = pulp.LpProblem("master", pulp.LpMinimize)
         value = problem.add_variable("a_value", None, players + 1)
         unassigned = [problem.add_variable(f"b_unassigned{player}", 0) for player in range(players)]
-        problem += 2 * pulp.lpSum(unassigned) - value
+        problem += 2 * pulp.lpSum(unassigned) - weight * value
         for share in unassigned:
             problem += share == 1
         minimise(problem)
@@ -122,14 +123,15 @@ class Master:
         self._value_column, self._players, self._usual = highs_index(value), players, usual
         self._table = np.zeros((64, 64), dtype=np.float32)
         self._plans, self._routes = _Side(), _Side()
-        self._owner, self._floor = np.zeros(0, dtype=np.int64), np.zeros(0)
+        self._owner, self._worth, self._weight = np.zeros(0, dtype=np.int64), np.zeros(0), weight
 
     @property
     def payoffs(self) -> np.ndarray:
         """A row for each plan and a column for each route."""
         return self._table[: self._plans.count, : self._routes.count]
 
-    def add_plans(self, rows: Floats, players: Longs | None = None) -> None:
+    def add_plans(self, rows: Floats, players: Longs | None = None, worth: Floats | None = None) -> None:
+        self._worth = np.append(self._worth, np.zeros(len(rows)) if worth is None else worth)
         self._owner = np.append(self._owner, np.zeros(len(rows), dtype=np.int64) if players is None else players)
         new = np.arange(self._plans.count, self._plans.count + len(rows))
         self._plans.count += len(rows)
@@ -137,9 +139,7 @@ class Master:
         self.payoffs[new] = rows
         self._enter_plans(new)
 
-    def add_routes(self, columns: Floats, floors: Floats | None = None) -> None:
-        """A floor of NaN is none."""
-        self._floor = np.append(self._floor, np.full(columns.shape[1], np.nan) if floors is None else floors)
+    def add_routes(self, columns: Floats) -> None:
         new = np.arange(self._routes.count, self._routes.count + columns.shape[1])
         self._routes.count += len(new)
         self._grow()
@@ -165,14 +165,13 @@ class Master:
             values, owner = answer.col_value, self._owner
             value = values[self._value_column] + self._usual
             plans = self._plans.weights(values[self._players + 1 :])
-            routes = self._routes.weights(answer.row_dual[self._players :])
+            routes = self._routes.weights(np.divide(answer.row_dual[self._players :], self._weight))
             played, driven = np.flatnonzero(plans), np.flatnonzero(routes)
             plans[played] /= np.bincount(owner, plans)[owner[played]]
             routes /= routes.sum() or 1
-            earned = self.payoffs[:, driven] @ routes[driven]
+            earned = self.payoffs[:, driven] @ (self._weight * routes[driven]) + self._worth
             better_plans = self._plans.best_retired(earned - np.bincount(owner, plans * earned)[owner])
-            needed = np.nan_to_num(self._floor, nan=value)
-            better_routes = self._routes.best_retired(needed - plans[played] @ self.payoffs[played])
+            better_routes = self._routes.best_retired(value - plans[played] @ self.payoffs[played])
             if not len(better_plans) + len(better_routes):
                 self._retire()
                 return Equilibrium(value, plans, routes)
@@ -209,15 +208,15 @@ class Master:
         payoffs = self.payoffs[np.ix_(plans, self._routes.live)] - self._usual
         block = np.column_stack((np.eye(self._players)[self._owner[plans]], payoffs))
         zeros = np.zeros(len(plans))
-        self._highs.addCols(len(plans), zeros, zeros, zeros + highspy.kHighsInf, *_sparse(block))
+        self._highs.addCols(len(plans), -self._worth[plans], zeros, zeros + highspy.kHighsInf, *_sparse(block))
         self._plans.enter(plans)
 
     def _enter_routes(self, routes: Longs) -> None:
-        payoffs, floors = self.payoffs[np.ix_(self._plans.live, routes)].T, self._floor[routes]
+        payoffs = self.payoffs[np.ix_(self._plans.live, routes)].T
         block = np.column_stack((np.zeros((len(routes), self._players + 1)), payoffs - self._usual))
-        block[np.isnan(floors), self._value_column] = -1
-        least = np.nan_to_num(floors - self._usual)
-        self._highs.addRows(len(routes), least, least + highspy.kHighsInf, *_sparse(block))
+        block[:, self._value_column] = -1
+        zeros = np.zeros(len(routes))
+        self._highs.addRows(len(routes), zeros, zeros + highspy.kHighsInf, *_sparse(block))
         self._routes.enter(routes)
 
     def _retire(self) -> None:

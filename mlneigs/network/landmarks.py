@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from mlneigs.base.arrays import Flags, Floats
 from mlneigs.base.wording import distance
-from mlneigs.network.geo import METRES_PER_DEGREE
+from mlneigs.network.geo import offsets_m
 from mlneigs.network.model import Network, is_geographic, positions
 from mlneigs.network.names.index import street_keys
 from mlneigs.network.same_crossing import same_crossing
@@ -97,9 +97,7 @@ class Landmarks:
 
     def offsets(self, point: Floats, others: Floats) -> Floats:
         """Return the metres east and north from one position to others."""
-        east = METRES_PER_DEGREE * math.cos(math.radians(point[1])) if self._is_geographic else 1
-        scale = (east, METRES_PER_DEGREE if self._is_geographic else 1)
-        return np.asarray((others - point) * scale)
+        return offsets_m(point, others, in_degrees=self._is_geographic)
 
     def _metres(self, point: Floats, others: Floats) -> Floats:
         return np.asarray(np.nan_to_num(np.hypot(*self.offsets(point, others).T), nan=np.inf))

@@ -24,7 +24,7 @@ from mlneigs.strategies import Plan, posted_plan
 
 
 def useful_plan(game: Game) -> Plan:
-    """Return a plan that posts every unit that could help, for when there is no guarantee and no time to search."""
+    """Return a plan that stops some routes, for when there is no guarantee and no time to search."""
     manning = game.as_roadblocks.manning
     lottery = filled(manning, Lottery.certain(manning.ordered), np.random.default_rng(0), Deadline(0))
     return posted_plan(game, lottery.posts[0])

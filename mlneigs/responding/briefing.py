@@ -1,31 +1,49 @@
 """From a solution to the orders of any of its plans: each post, by when it must be manned, and the traffic to watch."""
 
+import math
 import re
+from collections.abc import Iterator
 from functools import cached_property
+
+import numpy as np
 
 from mlneigs.base.errors import InputError
 from mlneigs.base.wording import NEGLIGIBLE, counted, distance, percent
-from mlneigs.game import Game
+from mlneigs.game import Course, Game
+from mlneigs.game.force import SceneDrive
 from mlneigs.game.prepared import Prepared
 from mlneigs.network import Network
 from mlneigs.network.landmarks import Landmarks
 from mlneigs.responding.deadlines import PostDeadline, post_deadlines
 from mlneigs.responding.orders import ROADS_CHANGED, Order, Orders
-from mlneigs.responding.timeline import ReplanDetails, Timeline
+from mlneigs.responding.timeline import ReplanDetails, Timeline, set_off_of
 from mlneigs.responding.ways import Ways
-from mlneigs.result.model import Result
+from mlneigs.result.advice import RADIO_DELAY_S, PostShare
+from mlneigs.result.model import Result, draw_plan
 from mlneigs.result.posts import posts_of
-from mlneigs.result.summary import caveats, guarantee, likely
+from mlneigs.result.remarks import other_objective, wary
+from mlneigs.result.summary import caveats, guarantee, is_too_late, likely
 from mlneigs.scenario.profiles import clock_words
 from mlneigs.strategies import Plan, Stay
 
 _SUPPOSITIONS = ("--unit", "--unit-speed", "--delay", "--attacker-speed", "--traffic")
 """Over a scenario file, these options suppose other facts than it states."""
+_FRESH_S = 5
+"""Orders are never called stale sooner than this, since solving itself takes some seconds."""
 
 
 def orders_of(solution: Result, plan: int, network: Network | None = None) -> Orders:
     """Return the orders of the plan at index `plan`. A solution that was read back needs its network."""
     return Briefing(solution, network).orders(plan)
+
+
+def draw(solution: Result, *, seed: int | None = None, network: Network | None = None) -> Orders:
+    """Draw one plan of the lottery, and return its orders. Drawing until a plan pleases voids the guarantee.
+
+    The draw is from the system's secure randomness, unless there is a `seed`. A solution that was read back needs its
+    `network`.
+    """
+    return orders_of(solution, draw_plan(solution, seed=seed), network).as_of()
 
 
 def place_notes(solution: Result, network: Network) -> list[str]:
@@ -54,22 +72,27 @@ class Briefing:
 
     def orders(self, index: int) -> Orders:
         solution, plan = self._solution, self._solution.plans[index]
-        promise = [guarantee(solution), likely(solution), *caveats(solution)]
+        promise = [guarantee(solution), likely(solution), wary(solution), other_objective(solution)]
+        promise += caveats(solution)
         if self._scenario.is_roadblocks:
-            orders = self._roadblocks(plan)
+            orders = [*self._at_scene(), *self._roadblocks(index)]
         else:
             orders = self._patrols(plan)
             if solution.lower > NEGLIGIBLE:
                 promise.append("Patrols also guard where they drive, so that holds on the routes of dispatch --turns.")
-        idle = [self._scenario.unit_name(unit) for unit, stays in enumerate(plan.units) if not stays]
+        if is_too_late(solution):
+            promise = [guarantee(solution), f"{likely(solution)} {self._how_far()}"]
+        free = (unit for unit, stays in enumerate(plan.units) if not (stays or self._scenario.units[unit].at_scene))
+        idle = list(map(self._scenario.unit_name, free))
         released = [name for name in idle if self._replanned and name in self._replanned.posts]
         changes = sum(bool(order.changed) for order in orders) + len(released)
+        fragility = solution.advice.fragility
         return Orders(
             run=solution.run,
             plan=index + 1,
             lower=float(solution.lower),
             header=tuple(filter(None, (self._draw(index), self._crime(), self._sighting(changes), *promise))),
-            orders=tuple(orders),
+            orders=tuple(sorted(orders, key=lambda order: not order.changed)),
             unposted=tuple(name for name in idle if name not in released),
             released=tuple(released),
             warnings=(
@@ -77,22 +100,80 @@ class Briefing:
                 *self._what_if(),
                 *solution.warnings,
             ),
+            likely=solution.advice.likely and solution.advice.likely.share,
+            too_late=is_too_late(solution),
+            notes=tuple(self._notes(orders, has_free=bool(idle))),
+            set_off=set_off_of(solution),
+            stale_after_s=max(self._scenario.margin + ((fragility and fragility.free_lateness_s) or 0), _FRESH_S),
         )
 
-    def _roadblocks(self, plan: Plan) -> list[Order]:
-        fragility = self._solution.advice.fragility
-        free_ticks = round((fragility.free_lateness_s or 0) / self._scenario.tick) if fragility else 0
-        found = post_deadlines(self._game, plan, free_ticks, self._landmarks.crossing)
-        return [self._held(unit, plan.units[unit][-1], deadline) for unit, deadline in found.items()]
+    def _roadblocks(self, index: int) -> list[Order]:
+        """First those that the guarantee leaves little time for, and then those that lose most by a late start."""
+        solution, plan = self._solution, self._solution.plans[index]
+        found = post_deadlines(self._game, self._course, plan, self._landmarks.crossing)
+        known = solution.advice.post_shares
+        shares = {post.unit: post for post in known[index]} if index < len(known) else {}
+        orders = {unit: self._held(unit, plan.units[unit][-1], found[unit], shares.get(unit)) for unit in found}
 
-    def _held(self, unit: int, post: Stay, deadline: PostDeadline) -> Order:
+        def urgency(unit: int) -> tuple[float, float, float]:
+            order, post = orders[unit], shares.get(unit, PostShare(unit, 0, 0))
+            is_counted_on = solution.lower > NEGLIGIBLE and order.has_deadline
+            spare = order.needed_s - order.expected_s - self._scenario.margin if is_counted_on else math.inf
+            return min(spare, RADIO_DELAY_S), -post.at_stake, -post.share
+
+        return [orders[unit] for unit in sorted(orders, key=urgency)]
+
+    def _held(self, unit: int, post: Stay, deadline: PostDeadline, share: PostShare | None) -> Order:
         order = self._order(unit, post, deadline.needed)
         crossing = self._landmarks.crossing(post.junction)
+        offender = None if deadline.offender is None else self._timeline.seconds(deadline.offender)
         return order._replace(
             watch=self._ways.traffic(deadline.approaches),
             changed=self._replanned.posts.get(order.unit) not in crossing if self._replanned else None,
             watch_only=self._landmarks.is_on_motorway(post.junction),
+            offender_s=offender,
+            offender_at=None if offender is None else self._timeline.of_day(offender),
+            in_time=deadline.offender is None or post.t_in <= deadline.offender,
+            share=share and share.share,
         )
+
+    def _at_scene(self) -> Iterator[Order]:
+        """After a sighting, such a unit starts at the scene."""
+        game, replanned = self._game, self._replanned
+        for unit in (index for index, unit in enumerate(self._scenario.units) if unit.at_scene):
+            start, first_tick, _ = game.units[unit]
+            drive = SceneDrive(start, first_tick) if replanned else game.force.scene_drive(unit)
+            junction, tick = drive or (game.start, first_tick)
+            order = self._order(unit, Stay(game.ids[junction], tick, tick), tick)
+            crime = game.ids[start if replanned else game.start]
+            lat, lon = self._landmarks.position(crime)
+            place = replanned.crime if replanned else self._landmarks.place(crime)
+            changed = False if replanned else None
+            yield order._replace(role="scene", place=place, lat=lat, lon=lon, in_time=True, share=0.0, changed=changed)
+
+    def _notes(self, orders: list[Order], *, has_free: bool) -> Iterator[str]:
+        solution, scenario = self._solution, self._scenario
+        posts = [order for order in orders if order.role == "post"]
+        if has_free and solution.advice.frontier and posts:
+            why = "the seal needs it" if solution.advice.seal else f"it adds about {percent(scenario.least_gain)}"
+            why += ", or the guarantee needs it" * (solution.lower > NEGLIGIBLE and not solution.advice.seal)
+            reserve = f" At least {scenario.reserve} must, as the reserve." if scenario.reserve else ""
+            yield f"Those stay free.{reserve} A car is sent only if {why}."
+        if any(order.share is not None for order in posts):
+            yield "Radio the orders from the top. Each adds the estimated part of escapes that only its post catches."
+        if solution.lower > NEGLIGIBLE and any(order.in_time is False for order in posts):
+            late = f"at most {scenario.margin_words} late" if scenario.margin or scenario.margin_percent else "on time"
+            yield f"The guarantee may count on a post that he can have passed, so those cars must be {late}."
+
+    def _how_far(self) -> str:
+        game, course, whence = self._game, self._game.past_exits(), "sighting" if self._replanned else "crime"
+        seconds = min(unit.delay for unit in self._scenario.units)
+        reached = course.earliest <= min(seconds / game.tick, game.last_tick)
+        metres = np.hypot(*game.offsets_m[reached].T)
+        if np.isnan(metres).all():
+            return f"By now he can have reached {counted(int(reached[game.exits].sum()), 'exit')}."
+        is_edge = game.network.junctions["boundary"].to_numpy(dtype=bool)[game.rows[reached]].any()
+        return f"By now he can be {distance(np.nanmax(metres))} from the {whence}{', or off the map' * bool(is_edge)}."
 
     def _patrols(self, plan: Plan) -> list[Order]:
         orders = []
@@ -100,7 +181,7 @@ class Briefing:
             for stay in posts_of(stays):
                 until = self._timeline.seconds(stay.t_out)
                 order = self._order(unit, stay, stay.t_in)
-                orders.append(order._replace(until_s=until, until_at=self._timeline.of_day(until)))
+                orders.append(order._replace(until_s=until, until_at=self._timeline.of_day(until), in_time=True))
         return orders
 
     def _order(self, unit: int, stay: Stay, needed_tick: int) -> Order:
@@ -152,3 +233,8 @@ class Briefing:
     def _game(self) -> Game:
         solution = self._solution
         return solution.game or Prepared(self._network, solution.scenario).game
+
+    @cached_property
+    def _course(self) -> Course:
+        """A ring of "auto" is no end to his drive, and posts may lie beyond it."""
+        return self._game.past_exits() if self._solution.advice.rings else self._game

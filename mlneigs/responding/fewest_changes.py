@@ -5,16 +5,17 @@ a new cut for the other units, still has the guarantee. Every lottery is checked
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pulp
 
-from mlneigs.advice.likely import Escapes
+from mlneigs.advice.likely import LikelyShare
 from mlneigs.base.arrays import NEVER, Flags, Ints, Longs
 from mlneigs.base.assignment import linear_sum_assignment
 from mlneigs.base.budget import Budget
 from mlneigs.base.deadline import FOREVER, Deadline
-from mlneigs.finishing import finisher_for
+from mlneigs.finishing.roadblocks import RoadblockFinisher, frontier
 from mlneigs.game import Game, Manning
 from mlneigs.game.capture import in_time
 from mlneigs.game.numbered import NumberedRoute
@@ -22,7 +23,7 @@ from mlneigs.lp.pulp_compat import minimise, weighted_sum
 from mlneigs.method import ROUNDING, Outcome, Search, status_of
 from mlneigs.responding.responses import outcome_of
 from mlneigs.responding.standing_orders import StandingOrders
-from mlneigs.result.advice import Advice
+from mlneigs.result.advice import Advice, TradeOff
 from mlneigs.result.building import ResultParts
 from mlneigs.result.model import Result
 from mlneigs.roadblocks import solve_game
@@ -32,9 +33,7 @@ from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.roadblocks.route_index import RouteIndex
 from mlneigs.roadblocks.seals import routes_past
 from mlneigs.roadblocks.sharing import shared_out
-
-_LIKELY_LOSS = 0.01
-"""With no guarantee, this much of the likely share may go for orders that stay."""
+from mlneigs.roadblocks.strengthening import needed_posts
 
 
 class OrderRevision:
@@ -51,7 +50,7 @@ class OrderRevision:
     def offer(self, kept: Flags, lottery: Lottery, deadline: Deadline, manning: Manning | None = None) -> bool:
         """Take a lottery, with these units pinned to their orders, unless the guarantee falls."""
         pinned = Lottery(np.where(kept, self.standing.posts, lottery.posts), lottery.shares).merged()
-        if len(pinned.shares) > (self._max_plans or np.inf):
+        if len(pinned.shares) > (self._max_plans or np.inf) or not self.standing.game.manning.allows(pinned.posts):
             return False
         best = pinned.weakest(manning or self.standing.manning(kept), deadline).best
         if best is None or best.probability < self.lower - ROUNDING:
@@ -86,39 +85,30 @@ class OrderRevision:
             self.kept = (posts[0] == standing.posts) & (posts[0] >= 0)
         self.lottery = Lottery(np.where(self.kept, standing.posts, posts), lottery.shares).merged()
 
-    def fill(self) -> None:
-        """Leave a unit on its post in the plans that have no other use for it, which cannot lower the guarantee."""
-        old, is_idle = self.standing.posts, self.lottery.posts < 0
-        is_allowed = self.standing.game.post_ticks[old, np.arange(len(old))] < NEVER
-        posts = np.where(is_idle & (is_allowed | is_idle.all(axis=0)), old, self.lottery.posts)
-        self.lottery = Lottery(posts, self.lottery.shares).merged()
+    def leave_in_place(self) -> None:
+        """Leave the units that a seal has no use for on their posts, if the reserve allows."""
+        old, manning = self.standing.posts, self.standing.game.manning
+        if manning.allows(posts := np.where(self.lottery.posts < 0, old, self.lottery.posts)):
+            self._take(Lottery(posts, self.lottery.shares))
+
+    def fill(self, likely: LikelyShare, rng: np.random.Generator, deadline: Deadline) -> None:
+        """Release the units that the guarantee does not need, unless they are worth a post for the likely share."""
+        standing, own = self.standing, self.standing.game.manning
+        loose = Manning(standing.game, standing.manning(self.kept).ticks, own.ordered)
+        posts, shares = needed_posts(loose, self.lottery, self.lower, rng, deadline)[0]
+        kept = self.kept & (posts >= 0).any(axis=0)
+        search = likely.posts_under(standing.manning(kept, anywhere=True), standing.posts)
+        self._take(search.filled(Lottery(np.where(kept, standing.posts, posts), shares), rng))
+
+    def plan_for_likely(self, likely: LikelyShare, rng: np.random.Generator, deadline: Deadline) -> None:
+        """Choose one plan for the likely share, in which a unit's own post costs less than another."""
+        standing, own = self.standing, self.standing.game.manning
+        manning = Manning(standing.game, standing.ticks(), own.ordered, own.most, anywhere=True)
+        self._take(Lottery.certain(likely.posts_under(manning, standing.posts).best(rng, deadline)))
+
+    def _take(self, lottery: Lottery) -> None:
+        self.lottery = lottery.merged()
         self.kept = (self.lottery.posts == self.standing.posts).all(axis=0)
-
-    def pin_for_likely(self, rng: np.random.Generator, deadline: Deadline) -> None:
-        """Where nothing can be guaranteed, keep the orders that cost next to nothing of the likely share."""
-        standing, count = self.standing, len(self.kept)
-        escapes = Escapes.drawn(standing.game, rng)
-        routes, weights = RouteIndex.of(standing.doubled(), escapes.routes), escapes.counts / escapes.counts.sum()
-
-        def best(kept: Flags, posts: Ints) -> tuple[float, Ints]:
-            both = np.concatenate((np.where(kept, -1, posts), np.where(kept, standing.posts, -1))).astype(np.int32)
-            both = routes.reply(weights, both, np.concatenate((~kept, np.zeros(count, dtype=bool))), rng, count)
-            return float(routes.catches(both[None])[0] @ weights), np.where(kept, standing.posts, both[:count])
-
-        self.kept = np.zeros(count, dtype=bool)
-        most, posts = best(self.kept, standing.posts)
-
-        def holds(group: Longs) -> bool:
-            nonlocal most, posts
-            kept = self.kept | np.isin(np.arange(count), group)
-            share, found = best(kept, posts)
-            if share < most - _LIKELY_LOSS:
-                return False
-            most, posts, self.kept = max(most, share), found, kept
-            return True
-
-        _in_halves(np.argsort(posts >= 0, kind="stable"), holds, deadline)
-        self.lottery = Lottery.certain(posts.astype(np.int32))
 
     def _groups(self) -> list[Longs]:
         """First the units on a cut that needs few new posts, and then the others, those least fit to move first."""
@@ -154,11 +144,12 @@ def _in_halves(group: Longs, holds: Callable[[Longs], bool], deadline: Deadline)
 
 
 def with_fewest_changes(
-    free: Result, standing: StandingOrders, search: Search, deadline: Deadline
+    free: Result, standing: StandingOrders, likely: LikelyShare, search: Search, deadline: Deadline
 ) -> tuple[Game, ResultParts]:
     """Return the game as it is with the orders that stay, and its answer. `free` is a solve that ignored them."""
     revision = OrderRevision(standing, Lottery.of(standing.game, free.plans), free.lower, search.max_plans)
-    is_for_likely = _keep(revision, search, deadline)
+    is_for_likely = not standing.is_seal and (free.lower <= ROUNDING or free.advice.for_likely)
+    _keep(revision, likely, is_for_likely, search, deadline)
     game, scenario = standing.game, standing.scenario(revision.kept)
     proof, ended = outcome_of(free), free.status
     if scenario != game.scenario:  # Units that are sooner than in the free solve void its upper bound.
@@ -166,42 +157,49 @@ def with_fewest_changes(
         settings = search.settings(deadline.within(0) if revision.is_seal else deadline.part(Budget.step))
         proof = solve_game(game, settings)
         ended = status_of(proof, settings)
-    outcome = _with_lottery(proof, game, revision, is_for_likely)
-    advice = Advice(rings=free.advice.rings, for_likely=is_for_likely and outcome is not proof)
-    advice = finisher_for(game, search, deadline, whole=True).assessed(outcome, advice, shortfall=False)
+    outcome = _with_lottery(proof, game, revision, search.informed(scenario) == 1)
+    finisher = RoadblockFinisher(likely.on(game), search, deadline, whole=True)
+    if outcome is proof and not revision.is_seal and proof.lower < 1 - ROUNDING:
+        outcome = finisher.strengthened(outcome)
+    advice = Advice(rings=free.advice.rings, for_likely=is_for_likely and outcome.lower <= free.lower + ROUNDING)
+    advice = finisher.assessed(outcome, advice, shortfall=False)
+    if advice.likely and not revision.is_seal:
+        best = () if is_for_likely else free.advice.frontier or [finisher.trade_off_for_likely()]
+        advice = replace(advice, frontier=frontier(TradeOff(outcome.lower, advice.likely.share), best))
     status = status_of(outcome, search.settings(deadline))
     if status == "stalled" and ended == "time_limit":  # The proof had only a part of the time.
         status = ended
     return game, ResultParts(outcome, status, advice, (), deadline.elapsed)
 
 
-def _keep(revision: OrderRevision, search: Search, deadline: Deadline) -> bool:
-    """Settle which orders stay, and say whether the likely share had to decide."""
+def _keep(
+    revision: OrderRevision, likely: LikelyShare, is_for_likely: bool, search: Search, deadline: Deadline
+) -> None:
+    """Settle which orders stay."""
     standing, rng = revision.standing, np.random.default_rng(search.seed)
     last = deadline.extended(Budget.grace_seconds)
-    if standing.is_seal:
-        revision.offer(np.ones_like(revision.kept), revision.lottery, FOREVER)
-        return False
-    revision.pin(deadline.part(Budget.step), last)
-    is_for_likely = not revision.is_seal and (revision.lower <= ROUNDING or search.objective == "likely")
+    if standing.is_seal and revision.offer(np.ones_like(revision.kept), revision.lottery, FOREVER):
+        return
     if is_for_likely:
-        revision.pin_for_likely(rng, last)
-    else:
-        revision.rematch()
-    revision.fill()
-    if revision.is_seal:
-        moves, brief = int((~revision.kept).sum()), deadline.part(Budget.step)
-        if (posts := _seal_with_fewest_moves(standing, moves - 1, rng, brief)) is not None:
-            revision.offer(posts == standing.posts, Lottery.certain(posts), last)
-    return is_for_likely
+        revision.plan_for_likely(likely, rng, deadline)
+        return
+    revision.pin(deadline.part(Budget.step), last)
+    revision.rematch()
+    if not revision.is_seal or search.informed(standing.game.scenario) < 1:
+        revision.fill(likely, rng, last.part(Budget.step))
+        return
+    revision.leave_in_place()
+    moves, brief = int((~revision.kept).sum()), deadline.part(Budget.step)
+    if (posts := _seal_with_fewest_moves(standing, moves - 1, rng, brief)) is not None:
+        revision.offer(posts == standing.posts, Lottery.certain(posts), last)
 
 
-def _with_lottery(proof: Outcome, game: Game, revision: OrderRevision, is_for_likely: bool) -> Outcome:
-    """Put the kept lottery beside the proof, with its exact guarantee, unless the proof's own lottery is better."""
+def _with_lottery(proof: Outcome, game: Game, revision: OrderRevision, for_guarantee: bool) -> Outcome:
+    """Put the kept lottery beside the proof. For the guarantee, the proof's own lottery stays if it is better."""
     old = revision.standing.game
     numbers = np.array([*(game.numbers.get(junction, -1) for junction in old.ids), -1], dtype=np.int32)
     lottery = Lottery(numbers[revision.lottery.posts], revision.lottery.shares)
-    return lottery.put_in(proof, game, FOREVER, least=0 if is_for_likely else proof.lower - ROUNDING)
+    return lottery.put_in(proof, game, FOREVER, least=proof.lower - ROUNDING if for_guarantee else 0)
 
 
 def _seal_with_fewest_moves(

@@ -4,8 +4,10 @@ import csv
 import io
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from html import escape
+from typing import Any, Literal, NamedTuple
 
 from mlneigs.base.files import spreadsheet_text
 from mlneigs.base.wording import clock, one_line
@@ -36,6 +38,14 @@ class Order(NamedTuple):
     """After a sighting, whether the order is new."""
     watch_only: bool = False
     """Whether the post is on a motorway, which one car is not to block."""
+    role: Literal["post", "scene"] = "post"
+    offender_s: float | None = None
+    """The soonest that he can be there without meeting a manned post. None if he cannot."""
+    offender_at: str | None = None
+    in_time: bool | None = None
+    """Whether the unit is there by then, its margin included. None in orders that an earlier release stored."""
+    share: float | None = None
+    """An estimate: the part of plausible escapes that only this post catches."""
 
     @property
     def coordinates(self) -> str:
@@ -48,15 +58,32 @@ class Order(NamedTuple):
         return self.expected_at or clock(expected), self.needed_at or clock(needed)
 
     @property
+    def has_deadline(self) -> bool:
+        """Whether arriving by `needed_s` is what puts the unit ahead of him."""
+        return self.in_time is None or (self.in_time and self.offender_s is not None)
+
+    @property
     def until(self) -> str:
         return "" if self.until_s is None else self.until_at or clock(self.until_s)
 
     @property
     def post(self) -> str:
         """The place, and any traffic to watch."""
+        if self.role == "scene":
+            return one_line(f"Go to the scene: {self.place}.")
         verb = "Do not block the motorway. From a safe place, watch" if self.watch_only else "Watch"
         watch = f" {verb} {self.watch}." if self.watch else ""
         return one_line(f"{self.place[:1].upper()}{self.place[1:]}.{watch}")
+
+    @property
+    def remark(self) -> str:
+        """What a car should know of a post besides its place and times."""
+        words = []
+        if self.offender_s is not None and not self.in_time:
+            words.append(f"He may have passed: he can be there at {self.offender_at or clock(self.offender_s // 1)}.")
+        if self.role == "post" and self.share is not None:
+            words.append(f"Adds {self.share:.0%}." if self.share > 0.005 else "Adds under 1%.")
+        return " ".join(words)
 
     def sentence(self) -> str:
         expected, needed = self.times
@@ -64,7 +91,15 @@ class Order(NamedTuple):
         if self.until_s is not None:
             stay = f" Stay until {self.until}." if self.until_s > self.needed_s else ""
             return f"{needed:>5}  Be at {one_line(self.place)}.{where}{stay}"
-        return f"{self.post}{where} Arrive {expected}, no later than {needed}."
+        deadline = f", no later than {needed}" if self.has_deadline else ""
+        return f"{self.post}{where} Arrive {expected}{deadline}. {self.remark}".rstrip()
+
+
+_FIRST_COLUMNS = (
+    *Order._fields[: Order._fields.index("watch_only")],
+    *("run", "plan", "lower", "watch_only", "header", "warnings"),
+)
+"""These keep their places in a table. Later ones follow."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,11 +111,33 @@ class Orders:
     header: tuple[str, ...]
     """Sentences on the draw, the crime, the run and the guarantee."""
     orders: tuple[Order, ...]
+    """In the order in which to radio them."""
     unposted: tuple[str, ...] = ()
     """The units without a post, as before."""
     released: tuple[str, ...] = ()
     """The units that had a post before a sighting, and have none now."""
     warnings: tuple[str, ...] = ()
+    likely: float | None = None
+    """The likely share of the whole lottery, which is an estimate."""
+    too_late: bool = False
+    """Whether no post would help."""
+    notes: tuple[str, ...] = ()
+    """Sentences on how to read the orders."""
+    set_off: str | None = None
+    """The instant, in ISO 8601, at which a response takes the units to set off."""
+    stale_after_s: float = 0.0
+    """How long after that the orders may still be given."""
+
+    def as_of(self, now: datetime | None = None) -> "Orders":
+        """Return the orders as they are to be given now: with a warning, if they are stale."""
+        if self.set_off is None or all(order.role == "scene" or order.changed is False for order in self.orders):
+            return self
+        age = ((now or datetime.now(UTC)) - datetime.fromisoformat(self.set_off)).total_seconds()
+        if age <= self.stale_after_s:
+            return self
+        ago = f"{age:.0f} s" if age < 120 else f"{age / 60:,.0f} minutes"
+        stale = f"These orders are stale. They count on the cars having set off {ago} ago. If they have not, ask again."
+        return replace(self, warnings=(stale, *self.warnings))
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Orders":
@@ -95,7 +152,8 @@ class Orders:
     @property
     def footer(self) -> list[str]:
         groups = {"Released from their posts": self.released, "No post": self.unposted}
-        return [one_line(f"{title}: {', '.join(names)}.") for title, names in groups.items() if names]
+        lines = [one_line(f"{title}: {', '.join(names)}.") for title, names in groups.items() if names]
+        return [*lines, *self.notes]
 
     def text(self) -> str:
         """Return the header, the warnings, and a line for each post. Those that have changed come first."""
@@ -108,14 +166,19 @@ class Orders:
         header = [one_line(line) for line in (*self.header, *(f"Warning: {warning}" for warning in self.warnings))]
         return "\n\n".join("\n".join(block) for block in (header, lines, self.footer) if block)
 
+    def _repr_html_(self) -> str:
+        return f'<pre style="white-space: pre-wrap">{escape(self.text())}</pre>'
+
     def csv(self) -> str:
         """Return a row for each post, and one with no post for each unit that is released. Each has the warnings."""
-        text, (*first, added) = io.StringIO(), Order._fields
-        words = {"header": " ".join(self.header), "warnings": " ".join(self.warnings)}
-        table = csv.DictWriter(text, (*first, "run", "plan", "lower", added, *words), lineterminator="\n")
+        text, words = io.StringIO(), {"header": " ".join(self.header), "warnings": " ".join(self.warnings)}
+        shared = {"run": self.run, "plan": self.plan, "lower": self.lower, **words}
+        shared |= {"likely": self.likely, "too_late": self.too_late}
+        columns = dict.fromkeys((*_FIRST_COLUMNS, *Order._fields, *shared))
+        table = csv.DictWriter(text, list(columns), lineterminator="\n")
         table.writeheader()
         rows = [order._asdict() for order in self.orders] + [{"unit": name, "changed": True} for name in self.released]
-        for row in rows or [{}] * bool(self.warnings):
-            cells = {**row, "run": self.run, "plan": self.plan, "lower": self.lower, **words}
+        for row in rows or [{}] * bool(self.warnings or self.too_late):
+            cells = row | shared
             table.writerow({k: spreadsheet_text(cell) if isinstance(cell, str) else cell for k, cell in cells.items()})
         return text.getvalue()

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import partial
+from typing import Any
 
 from mlneigs.base.budget import Budget
 from mlneigs.base.deadline import Deadline
@@ -16,14 +18,14 @@ from mlneigs.method import ROUNDING, Search, Settings
 from mlneigs.network import Network
 from mlneigs.network.landmarks import Landmarks
 from mlneigs.responding.fewest_changes import with_fewest_changes
-from mlneigs.responding.responses import SEARCH, checked_time, with_posts
+from mlneigs.responding.orders import Orders
+from mlneigs.responding.responses import SEARCH, checked_time, with_set_off
 from mlneigs.responding.sighting import Sighting, locate, warnings_if_too_far
-from mlneigs.responding.standing_orders import StandingOrders, call_signs, posts_by_unit, units_at
+from mlneigs.responding.standing_orders import StandingOrders, call_signs, posts_by_unit, units_at, with_scene_reached
 from mlneigs.responding.timeline import ReplanDetails, Timeline
 from mlneigs.result.advice import RingTrial
-from mlneigs.result.building import result_of
 from mlneigs.result.model import Result
-from mlneigs.ring_choice import ChosenRing
+from mlneigs.ring_choice import ChosenRing, chosen_ring
 from mlneigs.roadblocks.cuts import best_cut
 from mlneigs.scenario import Ring
 from mlneigs.scenario.cars import Cars
@@ -32,35 +34,44 @@ from mlneigs.scenario.moments import later
 from mlneigs.scenario.profiles import with_current_cars
 from mlneigs.scenario.rings import ring_radii
 from mlneigs.solution import Solution
-from mlneigs.solving import compile_kernels, solve_within
+from mlneigs.solving import compile_kernels, solution_of, solve_within
 
 
 def replan(
     network: Network,
     previous: Solution,
-    plan: int | None,
+    plan: Orders | int | None,
     sighting: Sighting,
     *,
     cars: Cars | None = None,
     ago: float = 0.0,
     ring: Ring | None = None,
     afresh: bool = False,
+    now: datetime | None = None,
     search: Search = SEARCH,
     observer: Observer = SILENT,
+    **options: Any,
 ) -> Solution:
     """Solve from a sighting of `ago` seconds ago, changing as few orders as the best guarantee allows.
 
     Parameters
     ----------
     plan
-        The index of the plan that was drawn from `previous`, or None if no orders were given.
+        The orders that were drawn from `previous`, or the index of their plan. None if no orders were given.
     cars
         Where the units are now. Without it, they are where that plan has brought them.
     ring
         In place of the exits of `previous`, whose own ring would follow the sighting.
     afresh
         Pay no heed to the orders that units have.
+    options
+        As for `respond`.
     """
+    now, search = now or datetime.now(UTC), replace(search, **options)
+    if isinstance(plan, Orders):
+        if plan.run != previous.run:
+            raise InputError(f"These orders are of run {plan.run}, and not of {previous.run}. Give that run's own.")
+        plan = plan.plan - 1
     earlier, timeline = ReplanDetails.of(previous), Timeline.of(previous, network)
     before, has_hours = timeline.scenario, str(sighting.at).count(":") == 2
     at = timeline.after_crime(checked_time(sighting.at, "the time of the sighting"), has_hours=has_hours)
@@ -76,26 +87,34 @@ def replan(
     drawn = None if plan is None else previous.plans[plan]
     seen, posts = locate(network, before, sighting), posts_by_unit(before, drawn)
     roads, exits = driven_network(network, before), before.exits
+    if not earlier and any(unit.at_scene for unit in before.units):
+        driving = replace(before, units=with_scene_reached(previous.game or Prepared(network, before).game))
+    else:
+        driving = before
     if previous.ring_m is not None:
         exits = Ring("auto" if previous.advice.rings else previous.ring_m)
     scenario = replace(
         before,
         tactic="roadblocks",
+        scene=0,
         attacker=seen.attacker,
-        units=tuple(units_at(roads, before, drawn, seconds + ago, idle=ago).values()),
+        units=tuple(units_at(roads, driving, drawn, seconds + ago, idle=ago).values()),
         exits=ring or exits,
         crime_time=before.crime_time and later(before.crime_time, before.zone, round(seconds)),
         table_warnings=cars and cars.warnings,
     )
     if cars:
         named = zip(cars.units, call_signs(cars.units), strict=True)
-        units = tuple(replace(car, name=name, delay=car.delay + ago) for car, name in named)
+        at_scene = {unit.name: unit for unit in scenario.units if unit.at_scene}
+        units = tuple(
+            ({name: replace(car, name=name, delay=car.delay + ago) for car, name in named} | at_scene).values()
+        )
         scenario = with_current_cars(network, replace(scenario, units=units, fixes=cars.fixes), ago)
     compile_kernels(scenario, observer)
     standing = None
     if posts and not afresh:
         standing = partial(
-            StandingOrders.of, posts=posts, underway=units_at(roads, before, drawn, seconds), tracked=bool(cars)
+            StandingOrders.of, posts=posts, underway=units_at(roads, driving, drawn, seconds), tracked=bool(cars)
         )
 
     def solve(deadline: Deadline) -> Solution:
@@ -107,9 +126,9 @@ def replan(
         settings = replace(settings, deadline=deadline.at_least(Budget.step.of(deadline.limit)))
         if standing:
             return _solve_keeping_orders(chosen, standing, search, settings)
-        return with_posts(solve_within(chosen, "certified", search, settings), search)
+        return solve_within(chosen, "certified", search, settings)
 
-    solution = search.run(solve, observer)
+    solution = with_set_off(search.run(solve, observer), now)
     gone = [name for name in posts if name not in call_signs(solution.scenario.units)]
     absent = [f"Given a post before, but not counted on now: {', '.join(gone)}."] if gone else []
     crime = earlier.crime if earlier else Landmarks.of(network).place(str(before.attacker.start))
@@ -124,23 +143,24 @@ def replan(
 def _solve_keeping_orders(
     ring: ChosenRing, standing_in: Callable[[Game], StandingOrders], search: Search, settings: Settings
 ) -> Solution:
-    prepared, deadline = ring.prepared, settings.deadline
-    standing = standing_in(prepared.game)
+    deadline = settings.deadline
+    if ring.prepared.ring == Ring("auto"):
+        ring = chosen_ring(ring.prepared, search, replace(settings, deadline=deadline.part(Budget.ring)))
+    prepared, standing = ring.prepared, standing_in(ring.prepared.game)
     if not prepared.game.has_escape_route:
         exits = prepared.ring or prepared.scenario.exits
         ordered = Prepared(prepared.network, replace(prepared.scenario, units=standing.units, exits=exits))
         return solve_within(ring._replace(prepared=ordered), "certified", search, settings)
+    likely = ring.likely_share(search)
     brief = replace(deadline, limit=0) if standing.is_seal else deadline.part(Budget.step)
-    free = solve_within(ring, "certified", replace(search, advise=False), replace(settings, deadline=brief))
-    if free.game is not None and free.game is not prepared.game:
-        standing = standing_in(free.game)
+    free = solve_within(
+        ring._replace(likely=likely), "certified", replace(search, advise=False), replace(settings, deadline=brief)
+    )
     # If that search has overrun, all cars might else be sent elsewhere.
     rest = deadline.at_least(min(Budget.grace_seconds, deadline.limit))
-    game, parts = with_fewest_changes(free, standing, search, rest)
+    game, parts = with_fewest_changes(free, standing, likely, search, rest)
     prepared.scenario, prepared.game = game.scenario, game
-    prepared.ring = None if free.ring_m is None else Ring(free.ring_m)
-    result = result_of(prepared, "certified", parts._replace(warnings=prepared.warnings()))
-    return replace(Solution.of(result), notes=free.notes, **search.recorded())
+    return solution_of(prepared, "certified", parts._replace(warnings=prepared.warnings()), search)
 
 
 def _same_ring(prepared: Prepared, previous: Result, settings: Settings) -> ChosenRing | None:

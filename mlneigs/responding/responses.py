@@ -2,23 +2,16 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
-import numpy as np
-
-from mlneigs.advice.likely import Escapes
 from mlneigs.base import fields
-from mlneigs.base.budget import Budget
-from mlneigs.base.deadline import Deadline
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import SILENT, Observer
-from mlneigs.base.wording import NEGLIGIBLE
-from mlneigs.finishing import finisher_for
 from mlneigs.game.prepared import Prepared
 from mlneigs.method import Outcome, Search
 from mlneigs.network import Network
 from mlneigs.responding.defaults import TIME_LIMIT_S
 from mlneigs.result.model import Result
-from mlneigs.roadblocks import solve_game
 from mlneigs.scenario import Scenario
 from mlneigs.scenario.moments import later, local
 from mlneigs.scenario.profiles import with_current_cars, with_zone
@@ -37,13 +30,18 @@ def respond(
     now: datetime | None = None,
     search: Search = SEARCH,
     observer: Observer = SILENT,
+    **options: Any,
 ) -> Solution:
-    """Solve under roadblocks for a crime of `ago` seconds before `now`. Units off the map are named and left out."""
-    now = now or datetime.now(UTC)
+    """Solve under roadblocks for a crime of `ago` seconds before `now`. Units off the map are named and left out.
+
+    The rules are street rules, unless the scenario names others. `options` are those of `solve` from `time_limit` to
+    `escapes`, with a limit of 2 s.
+    """
+    now, search = now or datetime.now(UTC), replace(search, **options)
     ago = checked_time(ago, "the time since the crime")
     scenario = with_current_cars(network, with_zone(network, scenario, now), ago, now)
     prepared = Prepared(network, under_roadblocks(scenario, ago, now))
-    solution = with_posts(solve_prepared(prepared, "certified", search, observer), search)
+    solution = with_set_off(solve_prepared(prepared, "certified", search, observer), now)
     return solution if ago else replace(solution, warnings=(*_if_recent(scenario, now), *solution.warnings))
 
 
@@ -56,16 +54,9 @@ def _if_recent(scenario: Scenario, now: datetime) -> list[str]:
     return [told] if 5 < seconds < 3600 else []
 
 
-def with_posts(solution: Solution, search: Search) -> Solution:
-    """If time ran out before there was a guarantee or a plan for the likely share, make that plan now."""
-    game, advice = solution.game, solution.advice
-    if game is None or solution.lower > NEGLIGIBLE or advice.for_likely or solution.status == "interrupted":
-        return solution
-    overtime = Deadline(Budget.grace_seconds, counts_work=True)
-    finisher = finisher_for(game, replace(search, objective="likely"), overtime, whole=True)
-    outcome, found = finisher.improved(outcome_of(solution), solve_game, search.settings())
-    likely = Escapes.drawn(game, np.random.default_rng(search.seed)).likely(game, outcome.plans)
-    return replace(solution, **vars(outcome), advice=replace(found, rings=advice.rings, likely=likely))
+def with_set_off(solution: Solution, now: datetime) -> Solution:
+    """Note when the units are taken to set off, so that orders can tell when they are stale."""
+    return replace(solution, details={**solution.details, "set_off": now.astimezone(UTC).isoformat()})
 
 
 def outcome_of(solution: Result) -> Outcome:

@@ -51,7 +51,7 @@ def _height(orders: Orders, size: float) -> float:
     letters = int(_WIDTH_PT / (size * _LETTER_EM))
     names = max((len(f"{order.unit} CHANGED" if order.changed else order.unit) for order in orders.orders), default=0)
     post = max(letters - _SHORT_LETTERS - round(1.15 * names), 20)
-    rows = sum(len(wrap(order.post, post)) + 0.4 for order in orders.orders)
+    rows = sum(len(wrap(f"{order.post} {order.remark}", post)) + 0.4 for order in orders.orders)
     sentences = sum(len(wrap(line, letters)) + 0.2 for line in (*orders.header, *orders.warnings, *orders.footer))
     return (rows + sentences + 2) * size * _LINE_EM
 

@@ -41,6 +41,17 @@ def units_at(
     return units
 
 
+def with_scene_reached(game: Game) -> tuple[Unit, ...]:
+    """Return the units, of which those that go to the crime start there, when they arrive."""
+    units = list(game.scenario.units)
+    for index in game.force.at_scene:
+        units[index] = unit = replace(units[index], at_scene=True)
+        if drive := game.force.scene_drive(index):
+            delay = max(expected_s(game.scenario, unit, drive.tick), 0)
+            units[index] = replace(unit, start=game.ids[drive.junction], delay=delay, heading=None)
+    return tuple(units)
+
+
 def posts_by_unit(scenario: Scenario, plan: Plan | None) -> dict[str, str]:
     """Return the post of each unit that has one."""
     units = zip(call_signs(scenario.units), plan.units, strict=True) if plan else ()
@@ -88,10 +99,10 @@ class StandingOrders(NamedTuple):
         numbers, since, units = zip(*found, strict=True)
         return cls(game, np.array(numbers, dtype=np.int32), np.array(since, dtype=np.int32), units)
 
-    def manning(self, kept: Flags) -> Manning:
+    def manning(self, kept: Flags, *, anywhere: bool = False) -> Manning:
         """Return the manning in which these units keep their orders. One that has no post gets none."""
-        ticks = np.where(kept, self._held(), self.game.post_ticks)
-        return Manning(self.game, ticks, np.where(kept, self.posts, np.int32(-1)))
+        ticks, ordered = np.where(kept, self._held(), self.game.post_ticks), np.where(kept, self.posts, np.int32(-1))
+        return Manning(self.game, ticks, ordered, max(self.game.manning.most - int((ordered >= 0).sum()), 0), anywhere)
 
     def ticks(self) -> Ints:
         """Return when each unit can hold each junction, by carrying on or by a new order."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 from typing import NamedTuple
 
 from mlneigs.base import fields
@@ -11,6 +11,7 @@ from mlneigs.network import Network
 from mlneigs.result.model import Result
 from mlneigs.scenario import Scenario, Unit
 from mlneigs.scenario.moments import local, readings
+from mlneigs.scenario.parts import checked_moment
 from mlneigs.scenario.profiles import with_zone
 
 _HOUR_S = 3600
@@ -84,6 +85,13 @@ class Timeline(NamedTuple):
 
     def told(self, seconds: float) -> str:
         return self.of_day(seconds) or clock(math.floor(seconds) if self.scenario.is_roadblocks else seconds)
+
+
+def set_off_of(solution: Result) -> str | None:
+    """Return the instant at which a response or a replan takes the units to set off."""
+    if (instant := solution.details.get("set_off")) is None:
+        return None
+    return checked_moment(instant, "details.set_off").astimezone(UTC).isoformat()
 
 
 def expected_s(scenario: Scenario, unit: Unit, tick: int) -> float:

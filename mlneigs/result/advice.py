@@ -7,6 +7,10 @@ from mlneigs.strategies import Plan, Route
 
 LATE_S = 15
 FASTER = 1.1
+RADIO_DELAY_S = 30
+"""Orders are radioed in the order of what they would lose by being this much later."""
+SIGHT_S = 10
+"""A wary driver sees a post from this many seconds of driving away."""
 
 
 class WeakRoute(NamedTuple):
@@ -43,6 +47,21 @@ class Likely(NamedTuple):
     low: float
     high: float
     samples: int
+
+
+class PostShare(NamedTuple):
+    """Estimates: the plausible escapes that only this unit's post catches, and the part that a late start loses."""
+
+    unit: int
+    share: float
+    at_stake: float
+
+
+class TradeOff(NamedTuple):
+    """A lottery that was found: its exact guarantee, and its likely share, which is an estimate."""
+
+    lower: float
+    likely: float
 
 
 class LatePost(NamedTuple):
@@ -105,7 +124,7 @@ class Shortfall(NamedTuple):
 
 
 class RingTrial(NamedTuple):
-    """What a quick search guarantees with the exits at one radius, and its likely share if that is nothing."""
+    """What a quick search guarantees with the exits at one radius. Only older results have a likely share for each."""
 
     radius_m: float
     lower: float
@@ -133,8 +152,16 @@ class Advice:
     """The indices of units without all of which capture is still certain."""
     practice: Practice | None = None
     full_lower: float | None = None
-    """The guarantee before the lottery was cut to `max_plans`."""
+    """The guarantee before the lottery was cut to `max_plans`, or some was given up for the likely share."""
     likely: Likely | None = None
+    wary: float | None = None
+    """Under roadblocks, the likely share if he turns off when he sees a post."""
+    own_escapes: bool = False
+    """Whether the likely share is of escapes that the user gave."""
+    post_shares: tuple[tuple[PostShare, ...], ...] = ()
+    """For each plan of roadblocks."""
+    frontier: tuple[TradeOff, ...] = ()
+    """Those of the lotteries found that no other beats at both, the highest guarantee first."""
     for_likely: bool = False
     """Whether the plan was chosen for its likely share."""
     simulation: Simulation | None = None

@@ -41,12 +41,13 @@ def result_of(prepared: Prepared, method: str, parts: ResultParts) -> Result:
     if game.scenario.is_street and game.chance is not None:
         ends = game.network.heads[of_classes(game.network, ("motorway",))]
         details = {**details, "motorways": bool(np.isin(game.rows[game.corridor], ends).any())}
+    units = (replace(unit, at_scene=index in game.force.at_scene) for index, unit in enumerate(game.scenario.units))
     return Result(
         **vars(replace(parts.outcome, details=details)),
         method=method,
         status=parts.status,
         seconds=parts.seconds,
-        scenario=prepared.scenario,
+        scenario=replace(prepared.scenario, units=tuple(units)) if game.scenario.scene else prepared.scenario,
         source=recorded_source(prepared.network, prepared.scenario),
         ring_m=None if prepared.ring is None else float(prepared.ring.radius_m),
         advice=parts.advice,

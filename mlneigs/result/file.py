@@ -15,7 +15,7 @@ from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs.base.files import parse_json, read_text, write_text
 from mlneigs.base.observer import Bounds
-from mlneigs.method import Status
+from mlneigs.method import Objective, Status
 from mlneigs.network import Source
 from mlneigs.network.zones import name_of, zone_named
 from mlneigs.result.json_values import (
@@ -74,6 +74,7 @@ def result_to_dict(solution: Result) -> dict[str, Any]:
         "time_limit": solution.time_limit,
         "effort": solution.effort,
         "max_plans": solution.max_plans,
+        "objective": solution.objective,
         "run": solution.run,
         "plans": [plan_to_dict(plan) for plan in solution.plans],
         "routes": [route_to_dict(route) for route in solution.routes],
@@ -116,6 +117,7 @@ def result_from_dict(document: object, scenario: Scenario | None = None) -> Resu
         time_limit=optional(top.get("time_limit"), "time_limit", fields.number),
         effort=optional(top.get("effort"), "effort", fields.number),
         max_plans=optional(top.get("max_plans"), "max_plans", _count),
+        objective=optional(top.get("objective"), "objective", partial(fields.choice, known=get_args(Objective))),
         run=fields.text(top.get("run") or _digest(plans), "run"),
         plans=plans,
         routes=each(top.get("routes"), "route", route_from),

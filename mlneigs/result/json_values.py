@@ -14,11 +14,13 @@ from mlneigs.result.advice import (
     LatePost,
     Likely,
     OpenExit,
+    PostShare,
     Practice,
     RingTrial,
     Seal,
     Shortfall,
     Simulation,
+    TradeOff,
     WeakRoute,
 )
 from mlneigs.scenario import ENDLESS
@@ -130,6 +132,12 @@ def advice_from(value: object, read_plan: _Reader) -> Advice:
         practice=one("practice", record(Practice, likely=record(Likely))),
         full_lower=one("full_lower", fields.number),
         likely=one("likely", record(Likely)),
+        wary=one("wary", fields.number),
+        own_escapes=bool(one("own_escapes", fields.flag)),
+        post_shares=each(
+            advice.get("post_shares", []), "plan", lambda posts, _: each(posts, "post", record(PostShare))
+        ),
+        frontier=each(advice.get("frontier", []), "trade-off", record(TradeOff)),
         for_likely=bool(one("for_likely", fields.flag)),
         simulation=one("simulation", record(Simulation, late=lambda posts, what: each(posts, what, record(LatePost)))),
         fragility=one("fragility", record(Fragility)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from mlneigs.base.lots import drawn
 from mlneigs.game import Game
-from mlneigs.method import Outcome, Settings, Status
+from mlneigs.method import Objective, Outcome, Settings, Status
 from mlneigs.network import Network, Source
 from mlneigs.network.streets import place_name
 from mlneigs.result.advice import Advice
@@ -29,11 +29,12 @@ class Result(Outcome):
     gap: float = Settings.gap
     """How close the bounds had to be for the status "optimal"."""
     seed: int | None = None
-    """With the four that follow, the options of the search. None where one was not in force, or is not known."""
+    """With the five that follow, the options of the search. None where one was not in force, or is not known."""
     threads: int | None = None
     time_limit: float | None = None
     effort: float | None = None
     max_plans: int | None = None
+    objective: Objective | None = None
     ring_m: float | None = None
     """The radius of the ring of exits, if they are one."""
     advice: Advice = field(default_factory=Advice)

@@ -14,6 +14,7 @@ _LARGE_DROP = 0.75
 """A guarantee that falls under this part of itself is fragile."""
 _PREFERRED = {"soonest": "closes sooner", "fewest": "needs fewer units", "tightest": "leaves him less road"}
 _LATE_POSTS_SHOWN = 3
+_MUCH = 0.1
 
 
 def remarks(solution: Result) -> list[str]:
@@ -33,6 +34,45 @@ def rings(solution: Result) -> list[str]:
 def estimate(likely: Likely) -> str:
     low, high = math.floor(100 * likely.low), math.ceil(100 * likely.high)
     return f"an estimated {likely.share:.0%} (95% interval {low} to {high}%)"
+
+
+def escapes(solution: Result) -> str:
+    return "the given escapes" if solution.advice.own_escapes else "plausible escapes"
+
+
+def wary(solution: Result) -> str:
+    """Give the share against a wary driver, beside a likely share that says something."""
+    likely, share = solution.advice.likely, solution.advice.wary
+    if likely is None or share is None or not likely.share or share >= 0.995:
+        return ""
+    return f"If he turns off when he sees a post ahead, the estimate is {share:.0%}."
+
+
+def other_objective(solution: Result) -> str:
+    """Say so if another lottery that was found has a much higher likely share, or guarantee."""
+    points, own = solution.advice.frontier, solution.advice.likely
+    if own is None or solution.objective == "balanced":
+        return ""
+    gainers = [point for point in points if max(point.likely - own.share, point.lower - solution.lower) >= _MUCH]
+    if (point := max(gainers, key=sum, default=None)) is None:
+        return ""
+    other = "guarantee" if point.lower > solution.lower + NEGLIGIBLE else "likely"
+    return (
+        f"Another deployment guarantees {floored(point.lower)}, with an estimated likely share of {point.likely:.0%}. "
+        f'To gain that, try the objective "{other}" or "balanced".'
+    )
+
+
+def trade_offs(solution: Result) -> list[str]:
+    """Return the table of the lotteries that trade the guarantee for the likely share."""
+    points, own = solution.advice.frontier, solution.advice.likely
+    lines = [
+        f"  {floored(lower):>6}  {likely:>4.0%}{'  (chosen)' * bool(own and abs(likely - own.share) < 1e-5)}"
+        for lower, likely in points
+    ]
+    return ["The trade-offs that were found, each a guarantee and an estimated likely share:", *lines] * (
+        len(lines) > 1
+    )
 
 
 def fragility_warnings(scenario: Scenario, lower: float, advice: Advice) -> Iterator[str]:
@@ -83,9 +123,12 @@ def _remarks(solution: Result) -> Iterator[str]:
     advice = solution.advice
     if isinstance(product := solution.details.get("product_utility"), int | float):
         yield f"The paper's product formula gives {percent(product)}, which is not a guarantee."
+    yield from filter(None, (wary(solution), other_objective(solution)))
     if advice.seal:
         yield _seal(advice.seal._replace(closed_s=told(solution, advice.seal.closed_s)))
-    if advice.full_lower is not None and (advice.for_likely or solution.scenario.variation):
+    if advice.full_lower is not None and (
+        advice.for_likely or solution.scenario.variation or solution.objective in ("likely", "balanced")
+    ):
         yield f"A lottery that is chosen for its guarantee reaches {floored(advice.full_lower)}."
     elif advice.full_lower is not None:
         cut = f"The lottery was cut to {counted(len(solution.plans), 'plan')}"
@@ -97,8 +140,8 @@ def _remarks(solution: Result) -> Iterator[str]:
         yield f"Not needed: {listed}. {holds} without {'it' if len(names) == 1 else 'them'}."
     if advice.fragility:
         yield from _fragility(solution.scenario, advice.fragility)
-    elif solution.status == "interrupted" and advice.likely is None:
-        yield "The likely share and the cost of lateness were not worked out. Evaluate the result to get them."
+    elif solution.status == "interrupted" and solution.lower > NEGLIGIBLE:
+        yield "The cost of lateness was not worked out. Evaluate the result to get it."
     if advice.open_exits:
         yield _open_exits(solution, advice.open_exits)
     elif solution.best_route and solution.lower < 1 - NEGLIGIBLE:
@@ -109,7 +152,7 @@ def _remarks(solution: Result) -> Iterator[str]:
         yield _shortfall(solution, advice.shortfall)
     if practice := advice.practice:
         share = practice.likely if practice.lower < 1 - NEGLIGIBLE else None
-        likely = f", and catches {estimate(share)} of plausible escapes" if share else ""
+        likely = f", and catches {estimate(share)} of {escapes(solution)}" if share else ""
         yield f"Sending the nearest units to the nearest exits guarantees {percent(practice.lower)}{likely}."
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mlneigs.base.wording import NEGLIGIBLE, clock, counted, floored, percent
 from mlneigs.result.model import Result
 from mlneigs.result.posts import post_shares, posts_of
-from mlneigs.result.remarks import estimate, remarks, rings, some, told, when_times_vary
+from mlneigs.result.remarks import escapes, estimate, remarks, rings, some, told, trade_offs, when_times_vary
 from mlneigs.scenario.posts import MOTORWAY_DETECTION
 from mlneigs.strategies import Plan, Stay
 
@@ -21,7 +21,8 @@ def summarise(solution: Result) -> str:
         f"upper {solution.upper:.6g}, {solution.seconds:.2f} s."
     )
     opening, closing = [*headline(solution), *caveats(solution), *solution.source.warnings], [*solution.notes, facts]
-    blocks = [opening, *_lottery(solution), remarks(solution), when_times_vary(solution), rings(solution), closing]
+    blocks = [opening, *_lottery(solution), remarks(solution), trade_offs(solution), when_times_vary(solution)]
+    blocks += [rings(solution), closing]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -66,11 +67,30 @@ def caveats(solution: Result) -> list[str]:
 
 
 def likely(solution: Result) -> str:
-    """Give the likely share, unless capture is certain."""
-    if (share := solution.advice.likely) is None or solution.lower >= 1 - NEGLIGIBLE:
+    """Give the likely share, unless both it and the guarantee are certain."""
+    if (share := solution.advice.likely) is None or min(solution.lower, share.share + 0.005) >= 1 - NEGLIGIBLE:
         return ""
-    chosen = ", and the plan was chosen for that" if solution.advice.for_likely and share.share else ""
-    return f"If he does not know where the units are, it catches {estimate(share)} of plausible escapes{chosen}."
+    if is_too_late(solution):
+        within = " within the longest drive" if solution.scenario.longest_drive else ""
+        least = f"even {percent(solution.scenario.least_gain)}" if solution.scenario.least_gain else "any"
+        return f"It is too late for roadblocks: no post{within} would catch {least} of {escapes(solution)}."
+    fate = f"it catches {estimate(share)} of {escapes(solution)}"
+    if solution.scenario.is_street:
+        fate = f"{estimate(share)} of {escapes(solution)} are seen at a manned post"
+    if share.high < solution.lower and not solution.advice.own_escapes:
+        stop = "stop inside the ring, or " * bool(solution.advice.rings)
+        fate += f", which is less than the guarantee since some {stop}are faster than assumed, or meet late units"
+    elif solution.advice.for_likely and share.share:
+        fate += ", and the plan was chosen for that"
+    return f"If he does not know where the units are, {fate}."
+
+
+def is_too_late(solution: Result) -> bool:
+    """Say whether units were free for roadblocks, and none was worth posting."""
+    scenario = solution.scenario
+    has_units = sum(not unit.at_scene for unit in scenario.units) > scenario.reserve
+    has_posts = any(stays for plan in solution.plans for stays in plan.units)
+    return scenario.is_roadblocks and solution.advice.for_likely and has_units and not has_posts
 
 
 def proof(solution: Result) -> str:
@@ -107,9 +127,12 @@ def proof(solution: Result) -> str:
 
 def describe_plan(solution: Result, plan: Plan) -> list[str]:
     """Return a line for each unit: where it waits, and when. Those that a seal does not need are left out."""
-    describe = _roadblock if solution.scenario.is_roadblocks else _patrol
-    units = [(i, stays) for i, stays in enumerate(plan.units) if stays or not solution.advice.seal]
-    return [f"{solution.scenario.unit_name(i)}: {describe(solution, stays)}" for i, stays in units]
+    scenario, describe = solution.scenario, _roadblock if solution.scenario.is_roadblocks else _patrol
+    return [
+        f"{scenario.unit_name(index)}: {'goes to the scene' if unit.at_scene else describe(solution, stays)}"
+        for index, (unit, stays) in enumerate(zip(scenario.units, plan.units, strict=False))
+        if stays or unit.at_scene or not solution.advice.seal
+    ]
 
 
 def _lottery(solution: Result) -> list[list[str]]:

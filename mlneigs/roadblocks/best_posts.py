@@ -6,7 +6,7 @@ import numpy as np
 import pulp
 
 from mlneigs.base import work
-from mlneigs.base.arrays import Floats, Ints, Words
+from mlneigs.base.arrays import NEVER, Floats, Ints, Words
 from mlneigs.base.bitsets import include, is_subset
 from mlneigs.base.compiled import kernel, long, ordered
 from mlneigs.base.deadline import Deadline
@@ -36,6 +36,10 @@ class Choices:
                 problem += weighted_sum((variable, 1) for variable in own) <= 1
             for choice, route in np.argwhere(np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little")).tolist():
                 self.catchers[route].append(own[choice])
+        self.sent = [variable for (unit, _), variable in self.taken.items() if manning.ordered[unit] < 0]
+        """The variables of the units that have no order yet."""
+        if manning.most < NEVER and self.sent:
+            problem += weighted_sum((variable, 1) for variable in self.sent) <= manning.most
         work.add(len(manning.ordered) * (50_000 + 10 * len(routes.site)) + 2_000 * sum(map(len, self.catchers)))
 
     def meetings(self, route: int) -> Any:
@@ -56,19 +60,23 @@ class BestPosts(NamedTuple):
     """No plan catches more. It is what `posts` catches, unless time ran out."""
 
 
-def best_posts(manning: Manning, routes: RouteIndex, weights: Floats, deadline: Deadline) -> BestPosts:
+def best_posts(
+    manning: Manning, routes: RouteIndex, weights: Floats, deadline: Deadline, least: float = 0.0
+) -> BestPosts:
     """Solve the maximum coverage problem.
 
-    maximise   the sum of weight[route] * caught[route]
+    maximise   the sum of weight[route] * caught[route], less `least` for each unit that is sent
     such that  caught[route] <= 1, and <= the sum of taken[unit, post] over the posts that are manned when he passes
                the sum over posts of taken[unit, post] <= 1 for each unit, and each is 0 or 1
+               the sum of all taken[unit, post] leaves the reserve free
     """
     problem = pulp.LpProblem("best_posts", pulp.LpMinimize)
     choices, weights = Choices(problem, manning, routes), routes.by_level(weights)
     if not choices.taken:
         return BestPosts(manning.ordered, 0.0)
     caught = [problem.add_variable(f"caught{route}", 0, 1) for route in range(len(weights))]
-    problem += weighted_sum(zip(caught, (-_SCALE * weights).tolist(), strict=True))
+    costs = [(variable, _SCALE * least) for variable in choices.sent if least]
+    problem += weighted_sum([*zip(caught, (-_SCALE * weights).tolist(), strict=True), *costs])
     for route, variable in enumerate(caught):
         problem += variable <= choices.meetings(route)
     solved = minimise(problem, deadline=deadline)

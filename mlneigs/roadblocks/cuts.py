@@ -31,6 +31,8 @@ class Sector(NamedTuple):
     posts: Longs
     units: Longs
     chances: Floats
+    limited_share: Fraction | None = None
+    """The share, if the reserve keeps it lower than these units would make it."""
 
     @property
     def needs(self) -> Longs:
@@ -40,7 +42,8 @@ class Sector(NamedTuple):
     @property
     def share(self) -> Fraction:
         """The units for each post. It may be above 1."""
-        return Fraction(len(self.units), int(self.needs.sum()))
+        own = Fraction(len(self.units), int(self.needs.sum()))
+        return own if self.limited_share is None else self.limited_share
 
     @property
     def guarantee(self) -> float:
@@ -60,7 +63,7 @@ def sectors_of(able: Flags, chances: Floats | None = None) -> list[Sector]:
 
 def _split(able: Flags, whole: Sector) -> list[Sector]:
     """Offer every post the mean share. The posts that cannot all have it are the weaker part."""
-    (posts, units, chances), needs = whole, whole.needs
+    (posts, units, chances, _), needs = whole, whole.needs
     post, unit = np.nonzero(able[np.ix_(posts, units)])
     work.add(100_000)
     count, sink = len(posts), len(posts) + len(units)
@@ -72,6 +75,14 @@ def _split(able: Flags, whole: Sector) -> list[Sector]:
         return [whole]
     parts = (Sector(posts[part[:count]], units[part[count:sink]], chances[part[:count]]) for part in (weak, ~weak))
     return [sector for part in parts for sector in _split(able, part)]
+
+
+def _sparing_reserve(manning: Manning, posts: Ints, sectors: list[Sector]) -> list[Sector]:
+    """Make one sector of all, if together they could take more units than the reserve leaves."""
+    if sum(min(len(sector.posts), manning.movable[sector.units].sum()) for sector in sectors) <= manning.most:
+        return sectors
+    whole = Sector(np.arange(len(posts)), np.arange(len(manning.ordered)), manning.course.chance_at(posts))
+    return [whole._replace(limited_share=min(sectors[0].share, Fraction(manning.most, int(whole.needs.sum()))))]
 
 
 class Cut(NamedTuple):
@@ -89,6 +100,7 @@ class Cut(NamedTuple):
         due = manning.course.up_to(junctions).arrival[junctions]
         posts, due = junctions[due < NEVER], due[due < NEVER]
         sectors = sectors_of(manning.able(posts, due), manning.course.chance_at(posts))
+        sectors = _sparing_reserve(manning, posts, sectors)
         guarantees = [sector.guarantee for sector in sectors]
         shortage = sum(len(sector.posts) * (1 - held) ** 3 for sector, held in zip(sectors, guarantees, strict=True))
         return cls(posts, due, sectors, min(guarantees, default=1.0), round(shortage, 9))

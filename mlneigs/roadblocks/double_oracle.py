@@ -27,16 +27,12 @@ from mlneigs.roadblocks.tuning import GAIN, OracleTuning, Shares
 
 
 class RestrictedPosts(ABC):
-    """Both sides try a quick reply first. What is done when that is not enough is up to each use.
+    """Both sides try a quick reply first. What is done when that is not enough is up to each use."""
 
-    With `floors`, the routes to an exit that has one need only be caught that often. The value is the others'.
-    """
-
-    def __init__(self, manning: Manning, rng: np.random.Generator, lower: float, floors: Floats | None = None) -> None:
+    def __init__(self, manning: Manning, rng: np.random.Generator, master: Master) -> None:
         self.manning, self.known = manning, GrowingIndex(manning)
-        self._master, self._plans = Master(usual=round(lower)), Distinct[Ints](np.ndarray.tobytes)
+        self._master, self._plans = master, Distinct[Ints](np.ndarray.tobytes)
         self._posts = np.zeros((0, len(manning.ordered)), dtype=np.int32)
-        self._floors = np.full(manning.course.size, np.nan) if floors is None else floors
         self._rng = rng
 
     def rounds(self, deadline: Deadline) -> Iterator[Equilibrium]:
@@ -45,7 +41,7 @@ class RestrictedPosts(ABC):
             lottery = self.lottery(mix)
             plans, caught = self._quick_plans(mix)
             routes, least = self._quick_routes(lottery, mix.value)
-            if self._needs_exact_routes(bool(plans), bool(routes), least):
+            if not routes or self._may_be_best(lottery, least):
                 routes += self._exact_routes(lottery, mix.value, deadline)
             self.add_plans(plans or self._exact_plans(mix, caught, is_last=not routes))
             self.add_routes(routes)
@@ -58,20 +54,31 @@ class RestrictedPosts(ABC):
     def add_plans(self, plans: Iterable[Ints]) -> None:
         if new := self._plans.add(plans):
             self._posts = np.vstack((self._posts, *new))
-            self._master.add_plans(self.known.catches(self._posts[-len(new) :]))
+            added = self._posts[-len(new) :]
+            self._master.add_plans(self.known.catches(added), worth=self._worth(added))
 
     def add_routes(self, routes: Iterable[NumberedRoute]) -> None:
-        before = len(self.known.routes)
         if new := self.known.add(routes):
-            self._master.add_routes(new.catches(self._posts), self._floors_of(self.known.routes[before:]))
+            self._master.add_routes(new.catches(self._posts))
 
-    @abstractmethod
+    def _worth(self, plans: Ints) -> Floats:
+        """Return what each plan adds to the objective apart from the guarantee."""
+        return np.zeros(len(plans))
+
     def _exact_routes(self, lottery: Lottery, value: float, deadline: Deadline) -> list[NumberedRoute]:
-        """Return routes that are caught less often than they must be, if there are any."""
+        """Return routes that are caught less often than `value`, if there are any."""
+        found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes)
+        if found.best and self._may_be_best(lottery, found.best.probability):
+            self._offer(lottery, found.best)
+        return [route for route, caught in found.escapes if caught < value - GAIN]
 
     @abstractmethod
-    def _needs_exact_routes(self, has_plans: bool, has_routes: bool, least: float) -> bool:
-        """Decide by what the quick replies have found, and by the least that any route tried is caught."""
+    def _offer(self, lottery: Lottery, reply: Caught) -> None:
+        """Take the best lottery so far, with his exact reply to it."""
+
+    @abstractmethod
+    def _may_be_best(self, lottery: Lottery, least: float) -> bool:
+        """Say whether a lottery that catches some route only `least` often may still be the best so far."""
 
     def _exact_plans(self, mix: Equilibrium, caught: float, *, is_last: bool) -> list[Ints]:
         """Return a plan that the quick reply, which catches `caught`, has missed. `is_last` if he has no reply."""
@@ -86,8 +93,7 @@ class RestrictedPosts(ABC):
         starts = [manning.ordered, *self._posts[rng.choice(len(mix.plans), OracleTuning.starts - 1, p=mix.plans)]]
         found = np.array([index.reply(blurred, start, manning.movable, rng, 2 * len(start)) for start in starts])
         caught = index.catches(found) @ mix.routes[np.flatnonzero(weights)]
-        own = self._master.payoffs[mix.plans.argmax()] @ mix.routes  # Without floors, that is the value.
-        return list(found[caught > own + GAIN]), float(caught.max())
+        return list(found[caught > mix.value + GAIN]), float(caught.max())
 
     def _quick_routes(self, lottery: Lottery, value: float) -> tuple[list[NumberedRoute], float]:
         """Return routes that are caught less often than they must be, and the least that any route tried is caught."""
@@ -96,11 +102,8 @@ class RestrictedPosts(ABC):
         if not routes:
             return [], 1.0
         caught = lottery.shares @ RouteIndex.of(self.manning, routes).catches(lottery.posts)
-        short = np.flatnonzero(caught < np.nan_to_num(self._floors_of(routes), nan=value) - GAIN)
+        short = np.flatnonzero(caught < value - GAIN)
         return [routes[at] for at in short], float(caught.min())
-
-    def _floors_of(self, routes: list[NumberedRoute]) -> Floats:
-        return self._floors[[route.end for route in routes]]
 
 
 class RoadSearch(Stepwise):
@@ -172,15 +175,8 @@ class _Proving(RestrictedPosts):
 
     _best: BestRoadblocks
 
-    def _needs_exact_routes(self, has_plans: bool, has_routes: bool, least: float) -> bool:
-        """Even a lottery that is beaten may guarantee more than the best so far."""
-        return not has_routes or least > self._best.lower + GAIN
-
-    def _exact_routes(self, lottery: Lottery, value: float, deadline: Deadline) -> list[NumberedRoute]:
-        found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes)
-        if found.best and found.best.probability > self._best.lower:
-            self._offer(lottery, found.best)
-        return [route for route, caught in found.escapes if caught < value - GAIN]
+    def _may_be_best(self, lottery: Lottery, least: float) -> bool:
+        return least > self._best.lower + GAIN
 
     def _offer(self, lottery: Lottery, reply: Caught) -> None:
         self._best.offer_plans(lottery, reply)
@@ -188,7 +184,7 @@ class _Proving(RestrictedPosts):
 
 class _OnLegs(_Proving):
     def __init__(self, best: BestRoadblocks, rng: np.random.Generator, legs: Legs, start: Lottery) -> None:
-        super().__init__(legs.manning(best.manning), rng, best.lower)
+        super().__init__(legs.manning(best.manning), rng, Master(usual=round(best.lower)))
         self._best, self._legs, start = best, legs, Lottery(legs.inward(start.posts), start.shares)
         self.add_plans(start.posts)
         self.add_routes(self._quick_routes(start, 2.0)[0] or [legs.course.fastest_escape])
@@ -202,7 +198,7 @@ class _OnRoads(_Proving):
     """Here the police may use every junction, so their exact reply bounds the value."""
 
     def __init__(self, best: BestRoadblocks, rng: np.random.Generator) -> None:
-        super().__init__(best.manning, rng, best.lower)
+        super().__init__(best.manning, rng, Master(usual=round(best.lower)))
         self._best, self.exact_work = best, work.Tally()
         self.may_be_exact = True
         """Whether an exact reply that only lowers `upper` on the way can be afforded."""

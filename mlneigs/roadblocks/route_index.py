@@ -19,6 +19,20 @@ _BATCHES = 8
 """So many indexes are searched in turn before they are joined, which costs as much as making them all."""
 
 
+class PostCost(NamedTuple):
+    """The weight that a post must catch to be worth a unit. At the post that the unit has already, it is half."""
+
+    least: float = 0.0
+    homes: Ints | None = None
+
+    def of(self, posts: Ints) -> Floats:
+        """Return the cost of each unit's post, in one plan or in each."""
+        return np.where(posts < 0, 0, np.where(posts == self.homes, self.least / 2, self.least))
+
+
+FREE = PostCost()
+
+
 class RouteIndex(NamedTuple):
     """Routes as the kernels take them, with only the stops that some unit can reach in time.
 
@@ -40,28 +54,36 @@ class RouteIndex(NamedTuple):
     """When each unit (columns) can hold each site."""
     steps: Floats
     """The weight of each level."""
+    most: int
+    """As in `Manning`."""
+    movable: Flags
 
     @classmethod
     def of(cls, manning: Manning, routes: Sequence[NumberedRoute]) -> "RouteIndex":
         """Index one route or more."""
-        ends, stops = stacked([route.stops for route in routes])
-        route = np.repeat(np.arange(len(routes), dtype=np.int32), np.diff(ends))
+        return cls.of_stops(manning, *stacked([route.stops for route in routes]))
+
+    @classmethod
+    def of_stops(cls, manning: Manning, ends: Ints, stops: Ints) -> "RouteIndex":
+        """Index routes whose stops are stacked."""
+        count = len(ends) - 1
+        route = np.repeat(np.arange(count, dtype=np.int32), np.diff(ends))
         keep = in_time(manning.soonest[stops[:, 0]], stops[:, 1])
         route, where, tick = route[keep], stops[keep, 0], stops[keep, 1]
         steps = [1.0]
         if manning.course.chance is not None and len(where):
             counts, steps = map(list, zip(*levels(manning.course.chance[where]), strict=True))
             level, stop = np.nonzero(counts)
-            route, where, tick = (route[stop] + level * len(routes)).astype(np.int32), where[stop], tick[stop]
-        work.add(100_000 + 15 * manning.course.size + 1_000 * len(routes) + 80 * len(stops))
+            route, where, tick = (route[stop] + level * count).astype(np.int32), where[stop], tick[stop]
+        work.add(100_000 + 15 * manning.course.size + 200 * count + 80 * len(stops))
         visits = np.bincount(where, minlength=manning.course.size + 1)
         junction = np.flatnonzero(visits).astype(np.int32)
         site_of = np.where(visits > 0, np.cumsum(visits > 0) - 1, -1).astype(np.int32)
-        first = np.searchsorted(route, np.arange(len(routes) * len(steps) + 1)).astype(np.int32)
+        first = np.searchsorted(route, np.arange(count * len(steps) + 1)).astype(np.int32)
         site_first = np.concatenate(([0], np.cumsum(visits[junction])), dtype=np.int32)
         by_site = np.argsort(where, kind="stable").astype(np.int32)
-        ticks = manning.ticks[junction]
-        return cls(first, route, site_of[where], tick, site_first, by_site, junction, site_of, ticks, np.array(steps))
+        units = manning.ticks[junction], np.array(steps), manning.most, manning.movable
+        return cls(first, route, site_of[where], tick, site_first, by_site, junction, site_of, *units)
 
     def by_level(self, weights: Floats) -> Floats:
         """Share out the routes' weights over their levels."""
@@ -78,15 +100,32 @@ class RouteIndex(NamedTuple):
         work.add(20_000 + len(self.site) * self.ticks.shape[1])
         return _gains(self, np.ceil(self.by_level(weights) * _WHOLE).astype(np.int64)) / _WHOLE
 
-    def reply(self, weights: Floats, posts: Ints, moves: Flags, rng: np.random.Generator, shakes: int) -> Ints:
+    def own_gains(self, weights: Floats, posts: Ints) -> Floats:
+        """Return the weight that each unit (columns) would catch at each unit's post (rows), and no other post does."""
+        sites, weights = self.site_of[posts], self.by_level(weights)
+        met, gains = _meetings(self, sites[None])[0], np.zeros((len(posts), len(posts)))
+        for unit in np.flatnonzero(sites >= 0):
+            stops = self.by_site[self.site_first[sites[unit]] : self.site_first[sites[unit] + 1]]
+            able, routes = in_time(self.ticks[sites[unit]], self.tick[stops, None]), self.route[stops]
+            gains[unit] = (weights[routes] * (met[routes] == able[:, unit])) @ able
+            work.add(30_000 + 5 * able.size)
+        return gains
+
+    def reply(
+        self, weights: Floats, posts: Ints, moves: Flags, rng: np.random.Generator, shakes: int, cost: PostCost = FREE
+    ) -> Ints:
         """Return a plan that catches no less weight than `posts`, by local search. Only the units in `moves` change.
 
-        A unit that would add nothing gets no post.
+        A unit that would add no more than its post's cost gets no post.
         """
-        whole = np.ceil(self.by_level(weights) / (weights.sum() or 1) * _WHOLE).astype(np.int64)
+        scale = _WHOLE / (weights.sum() or 1)
+        whole = np.ceil(self.by_level(weights) * scale).astype(np.int64)
         sites, movers = self.site_of[posts], rng.permutation(np.flatnonzero(moves))
+        homes = np.full_like(sites, -1) if cost.homes is None else self.site_of[cost.homes]
+        spare = self.most - int(np.count_nonzero(self.movable & np.where(moves, sites >= 0, posts >= 0)))
         if len(movers):
-            work.add(300_000 + _improve(self, whole, sites, movers, rng.choice(movers, (shakes, 3))))
+            terms = _Terms(int(cost.least * scale), homes, np.array([spare]))
+            work.add(300_000 + _improve(self, whole, terms, sites, movers, rng.choice(movers, (shakes, 3))))
         return np.where(moves, np.append(self.junction, np.int32(-1))[sites], posts)
 
 
@@ -146,9 +185,19 @@ def _gains(routes: RouteIndex, weights: Longs) -> Longs:
     return gains
 
 
+class _Terms(NamedTuple):
+    """A `PostCost` in whole weights and sites."""
+
+    least: int
+    homes: Ints
+    spare: Longs
+    """Its one entry says how many more units may get a post."""
+
+
 class _Placing(NamedTuple):
     """The state of the local search."""
 
+    terms: _Terms
     sites: Ints
     weights: Longs
     met: Ints
@@ -160,11 +209,18 @@ class _Placing(NamedTuple):
 
 
 @helper
+def _cost(terms: _Terms, unit: int, site: int) -> int:
+    return terms.least // 2 if site == terms.homes[unit] else terms.least
+
+
+@helper
 def _count(routes: RouteIndex, state: _Placing, unit: int, by: int) -> int:
     """Count a unit's meetings at its site (`by` 1), or take them back (-1). Return the weight gained."""
-    site, gained = state.sites[unit], 0
+    site = state.sites[unit]
     if site < 0:
         return 0
+    gained = -by * _cost(state.terms, unit, long(site))
+    state.terms.spare[0] -= by
     for stop in routes.by_site[routes.site_first[site] : routes.site_first[site + 1]]:
         route = routes.route[stop]
         if state.weights[route] and in_time(routes.ticks[site, unit], routes.tick[stop]):
@@ -186,11 +242,11 @@ def _move(routes: RouteIndex, state: _Placing, unit: int, site: int) -> int:
 
 
 @helper
-def _best_site(routes: RouteIndex, gains: Longs, unit: int) -> int:
+def _best_site(routes: RouteIndex, state: _Placing, unit: int) -> int:
     """Return where a unit gains most, of equals the nearest, or -1."""
     best, most = -1, 0
-    for site in range(len(gains)):
-        gain = gains[site, unit]
+    for site in range(len(state.gains) if state.terms.spare[0] > 0 else 0):
+        gain = state.gains[site, unit] - _cost(state.terms, unit, site)
         if gain > most or (gain == most > 0 and routes.ticks[site, unit] < routes.ticks[best, unit]):
             best, most = site, gain
     return best
@@ -204,18 +260,19 @@ def _descend(routes: RouteIndex, state: _Placing, movers: Longs) -> int:
         gained, moves = 0, moves + len(movers)
         for unit in movers:
             gained += _move(routes, state, unit, long(-1))
-            gained += _move(routes, state, unit, _best_site(routes, state.gains, unit))
+            gained += _move(routes, state, unit, _best_site(routes, state, unit))
     return moves
 
 
 @kernel
-def _improve(routes: RouteIndex, weights: Longs, sites: Ints, movers: Longs, shakes: Longs) -> int:
+def _improve(routes: RouteIndex, weights: Longs, terms: _Terms, sites: Ints, movers: Longs, shakes: Longs) -> int:
     """Descend. Then lift each row of `shakes` at once, keep the result unless it loses, and descend again.
 
     Return the work.
     """
     met = _meetings(routes, sites.reshape(1, -1))[0]
-    state = _Placing(sites, weights, met, np.zeros(routes.ticks.shape, dtype=np.int64), np.zeros(1, dtype=np.int64))
+    gains = np.zeros(routes.ticks.shape, dtype=np.int64)
+    state = _Placing(terms, sites, weights, met, gains, np.zeros(1, dtype=np.int64))
     for route in range(len(weights)):
         if weights[route] and not met[route]:
             _credit(routes, route, weights[route], state.gains)
@@ -228,7 +285,7 @@ def _improve(routes: RouteIndex, weights: Longs, sites: Ints, movers: Longs, sha
             gained += _move(routes, state, unit, long(-1))
         for unit in units:
             if sites[unit] < 0:
-                gained += _move(routes, state, unit, _best_site(routes, state.gains, unit))
+                gained += _move(routes, state, unit, _best_site(routes, state, unit))
         if gained < 0:
             for unit in units:
                 _move(routes, state, unit, long(before[unit]))

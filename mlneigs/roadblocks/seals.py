@@ -48,7 +48,7 @@ class Seals:
     def offer(self, posts: Ints) -> bool:
         """Keep a plan if it is a seal and no worse. Say whether it is better in what is preferred."""
         tree = self.manning.past(posts)
-        if self.manning.course.way_out(tree):
+        if self.manning.course.way_out(tree) or not self.manning.allows(posts):
             return False
         before, measures = self.best, self._measured(posts, tree)
         if self._rank(measures) <= self._rank(self.measures):

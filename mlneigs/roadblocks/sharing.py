@@ -38,8 +38,12 @@ def shared_out(manning: Manning, cut: Cut, *, plans: int | None = None) -> Lotte
             share = Fraction(math.floor(share * plans), plans)
         if share:
             held = np.minimum(share.numerator * sector.needs, share.denominator)
-            counts = _counts(effort[np.ix_(sector.posts, sector.units)], held, share.denominator)
-            turns = _turns(counts, share.denominator)
+            own = effort[np.ix_(sector.posts, sector.units)]
+            if sector.limited_share is not None:  # The units in reserve hold further posts, in every plan.
+                reserve = int(manning.movable.sum()) - manning.most
+                own = np.vstack((own, np.tile(np.where(manning.movable, 1.0, np.inf), (reserve, 1))))
+                held = np.append(held, [share.denominator] * reserve)
+            turns = _turns(_counts(own, held, share.denominator), share.denominator, len(sector.posts))
             by_sector.append([(size, sector.posts[posts], sector.units[units]) for size, posts, units in turns])
     return _side_by_side(manning, cut, by_sector)
 
@@ -106,9 +110,9 @@ def _counts(effort: Floats, held: Longs, plans: int) -> Longs:
     return counts
 
 
-def _turns(counts: Longs, plans: int) -> _Turns:
+def _turns(counts: Longs, plans: int, real_posts: int) -> _Turns:
     """Split the counts into assignments (Birkhoff). Padded to a square with equal sums, they always hold one."""
-    posts, units = counts.shape
+    units = counts.shape[1]
     square = np.block([[counts, np.diag(plans - counts.sum(axis=1))], [np.diag(plans - counts.sum(axis=0)), counts.T]])
     turns: _Turns = []
     while square.any():
@@ -116,7 +120,7 @@ def _turns(counts: Longs, plans: int) -> _Turns:
         work.add(30_000 + 30 * square.size)
         size = int(square[rows, columns].min())
         square[rows, columns] -= size
-        held = np.flatnonzero(columns[:posts] < units)
+        held = np.flatnonzero(columns[:real_posts] < units)
         turns.append((Fraction(size, plans), held, columns[held]))
     return turns
 

@@ -50,6 +50,7 @@ def compile_kernels() -> None:
     """Run every kernel of roadblocks and of the advice on a tiny game, before any clock starts."""
     game, rng = tiny_game(), np.random.default_rng(0)
     manning, lottery = game.manning, Lottery.certain(game.exits[:1])
+    game.attacker_tree.paths_to(game.exits, game.is_exit)
     Cutter(manning).cheapest()
     lottery.weakest(manning, FOREVER)
     index = RouteIndex.of(manning, [game.fastest_escape, *lottery.detours(manning, rng, 1, below=1)])

@@ -112,12 +112,10 @@ class PolishTuning:
     """For what is done to a lottery once its guarantee is fixed."""
 
     work = SECOND // 2
-    """For each of the two searches that only choose among equals. Unlike a time, it gives repeatable results."""
-    worth = 0.02
-    """A smaller rise at the other exits is not worth the further plans that it takes."""
-    detours = 60
-    """Routes against each plan by which idle units are posted: a few for each gap that it leaves."""
+    """For the search for time to spare, which only chooses among equals. Unlike a time, it gives repeatable results."""
+    detours = 3
+    """Routes for each post by which it is tried whether the guarantee needs it."""
+    weakest_routes = 60
+    """Routes against each plan by which free units are posted: a few for each gap that it leaves."""
     steepness = 8
     """A route then weighs exp(-steepness * how often it is caught), so the weakest come first."""
-    slower = (1, 1.5, 3, float("inf"))
-    """A unit that is too late for all those routes is posted against an attacker who takes this many times as long."""

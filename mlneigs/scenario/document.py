@@ -23,13 +23,17 @@ _TOP_KEYS = (
 )
 _TRAFFIC = {"traffic": None, "crime_time": None, "police_jam": 1, "attacker_jam": 1, "variation": 0}
 """The keys about traffic, with their defaults."""
+LEAST_GAIN = 0.01
+ORDER_KEYS = {"informed": None, "scene": 0, "reserve": 0, "longest_drive": None, "least_gain": LEAST_GAIN}
+"""The keys about the units' orders, with their defaults."""
+_DEFAULTS = {**_TRAFFIC, **ORDER_KEYS}
 _UNCHANGED = {field.name: field.default for field in dataclass_fields(RoadChange)}
 
 
 def values_of(document: object, file: Path | None = None) -> dict[str, Any]:
     """Return the fields of a scenario. Only one that comes from a `file` may refer to tables."""
     with fields.inside(file):
-        top = fields.table(document, "the scenario", (*_TOP_KEYS, *_TRAFFIC))
+        top = fields.table(document, "the scenario", (*_TOP_KEYS, *_DEFAULTS))
         if "attacker" not in top:
             raise InputError("the [attacker] table is missing. Add it, with the start of the escape.")
         attacker = _driver(top["attacker"], "[attacker]", ("start", "speed", "waits", "wrong_way", "heading"))
@@ -50,7 +54,7 @@ def values_of(document: object, file: Path | None = None) -> dict[str, Any]:
             "detection": top.get("detection", ()),
             "margin": top.get("margin", 0),
             "posts": posts_from(top.get("posts"), file and file.parent),
-            **{key: top.get(key, default) for key, default in _TRAFFIC.items()},
+            **{key: top.get(key, default) for key, default in _DEFAULTS.items()},
             "file": file,
         }
 
@@ -65,7 +69,7 @@ def document_of(values: Mapping[str, Any]) -> dict[str, Any]:
         "horizon": _plain(values["horizon"]),
         "tick": _plain(values["tick"]),
         "margin": f"{_decimal(margin)}s+{_decimal(percent)}%" if percent else margin or None,
-        **{key: _plain(values[key]) for key, default in _TRAFFIC.items() if values[key] != default},
+        **{key: _plain(values[key]) for key, default in _DEFAULTS.items() if values[key] != default},
         "exits": {"radius_m": _plain(exits.radius_m)} if isinstance(exits, Ring) else _plain(exits),
         "posts": _plain(values["posts"]),
         "attacker": _given(values["attacker"]),
@@ -100,7 +104,9 @@ def posts_from(value: Any, folder: Path | None) -> Any:
 
 
 def _given(part: object) -> dict[str, Any]:
-    return {key: _plain(value) for key, value in vars(part).items() if value not in ("", None, ())}
+    return {
+        key: _plain(value) for key, value in vars(part).items() if value not in ("", None, ()) and value is not False
+    }
 
 
 def _plain(value: object) -> Any:
@@ -134,7 +140,7 @@ def _tables(top: Mapping[str, Any], key: str) -> list[tuple[int, Any]]:
 
 def _section(value: object, what: str, keys: tuple[str, ...]) -> Mapping[str, Any]:
     if isinstance(value, Mapping) and (
-        strays := [key for key in (*_TOP_KEYS, *_TRAFFIC) if key in value and key not in keys]
+        strays := [key for key in (*_TOP_KEYS, *_DEFAULTS) if key in value and key not in keys]
     ):
         raise InputError(f'{what} has the unknown key "{strays[0]}". Move that line above the first [table].')
     return fields.table(value, what, keys)
@@ -154,7 +160,7 @@ def _units(top: Mapping[str, Any], file: Path | None) -> TableUnits:
             fields.refuse(table, "units", "Only a scenario file can name a table. List the units.")
         path = file.parent / table.replace("\\", "/")
         return read_cars(path, codes=top.get("codes"), max_fix_age=top.get("max_fix_age"))
-    keys = ("name", "start", "speed", "delay", "post", "heading")
+    keys = ("name", "start", "speed", "delay", "post", "heading", "at_scene")
     return tuple(Unit(**_driver(unit, f"unit {number}", keys)) for number, unit in _tables(top, "units")), None, None
 
 

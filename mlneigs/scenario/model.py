@@ -13,8 +13,8 @@ import tomli_w
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs.base.files import parse_toml, read_text, write_text
-from mlneigs.base.limits import MAX_TICKS
-from mlneigs.scenario.document import document_of, values_of
+from mlneigs.base.limits import MAX_TICKS, MAX_UNITS
+from mlneigs.scenario.document import LEAST_GAIN, ORDER_KEYS, document_of, values_of
 from mlneigs.scenario.fixes import Fixes
 from mlneigs.scenario.moments import local
 from mlneigs.scenario.parts import (
@@ -78,6 +78,16 @@ class Scenario:
     """None means map rules, except in a response."""
     detection: Mapping[str, float] | tuple[tuple[str, float], ...] = ()
     """The chance that a post notices him, by road class. It is kept as sorted pairs."""
+    informed: float | None = None
+    """For the balanced objective, the share of offenders who know the lottery. None means a half."""
+    scene: int = 0
+    """How many units go to the crime: those that are there soonest."""
+    reserve: int = 0
+    """The least number of units that stay free in every plan."""
+    longest_drive: float | None = None
+    """No unit is sent to a post that is further away than this."""
+    least_gain: float = LEAST_GAIN
+    """What a post must add to the likely share, unless the guarantee needs it."""
     profile: "Traffic | None" = field(default=None, compare=False)
     """The times that `traffic` names, once they have been read."""
     table_warnings: tuple[str, ...] | None = field(default=None, compare=False)
@@ -103,6 +113,7 @@ class Scenario:
             set_fields(self, margin=margin, margin_percent=percent)
             set_fields(self, posts=checked_posts(self.posts), detection=checked_detection(self.detection))
             self._check_traffic()
+            self._check_orders()
             self._check_tactic()
             if self.network is not None and (not fields.text(self.network, "network").strip() or "\0" in self.network):
                 fields.refuse(self.network, "network", "Give a file, or the name of a stored network.")
@@ -117,6 +128,17 @@ class Scenario:
         for key in ("police_jam", "attacker_jam", "variation"):
             set_fields(self, **{key: fields.part(getattr(self, key), key)})
 
+    def _check_orders(self) -> None:
+        if self.informed is not None:
+            set_fields(self, informed=fields.part(self.informed, "informed"))
+        if self.longest_drive is not None:
+            set_fields(self, longest_drive=_positive_duration(self.longest_drive, "longest_drive"))
+        for key in ("scene", "reserve"):
+            set_fields(self, **{key: fields.whole(getattr(self, key), key, 0, MAX_UNITS)})
+        set_fields(self, least_gain=fields.part(self.least_gain, "least_gain"))
+        if self.variation and self.reserve:
+            raise InputError("variation cannot plan with a reserve. Keep one of them, or leave those units out.")
+
     def _check_tactic(self) -> None:
         if self.tactic is not None:
             fields.choice(self.tactic, "tactic", get_args(Tactic))
@@ -129,6 +151,8 @@ class Scenario:
         if self.is_street or self.detection:
             rule = "street rules are" if self.is_street else "detection is"
             raise InputError(f'{rule} for roadblocks, and the tactic is patrols. Add tactic = "roadblocks".')
+        if self._order_keys:
+            raise InputError(f'{self._order_keys[0]} is for roadblocks. Add tactic = "roadblocks", or drop it.')
         if self.margin_percent:
             raise InputError('a margin in percent is for roadblocks. Add tactic = "roadblocks", or give seconds alone.')
         if self.variation:
@@ -206,9 +230,17 @@ class Scenario:
         return self.rules == "street"
 
     @property
+    def _order_keys(self) -> list[str]:
+        """The keys about the units' orders that are in use."""
+        keys = [key for key, default in ORDER_KEYS.items() if getattr(self, key) != default]
+        return keys + ["at_scene"] * any(unit.at_scene for unit in self.units)
+
+    @property
     def format(self) -> int:
         """The oldest format of results and sweeps that knows all the rules that this scenario uses."""
-        if self.is_street or self.detection or self.margin_percent:
+        if self.is_street or self.detection or self.margin_percent or self._order_keys:
+            return 3
+        if self.attacker.heading is not None:
             return 3
         rules = (self.is_roadblocks, self.margin, self.attacker.wrong_way, self.traffic, self.crime_time)
         return 2 if any(rules) or self.exits == Ring("auto") else 1
@@ -220,6 +252,11 @@ class Scenario:
     def first_tick(self, unit: Unit) -> int:
         """Return the tick at which `unit` appears, or the one after the last if it never does."""
         return math.ceil(min((unit.delay + self.margin) / self.tick - ROUNDING_SLACK, self.last_tick + 1))
+
+    def last_arrival(self, unit: Unit) -> int:
+        """Return the last tick at which the longest drive lets `unit` arrive at a post."""
+        seconds = (self.longest_drive or math.inf) * (1 + self.margin_percent / 100)
+        return math.floor(min(self.first_tick(unit) + seconds / self.tick + ROUNDING_SLACK, self.last_tick))
 
     def planned_speed(self, unit: Unit) -> float:
         """Return the speed factor that `unit` has in the game, where the margin's percent slows it."""

@@ -58,7 +58,7 @@ class Attacker:
     wrong_way: float | None = None
     """The factor of his speed at which he may drive one-way roads backwards."""
     heading: float | None = None
-    """Under street rules, the direction in which he was seen to leave, in degrees from north."""
+    """The direction in which he was seen to leave, in degrees from north."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,8 @@ class Unit:
     """Under roadblocks, the post that the unit has been ordered to already."""
     heading: float | None = None
     """Under street rules, the direction in which it drives, in degrees from north. It tells which road it is on."""
+    at_scene: bool = False
+    """Under roadblocks, whether it goes to the crime. It then holds no post."""
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,8 @@ def checked_units(units: object) -> tuple[Unit, ...]:
 def _checked_unit(unit: Unit, what: str) -> Unit:
     if not isinstance(unit, Unit):
         fields.refuse(unit, what, "Give a Unit.")
+    if fields.flag(unit.at_scene, f"at_scene of {what}") and unit.post is not None:
+        raise InputError(f"{what} has a post, and goes to the scene too. Keep one of them.")
     return Unit(
         checked_place(unit.start, f"the start of {what}"),
         fields.number(unit.speed, f"the speed of {what}", above=0),
@@ -151,6 +155,7 @@ def _checked_unit(unit: Unit, what: str) -> Unit:
         fields.text(unit.name, f"the name of {what}"),
         None if unit.post is None else checked_place(unit.post, f"the post of {what}"),
         None if unit.heading is None else fields.heading(unit.heading, f"the heading of {what}"),
+        unit.at_scene,
     )
 
 

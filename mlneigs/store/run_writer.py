@@ -14,6 +14,7 @@ from mlneigs.network import Network
 from mlneigs.network.zones import name_of
 from mlneigs.result.building import recorded_source
 from mlneigs.scenario import ENDLESS, Scenario
+from mlneigs.scenario.document import ORDER_KEYS
 from mlneigs.scenario.posts import chances_of
 from mlneigs.solution import Solution
 from mlneigs.store import drafts
@@ -145,10 +146,12 @@ def run_properties(solution: Solution) -> dict[str, Any]:
         "time_limit": solution.time_limit,
         "effort": solution.effort,
         "max_plans": solution.max_plans,
+        "objective": solution.objective,
         "best_junctions": best and [stop.junction for stop in best.stops],
         "best_ticks": best and [stop.tick for stop in best.stops],
         "ring_m": solution.ring_m,
         "likely": solution.advice.likely and float(solution.advice.likely.share),
+        "wary": solution.advice.wary,
         **_setting(solution.scenario, solution.source.fingerprint),
     }
 
@@ -166,6 +169,7 @@ def _setting(scenario: Scenario, fingerprint: str | None) -> dict[str, Any]:
         "last_tick": None if scenario.horizon is None else scenario.last_tick,
         "margin": scenario.margin or None,
         "margin_percent": scenario.margin_percent or None,
+        **{key: getattr(scenario, key) for key, default in ORDER_KEYS.items() if getattr(scenario, key) != default},
         "wrong_way": scenario.attacker.wrong_way,
         "traffic": scenario.traffic,
         "traffic_fingerprint": scenario.profile and scenario.profile.fingerprint,

@@ -16,7 +16,7 @@ from mlneigs.strategies import Plan
 from mlneigs.verification.capture import Guards
 from mlneigs.verification.lower import check_lower, weakest_escape
 from mlneigs.verification.moves import plan_faults, route_faults
-from mlneigs.verification.rules import Rules, with_solved_exits, with_solved_traffic
+from mlneigs.verification.rules import Rules, with_solved_exits, with_solved_scene, with_solved_traffic
 from mlneigs.verification.upper_patrols import check_patrols_upper
 from mlneigs.verification.upper_roadblocks import check_roadblocks_upper
 from mlneigs.verification.verdict import TOLERANCE, Check, UncheckedError, Verdict
@@ -53,6 +53,7 @@ def verify(
     with fields.inside(scenario.file):
         scenario, notes = with_solved_exits(network, scenario, solution)
         scenario, traffic_notes = with_solved_traffic(network, scenario, solution)
+        scenario, scene_notes = with_solved_scene(scenario, solution)
     rules = Rules(network, scenario)
     plan_checks = _findings("plans", _all_plan_faults(rules, solution), "every move is legal and the lottery adds up")
     route_checks = _findings("routes", route_faults(rules, solution.routes, solution.best_route), "every move is legal")
@@ -64,7 +65,7 @@ def verify(
         for part, bound in (("lower", solution.lower), ("upper", solution.upper)):
             faults = [] if abs(bound - 1) <= TOLERANCE else [f"it is {bound:.6g}, but without a route the value is 1"]
             checks += _findings(part, faults, "no route reaches an exit in time")
-    notes = (*network.source.warnings, *notes, *traffic_notes)
+    notes = (*network.source.warnings, *notes, *traffic_notes, *scene_notes)
     if any(check.finding == "wrong" for check in checks):
         notes = (*notes, *_other_scenario(rules, solution))
     return Verdict(tuple(checks), roads_changed=network.has_changed_since(solution.source), notes=notes)

@@ -20,6 +20,9 @@ def plan_faults(rules: Rules, plans: Sequence[Plan]) -> Iterator[str]:
         if len(plan.units) != len(units):
             yield f"plan {number} moves {len(plan.units)} units, but the scenario has {len(units)}"
             continue
+        posted = sum(bool(stays) and unit.post is None for unit, stays in zip(units, plan.units, strict=True))
+        if rules.scenario.reserve and posted > rules.most_posted:
+            yield f"plan {number} leaves fewer units free than the reserve of {rules.scenario.reserve}"
         for index, (unit, stays) in enumerate(zip(units, plan.units, strict=True), 1):
             if (index, stays) in checked:
                 continue
@@ -85,7 +88,9 @@ def _roadblock_faults(rules: Rules, unit: Unit, stays: Sequence[Stay]) -> Iterat
         yield f'leaves its post "{post.junction}" at tick {post.t_out}, but a roadblock is held to the end'
     if not rules.may_hold(unit)[rules.numbers[post.junction]]:
         why = "where the scenario allows no post" if unit.post is None else f'but is ordered to "{unit.post}"'
-        yield f'holds "{post.junction}", {why}'
+        yield f'holds "{post.junction}", {"but goes to the scene" if unit.at_scene else why}'
+    if post.t_in > rules.last_arrival(unit):
+        yield f'holds "{post.junction}", which is further than the longest drive'
 
 
 def _attacker_faults(rules: Rules, route: Route) -> Iterator[str]:

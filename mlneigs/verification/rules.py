@@ -88,12 +88,28 @@ class Rules:
 
     def may_hold(self, unit: Unit) -> Flags:
         """Mark the junctions that may be a unit's post."""
-        return self._allowed if unit.post is None else np.arange(len(self.ids)) == self.numbers[str(unit.post)]
+        if unit.post is not None:
+            return np.arange(len(self.ids)) == self.numbers[str(unit.post)]
+        return np.zeros_like(self._allowed) if unit.at_scene else self._allowed
+
+    def last_arrival(self, unit: Unit) -> int:
+        """Return the last tick at which a unit may arrive at its post."""
+        scenario = self.scenario
+        if scenario.longest_drive is None or unit.post is not None:
+            return self.last_tick
+        ticks = scenario.longest_drive * (1 + scenario.margin_percent / 100) / scenario.tick
+        return math.floor(min(self.start_of(unit).tick + ticks + _SLACK, self.last_tick))
+
+    @property
+    def most_posted(self) -> int:
+        """How many of the units that have no order may get a post."""
+        free = sum(unit.post is None and not unit.at_scene for unit in self.scenario.units)
+        return max(0, free - self.scenario.reserve)
 
     def post_ticks(self, unit: Unit) -> Longs:
         """Return the first tick at which a unit can hold each junction, or `UNREACHED` where it cannot or may not."""
         ticks = self.arrivals(unit)
-        return np.where(self.may_hold(unit) & (ticks <= self.last_tick), ticks, UNREACHED)
+        return np.where(self.may_hold(unit) & (ticks <= self.last_arrival(unit)), ticks, UNREACHED)
 
     @cached_property
     def course(self) -> EscapeRoads:
@@ -141,6 +157,19 @@ def with_solved_traffic(network: Network, scenario: Scenario, solution: Result) 
         return present, ()
     note = f'Traffic "{scenario.traffic}" {fate}. The result is checked on the times that it records.'
     return scenario.with_traffic(solved.profile), (note,)
+
+
+def with_solved_scene(scenario: Scenario, solution: Result) -> tuple[Scenario, tuple[str, ...]]:
+    """Return the scenario in which the units that the result sends to the crime go there, as many as it asks for."""
+    recorded = zip(scenario.units, solution.scenario.units, strict=False)
+    sent = [index for index, (own, solved) in enumerate(recorded) if solved.at_scene and own.post is None]
+    sent = [index for index in sent if not scenario.units[index].at_scene]
+    if not (sent := sent[: max(0, scenario.scene - sum(unit.at_scene for unit in scenario.units))]):
+        return scenario, ()
+    units = tuple(replace(unit, at_scene=True) if index in sent else unit for index, unit in enumerate(scenario.units))
+    return replace(scenario, units=units), (
+        "The units at the scene are the result's. That they are soonest is not checked.",
+    )
 
 
 def with_solved_exits(network: Network, scenario: Scenario, solution: Result) -> tuple[Scenario, tuple[str, ...]]:

@@ -58,6 +58,7 @@ def dispatch(
         if page is None and record.roads_have_changed(store):
             orders = replace(orders, warnings=(ROADS_CHANGED, *orders.warnings))
         orders = replace(orders, warnings=(*warnings, *orders.warnings))
+        orders = orders if last else orders.as_of()
         with paused():
             printing.show(orders := _with_record(orders, record, printing, is_new=not last))
             if page:
@@ -77,7 +78,7 @@ def _from_file(file: str, seed: int | None, last: bool, printing: OrderOptions, 
     orders = _orders(solution, network, before if last and before is not None else draw_plan(solution, seed=seed))
     if not last and before is not None and len(solution.plans) > 1:
         orders = _drawn_before(orders, f"Plan {before + 1} of this run has been drawn before.", printing)
-    scenario = solution.scenario.file
+    orders, scenario = orders if last else orders.as_of(), solution.scenario.file
     origin = f"From the result file {file}{f', of the scenario {scenario.name}' if scenario else ''}."
     with paused():
         printing.show(orders := replace(orders, header=(*orders.header, origin)))

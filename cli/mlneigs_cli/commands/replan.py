@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,7 +53,7 @@ def replan(
 ) -> None:
     """He has been seen: solve from there, change as few orders as the best guarantee allows, and mark them."""
     fields.duration(at, "--at")
-    ago_s, search = fields.duration(ago, "--ago"), search_options.checked()
+    now, ago_s, search = datetime.now(UTC), fields.duration(ago, "--ago"), search_options.checked()
     saver = response.saver(printing)
     with progress() as observer:
         from mlneigs.responding import replanning
@@ -79,6 +80,7 @@ def replan(
             ago=ago_s,
             ring=None if ring is None else ring_from(ring),
             afresh=afresh,
+            now=now,
             search=search,
             observer=observer,
         )
