@@ -35,13 +35,13 @@ class DriverKind(NamedTuple):
 
 
 class EscapeTuning:
-    kinds = (DriverKind(0.6, 1, 1.5, 20), DriverKind(0.2, 1.5, 1, 20), DriverKind(0.2, 1, 1, 1))
+    kinds = (DriverKind(0.7, 1, 1.5, 20), DriverKind(0.15, 1.3, 1, 20), DriverKind(0.15, 1, 1, 1))
     """He keeps to main roads, takes back streets, or ignores signs."""
     street_error, road_error = 0.3, 0.4
     """The deviations of the logarithms of the factors by which he misjudges a whole street, and each road of it."""
-    his_time, his_spread, their_spread = 1.15, 0.3, 0.25
+    his_time, his_spread, their_spread = 1.25, 0.3, 0.25
     """His median time over the stated one, and the deviations of the logarithms of his time and of the units'."""
-    nearest_m, farthest, thinning = 3000, 4, 3.5
+    nearest_m, farthest, thinning = 3000, 4, 3
     """A destination is this far away, or up to so many times that. Its weight falls with this power of its distance."""
     way_out = 100
     """A main road off the map is as likely a destination as this many junctions."""

@@ -5,6 +5,7 @@ import numpy as np
 from mlneigs.advice.escapes import Escapes
 from mlneigs.base.arrays import NEVER, Floats, Ints
 from mlneigs.base.assignment import linear_sum_assignment
+from mlneigs.base.budget import Budget
 from mlneigs.base.deadline import Deadline
 from mlneigs.game import Manning
 from mlneigs.game.capture import in_time
@@ -17,8 +18,8 @@ from mlneigs.roadblocks.tuning import GAIN, CutTuning
 class LikelyTuning:
     starts, shakes = 4, 4
     """Of the local search, which can stick at a plan some points short; and its shakes for each unit."""
-    exact_stops = 2000
-    """With no more stops than this, a MILP has the last word."""
+    exact_routes, exact_stops = 200, 2000
+    """With no more routes and stops than these, a MILP has the last word."""
 
 
 class LikelyPosts:
@@ -94,7 +95,7 @@ def improved(
 
 def exact_plans(manning: Manning, index: RouteIndex, weights: Floats, cost: PostCost, deadline: Deadline) -> list[Ints]:
     """Return the best plan of all, if the routes are few enough to find it at once."""
-    if len(index.site) > LikelyTuning.exact_stops or deadline.expired:
+    if len(weights) > LikelyTuning.exact_routes or len(index.site) > LikelyTuning.exact_stops or deadline.expired:
         return []
-    posts = best_posts(manning, index, weights, deadline, cost.least).posts
+    posts = best_posts(manning, index, weights, deadline.part(Budget.side_search), cost.least).posts
     return [] if posts is None else [index.reply(weights, posts, manning.movable, np.random.default_rng(0), 0, cost)]
