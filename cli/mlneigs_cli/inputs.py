@@ -1,5 +1,6 @@
 """From the SCENARIO and RUN arguments of commands to the scenarios, networks, runs and sweeps that they stand for."""
 
+import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -46,6 +47,11 @@ def with_traffic(scenario: "Scenario", observer: Observer, *, no_db: bool = Fals
         _check_stored_name(scenario, "traffic", name, no_db)
         with connect(observer) as store:
             return scenario.with_traffic(store.traffic(name))
+
+
+def names_a_file(network: str) -> bool:
+    """Say whether an option means a network file, which may be missing, and not a stored network."""
+    return bool(_NETWORK_SUFFIX.search(network)) or os.path.exists(network)  # noqa: PTH110
 
 
 def _check_stored_name(scenario: "Scenario", key: str, name: str, no_db: bool) -> None:

@@ -31,7 +31,17 @@ from mlneigs.store.queries import plain
 
 _PACKAGE = "mlneigs.console"
 _NETWORK_KEYS = ("name", "junctions", "roads", "runs", "loaded", "replaced")
-_TRAFFIC_KEYS = ("name", "network", "roads", "periods", "loaded")
+_TRAFFIC_KEYS = (
+    "name",
+    "network",
+    "roads",
+    "periods",
+    "loaded",
+    "margin",
+    "margin_percent",
+    "unit_speed",
+    "attacker_speed",
+)
 _SWEEP_KEYS = ("sweep", "updated", "network", "scenario", "cases", "zone")
 
 

@@ -91,8 +91,12 @@ class Desk:
 
     def respond(self, body: Solving, solve: Solve) -> dict[str, Any]:
         """Solve with the defaults for an emergency, draw, and return the orders."""
-        filled = body.model_copy(update={"scenario": defaults.with_defaults(body.scenario), "ago": body.ago or 0})
-        return self.dispatch(self.solve(filled, solve, defaults.SPEED)["run"], Drawing()).to_dict()
+        profile = self.towns.traffic(name) if isinstance(name := body.scenario.get("traffic"), str) and name else None
+        document = defaults.with_defaults(body.scenario, profile)
+        filled = body.model_copy(update={"scenario": document, "ago": body.ago or 0})
+        run = self.solve(filled, solve, defaults.unit_speed(profile))["run"]
+        orders, told = self.dispatch(run, Drawing()), defaults.recommendation(self.ledger.solution(run).scenario)
+        return replace(orders, header=(*orders.header, told) if told else orders.header).to_dict()
 
     def replan(self, run: str, body: Replanning, solve: Solve) -> dict[str, Any]:
         previous = self.ledger.solution(run)

@@ -19,6 +19,7 @@ from mlneigs.scenario import ENDLESS, STREET_TICK, Ring, Scenario
 from mlneigs.scenario.driven import driven_network
 from mlneigs.scenario.on_road import place_warnings
 from mlneigs.scenario.places import resolve
+from mlneigs.scenario.profiles import traffic_warnings
 from mlneigs.scenario.rings import cut_off, off_the_map, ring_exits
 
 _STRANDED = 0.05
@@ -77,9 +78,10 @@ class Prepared:
 
     @property
     def input_warnings(self) -> tuple[str, ...]:
-        """Those about the map and the places, which stand beside every guarantee."""
+        """Those about the map, its traffic and the places, which stand beside every guarantee."""
         network, scenario = self.network, self.scenario
-        return (*network.source.warnings, *_lacking_signs(network, scenario), *place_warnings(network, scenario))
+        about_the_map = *network.source.warnings, *_lacking_signs(network, scenario), *traffic_warnings(scenario)
+        return (*about_the_map, *place_warnings(network, scenario))
 
     def warnings(self) -> tuple[str, ...]:
         """Point out what is allowed but probably not meant."""

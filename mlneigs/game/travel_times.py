@@ -49,8 +49,8 @@ class TravelTimes(NamedTuple):
             return cls(*arranged(network, side), rounding=rounding)
         zero = scenario.crime_second
         jam = scenario.police_jam if side == "police" else scenario.attacker_jam
-        times = _in_traffic(network, side, as_met(scenario.profile, scenario), zero, jam, scenario.is_roadblocks)
-        return times._replace(rounding=rounding)
+        traffic = as_met(scenario.profile.for_side(side), scenario)
+        return _in_traffic(network, side, traffic, zero, jam, scenario.is_roadblocks)._replace(rounding=rounding)
 
     def roads(self, speed: float, tick: float, last_tick: int = NEVER - 1, factor: Floats | None = None) -> Roads:
         """Return a driver's roads, with the time of each entry multiplied by its `factor`."""

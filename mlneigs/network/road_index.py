@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from mlneigs.base.arrays import Flags, Floats
+from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.network.geo import METRES_PER_DEGREE
 from mlneigs.network.model import Network, is_geographic, positions
 
@@ -41,7 +41,7 @@ class RoadIndex:
         is_placed = (np.bincount(road, ~np.isfinite(points).all(axis=1), len(shapes)) == 0)[road]
         self._lines = np.full(len(shapes), None, dtype=object)
         if is_placed.any():
-            shapely.linestrings(self._in_metres(points[is_placed]), indices=road[is_placed], out=self._lines)
+            shapely.linestrings(self.in_metres(points[is_placed]), indices=road[is_placed], out=self._lines)
         self._tree = shapely.STRtree(self._lines)
 
     @staticmethod
@@ -51,7 +51,7 @@ class RoadIndex:
 
     def within(self, lat: float, lon: float, metres: float, among: Flags | None = None) -> list[RoadPoint]:
         """Return the roads that pass so near, nearest first."""
-        point = shapely.Point(self._in_metres(np.array((lon, lat))))
+        point = shapely.Point(self.in_metres(np.array((lon, lat))))
         rows = self._tree.query(point, "dwithin", metres)
         rows = rows if among is None else rows[among[rows]]
         lines = self._lines[rows]
@@ -59,9 +59,28 @@ class RoadIndex:
         found = (shapely.distance(lines, point).round(3), rows, along.clip(0, 1))
         return sorted(map(RoadPoint._make, zip(*(column.tolist() for column in found), strict=True)))
 
+    def near_each(self, points: Floats, metres: float, most: int) -> tuple[Longs, Longs, Floats, Floats]:
+        """Do as `within` for many points, given `in_metres`, and keep the `most` nearest roads of each.
+
+        Return columns: the position of the point, and the road's row, `metres` and `along`.
+        """
+        spots = np.asarray(shapely.points(points))
+        point, rows = self._tree.query(spots, "dwithin", metres)
+        apart = shapely.distance(self._lines[rows], spots[point])
+        order = np.lexsort((apart, point))
+        order = order[np.arange(len(point)) - np.searchsorted(point, point) < most]
+        point, lines = point[order], self._lines[rows[order]]
+        along = shapely.line_locate_point(lines, spots[point]) / np.maximum(shapely.length(lines), 1e-9)
+        return point, rows[order], apart[order], along.clip(0, 1)
+
+    @property
+    def lengths(self) -> Floats:
+        """Of each road as it is drawn, or NaN."""
+        return np.asarray(shapely.length(self._lines))
+
     def metres_to(self, lat: float, lon: float) -> float:
         """Return the distance to the nearest road, or infinity if none has a position."""
-        point = shapely.Point(self._in_metres(np.array((lon, lat))))
+        point = shapely.Point(self.in_metres(np.array((lon, lat))))
         return float(self._tree.query_nearest(point, return_distance=True)[1].min(initial=math.inf))
 
     def nearest(self, lat: float, lon: float, among: Flags | None = None, most_m: float = 0) -> RoadPoint | None:
@@ -92,7 +111,8 @@ class RoadIndex:
         (x, y), (other_x, other_y) = shapely.get_coordinates(shapely.line_interpolate_point(line, [one, other]))
         return math.degrees(math.atan2(other_x - x, other_y - y)) % 360
 
-    def _in_metres(self, degrees: Floats) -> Floats:
+    def in_metres(self, degrees: Floats) -> Floats:
+        """Turn (lon, lat) rows into metres east and north."""
         if self._middle is None:
             return degrees
         return np.asarray(((degrees - self._middle + 180) % 360 - 180) * self._scale)

@@ -51,11 +51,13 @@ _LONGEST_LABEL = 18
 
 
 @contextmanager
-def map_figure(path: Path, road_map: RoadMap, focus: Points, title: str, subtitle: str) -> Iterator[Axes]:
-    """Yield a map that shows `focus`, with room for a legend below it, and then save it."""
+def map_figure(
+    path: Path, road_map: RoadMap, focus: Points, title: str, subtitle: str, *, below: float = 0
+) -> Iterator[Axes]:
+    """Yield a map that shows `focus`, with room for a legend and so many inches `below` it, and then save it."""
     with matplotlib.style.context(["default", _STYLE]):
         low, high = _frame(focus, road_map.typical_length)
-        axes = _sheet((high - low).imag / (high - low).real, title, subtitle)
+        axes = _sheet((high - low).imag / (high - low).real, title, subtitle, _FOOT + below)
         axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), xticks=[], yticks=[])
         _draw_roads(axes, road_map, low, high)
         _write_small(axes, 0.995, road_map.caption, "right")
@@ -85,15 +87,15 @@ def _frame(focus: Points, typical_length: float) -> tuple[complex, complex]:
     return (low + high - size) / 2, (low + high + size) / 2
 
 
-def _sheet(shape: float, title: str, subtitle: str) -> Axes:
+def _sheet(shape: float, title: str, subtitle: str, foot: float) -> Axes:
     titles, subtitles = textwrap.wrap(title, 80), textwrap.wrap(subtitle, 120)
     inner, above = _WIDTH - 2 * _MARGIN, 0.23 * len(titles)
-    height = _MARGIN + above + 0.17 * len(subtitles) + 0.15 + inner * shape + _FOOT
+    height = _MARGIN + above + 0.17 * len(subtitles) + 0.15 + inner * shape + foot
     figure = Figure(figsize=(_WIDTH, height))
     left, top = _MARGIN / _WIDTH, 1 - _MARGIN / height
     figure.text(left, top, "\n".join(titles), va="top", size=12, weight="bold")
     figure.text(left, top - (above + 0.03) / height, "\n".join(subtitles), va="top", color=COLOURS["muted"])
-    axes = figure.add_axes((left, _FOOT / height, inner / _WIDTH, inner * shape / height), facecolor=COLOURS["land"])
+    axes = figure.add_axes((left, foot / height, inner / _WIDTH, inner * shape / height), facecolor=COLOURS["land"])
     axes.spines[:].set_visible(False)
     return axes
 

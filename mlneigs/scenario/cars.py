@@ -7,7 +7,7 @@ import math
 import re
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, tzinfo
@@ -20,12 +20,12 @@ from mlneigs.base.codes import ANY_OTHER, Codes, plain_code
 from mlneigs.base.csv_files import Sheet
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.base.fields import FALSE, TRUE, squeezed
-from mlneigs.base.files import check_size, collector_paused, parse_json, read_bytes
+from mlneigs.base.files import check_size, collector_paused, read_bytes
 from mlneigs.base.limits import MAX_DOCUMENT_BYTES, MAX_LISTED_CARS, MAX_UNITS
 from mlneigs.base.wording import counted, listed, one_line
 from mlneigs.base.workbooks import table_text
 from mlneigs.scenario.fixes import Fixes, checked_age, instant_in, whole_time
-from mlneigs.scenario.json_cars import json_as_table
+from mlneigs.scenario.json_cars import as_table
 from mlneigs.scenario.parts import Unit
 from mlneigs.scenario.place_file import NO_FIX, PLACE_HEADINGS, place_in, place_sheet, says_where
 from mlneigs.scenario.statuses import STATUS_HEADINGS, Statuses, checked_codes
@@ -46,7 +46,7 @@ _TRACKER_HEADINGS = {
     "moving": "motion moving ismoving isdriving",
     "sensor": "altitude odometer satellites hdop ignition",
 }
-_HEADINGS = (
+CAR_HEADINGS = (
     PLACE_HEADINGS
     | STATUS_HEADINGS
     | _TRACKER_HEADINGS
@@ -132,11 +132,9 @@ def parse_cars(
     meanings, max_age = checked_codes(codes), checked_age(max_fix_age)
     check_size(len(content), MAX_DOCUMENT_BYTES, name)
     text = cars_text(content, name, warnings.append) if isinstance(content, bytes) else content.lstrip("\ufeff")
-    is_json = re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text)
-    document = parse_json(text, name) if is_json else None
+    text = as_table(text, name)
     with fields.inside(name), collector_paused():
-        text = json_as_table(document) if is_json else text
-        if (sheet := place_sheet(text, _HEADINGS, says_where)) is None:
+        if (sheet := place_sheet(text, CAR_HEADINGS, says_where)) is None:
             raise InputError(
                 "no line is a header that says where the cars are. Begin with one such as call_sign,lat,lon or "
                 "call_sign,place."
@@ -145,7 +143,30 @@ def parse_cars(
 
 
 def cars_text(content: bytes, name: str, on_guess: Callable[[str], None]) -> str:
-    return table_text(content, name, lambda text: place_sheet(text, _HEADINGS, says_where), on_guess)
+    return table_text(content, name, lambda text: place_sheet(text, CAR_HEADINGS, says_where), on_guess)
+
+
+def used_columns(sheet: Sheet, ignored: Collection[int] = ()) -> dict[str, int]:
+    """Return the columns that have a value. Dates with their times, or else ages, stand in for a column of times."""
+    used = {
+        key: at
+        for key, at in sheet.columns.items()
+        if at not in ignored and any(any(cells[at : at + 1]) for _, cells in sheet.lines)
+    }
+    if "time" not in used and "date" in used and any(len(cell) > 10 for cell in sheet.cells(used["date"])):
+        used["time"] = used.pop("date")
+    elif "time" not in used and "age" in used:
+        used["time"] = used.pop("age")
+    return used
+
+
+def fault_of_fix(values: Mapping[str, str]) -> str:
+    """Say why the tracker itself doubts the position in a row, or nothing."""
+    if squeezed(plain_code(values.get("valid", "1"))) not in _VALID or values.get("outdated", "").lower() in TRUE:
+        return "want of a valid fix"
+    if _amount(values.get("accuracy", "")) > _WORST_ACCURACY_M:
+        return f"a fix that may be more than {_WORST_ACCURACY_M} m off"
+    return ""
 
 
 def _some(units: list[Unit], warnings: list[str], fixes: Fixes | None = None) -> Cars:
@@ -157,18 +178,9 @@ def _some(units: list[Unit], warnings: list[str], fixes: Fixes | None = None) ->
 class _Table:
     def __init__(self, sheet: Sheet, codes: Codes, max_age: float | None, warnings: list[str]) -> None:
         coded = {_position(sheet, heading): meanings for heading, meanings in codes.items()}
-        ignored = [at for at, meanings in coded.items() if meanings == {ANY_OTHER: "ignore"}]
-        used = {
-            key: at
-            for key, at in sheet.columns.items()
-            if at not in ignored and any(any(cells[at : at + 1]) for _, cells in sheet.lines)
-        }
+        used = used_columns(sheet, [at for at, meanings in coded.items() if meanings == {ANY_OTHER: "ignore"}])
         if "name" in used and (count := len(sheet.cells(used["name"]))) > MAX_LISTED_CARS:
             raise InputError(f"it lists {count:,} cars, and {_TOO_MANY}")
-        if "time" not in used and "date" in used and any(len(cell) > 10 for cell in sheet.cells(used["date"])):
-            used["time"] = used.pop("date")
-        elif "time" not in used and "age" in used:
-            used["time"] = used.pop("age")
         self.sheet, self.max_age, self.warnings = replace(sheet, columns=used), max_age, warnings
         self.statuses, self.is_timed = Statuses(self.sheet, coded), "time" in used
         for heading in self.statuses.unused:
@@ -245,10 +257,8 @@ class _Table:
         """Say why a row does not tell where its car is, or nothing."""
         if place_in(values := row.values) in ("", NO_FIX):
             return "want of a place"
-        if squeezed(plain_code(values.get("valid", "1"))) not in _VALID or values.get("outdated", "").lower() in TRUE:
-            return "want of a valid fix"
-        if _amount(values.get("accuracy", "")) > _WORST_ACCURACY_M:
-            return f"a fix that may be more than {_WORST_ACCURACY_M} m off"
+        if fault := fault_of_fix(values):
+            return fault
         if self.is_timed and row.instant == -math.inf and self.max_age != math.inf:
             return "a fix without a time such as 2026-12-21 17:30:00 (--max-fix-age none takes it)"
         return ""

@@ -1,5 +1,6 @@
 """Cars in JSON, as a table: GeoJSON, the features of ArcGIS, or the list of records that a tracker answers with."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, TypeGuard
@@ -7,6 +8,7 @@ from typing import Any, TypeGuard
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
 from mlneigs.base.fields import squeezed
+from mlneigs.base.files import collector_paused, parse_json
 from mlneigs.base.workbooks import csv_text
 
 _LISTS = ("features", "data", "result", "results", "vehicles", "units", "cars", "positions", "entity", "items", "value")
@@ -14,7 +16,16 @@ _TRACKS = ("gps", "locations", "positions", "fixes", "track")
 _MOST_COLUMNS = 1000
 
 
-def json_as_table(document: Any) -> str:
+def as_table(text: str, name: str) -> str:
+    """Return the text of a file as CSV, if it is JSON, and else as it is."""
+    if not re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text):
+        return text
+    document = parse_json(text, name)
+    with fields.inside(name), collector_paused():
+        return _json_as_table(document)
+
+
+def _json_as_table(document: Any) -> str:
     """Return CSV with a row for each record or fix. Inner keys make headings such as `position.latitude`."""
     system = None
     while isinstance(document, Mapping):

@@ -238,9 +238,10 @@ class Scenario:
     @property
     def format(self) -> int:
         """The oldest format of results and sweeps that knows all the rules that this scenario uses."""
+        has_police_times = self.profile and self.profile.police is not None
         if self.is_street or self.detection or self.margin_percent or self._order_keys:
             return 3
-        if self.attacker.heading is not None:
+        if has_police_times or self.attacker.heading is not None:
             return 3
         rules = (self.is_roadblocks, self.margin, self.attacker.wrong_way, self.traffic, self.crime_time)
         return 2 if any(rules) or self.exits == Ring("auto") else 1

@@ -79,7 +79,7 @@ def as_met(profile: Traffic, scenario: Scenario) -> Traffic:
     return _shifted(profile, scenario.crime_second % profile.cycle, after, shift) if shift else profile
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _shifted(profile: Traffic, crime: int, after: int, shift: int) -> Traffic:
     cycle, periods, parts = profile.cycle, profile.periods, []
     spans = ((crime, crime + after, 0), (crime + after, crime + cycle, shift))
@@ -111,7 +111,21 @@ def traffic_notes(network: Network, scenario: Scenario) -> tuple[str, ...]:
         else:
             note += f" Patrols use those in force at the crime, {when}, for the whole chase."
         note += f" {clock_words(scenario)}"
+    if profile.police is not None:
+        note += " The units have times of their own."
     return note, *profile.notes
+
+
+def traffic_warnings(scenario: Scenario) -> list[str]:
+    """Warn of a crime at an hour for which the tracks behind a fitted profile had too few drives."""
+    if not (scenario.profile and scenario.crime_time):
+        return []
+    is_guess = scenario.crime_second // 3600 in scenario.profile.learnt.hours_without_data
+    when = f"{local(scenario.crime_time, scenario.zone):%A at %H:%M}"
+    told = (
+        f'Traffic "{scenario.traffic}" was fitted without data for {when}, so its times are a guess from other hours.'
+    )
+    return [told] if is_guess else []
 
 
 def _read(network: Network, scenario: Scenario) -> Traffic:

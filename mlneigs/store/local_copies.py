@@ -1,8 +1,8 @@
-"""Local copies of stored networks. One is used only after the server has shown that its network is unchanged.
+"""Local copies of stored networks and profiles. One is used only after the server has shown that it is current.
 
 It can show that in two ways. The stamp takes milliseconds. It counts the transactions that were not turns of mlneigs,
 which never changes a network that it has published. The digest reads the whole network in the server, and so works on
-any server and after any write.
+any server and after any write. A profile has no digest, and is fetched again instead.
 """
 
 import base64
@@ -10,11 +10,15 @@ import hashlib
 import json
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 from zipfile import BadZipFile
+
+import numpy as np
 
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.files import replacing, write_text
@@ -27,6 +31,7 @@ from mlneigs.store.batches import read_columns
 from mlneigs.store.database import Database, Row
 from mlneigs.store.drafts import new_key
 from mlneigs.store.network_reader import fetch
+from mlneigs.traffic.model import KEY
 
 FEWEST_ROADS = 2000
 """A smaller network is fetched as quickly as it is checked."""
@@ -77,13 +82,38 @@ def read_whole(database: Database, stored: Row, known: Network | None = None) ->
     for proof in proofs:
         renewed = now._replace(fetch=proof.fetch)
         if now.digest and now.digest == proof.digest and (copy := copy_of(renewed)):
-            _keep(key, copy, renewed)
+            _keep(key, partial(write_arrays, copy), renewed)
             return copy
     network = fetch(database, stored)
     if _has_stamp(database, now.stamp) or (now.digest and now.digest == _digest(database, key)):
         _proofs[network] = now
-        _keep(key, network, now)
+        _keep(key, partial(write_arrays, network), now)
     return network
+
+
+def read_profile(database: Database, stored: Row, fetch_columns: Callable[[], Row]) -> Row:
+    """Return the columns of a row of traffic/list: from the copy on disk, or else from the server."""
+    if not _is_copied(stored):
+        return fetch_columns()
+    key = profile_key(stored["name"])
+    if (proof := _proof_on_disk(key)) and proof.digest == stored["key"] and _has_stamp(database, proof.stamp):
+        with suppress(*_DAMAGE), _arrays_file(key, proof).open("rb") as file, np.load(file) as arrays:
+            return {**json.loads(arrays["keys"].tobytes()), **{name: arrays[name] for name in arrays if name != "keys"}}
+    now, columns = _Proof(new_key(), _exact_stamp(database), stored["key"]), fetch_columns()
+
+    def write(path: Path) -> None:
+        keys = np.frombuffer(json.dumps({name: columns[name] for name in KEY}).encode(), dtype=np.uint8)
+        numbers: Row = {name: np.array(values, dtype=float) for name, values in columns.items() if name not in KEY}
+        np.savez(path, keys=keys, **numbers)
+
+    if _has_stamp(database, now.stamp):
+        _keep(key, write, now)
+    return columns
+
+
+def profile_key(name: str) -> str:
+    """A profile's copy goes by its name, so that each load takes the place of the one before."""
+    return hashlib.sha256(name.encode()).hexdigest()[:32]
 
 
 def fingerprints(database: Database, stored: Row) -> tuple[str, ...]:
@@ -107,14 +137,14 @@ def _is_copied(stored: Row) -> bool:
 
 
 def forget(key: str) -> None:
-    """Delete the copy of a network."""
+    """Delete a copy."""
     with suppress(OSError):
         for path in _folder().iterdir():
             if path.name.startswith(f"{key}."):
                 path.unlink()
 
 
-def _keep(key: str, network: Network, proof: _Proof) -> None:
+def _keep(key: str, write: Callable[[Path], None], proof: _Proof) -> None:
     """Without a copy the next command is merely slower, so a full disk is no error."""
     with suppress(OSError, ValueError, TypeError, OverflowError):
         if not _arrays_file(key, proof).exists():
@@ -123,7 +153,7 @@ def _keep(key: str, network: Network, proof: _Proof) -> None:
             for old in (key, *(path.name.partition(".")[0] for path in by_age[_MOST_COPIES - 1 :])):
                 forget(old)
             with replacing(_arrays_file(key, proof)) as scratch:
-                write_arrays(network, scratch)
+                write(scratch)
         write_text(_proof_file(key), json.dumps(proof))
 
 

@@ -1,5 +1,6 @@
 """The stored traffic profiles. Loading one again replaces it in one transaction, so a reader sees either whole."""
 
+from functools import partial
 from itertools import chain, pairwise
 from typing import Any
 
@@ -7,13 +8,16 @@ import numpy as np
 
 from mlneigs.base import fields
 from mlneigs.base.errors import DatabaseError, InputError, did_you_mean
-from mlneigs.store import drafts
+from mlneigs.store import drafts, local_copies
 from mlneigs.store.database import BATCH, Database, Row, Transaction, running
 from mlneigs.traffic import Traffic
-from mlneigs.traffic.model import KEY, TIMES, from_columns
+from mlneigs.traffic.model import KEY, TIMES, Learnt, from_columns
 from mlneigs.traffic.reading import TrafficAccount
 
-COLUMNS = ("name", "network", "format", "roads", "periods", "length_share", "cycle", "loaded", "fingerprint", "file")
+COLUMNS = (
+    *("name", "network", "format", "roads", "periods", "length_share", "cycle", "loaded", "fingerprint", "file"),
+    *("margin", "margin_percent", "unit_speed", "attacker_speed"),
+)
 
 _LONGEST_NAME = 200
 _PERIODS_PER_BATCH = 20 * BATCH
@@ -46,6 +50,7 @@ def save(database: Database, traffic: Traffic, name: str, network: str, account:
         "fingerprint": traffic.fingerprint,
         "file": traffic.file,
         **({"format": account.format, "length_share": account.length_share} if account else {}),
+        **{key: value for key, value in traffic.learnt._asdict().items() if value not in (None, ())},
     }
     batch_of_road = first[:-1] // _PERIODS_PER_BATCH + np.arange(len(traffic.roads)) // BATCH
     starts = np.flatnonzero(np.diff(batch_of_road, prepend=-1)).tolist()
@@ -64,10 +69,12 @@ def read(database: Database, name: str, known: Traffic | None) -> Traffic:
         version = f"{stored['key']} {stored['loaded']}"
         if known and (known.name, known.version) == (name, version):
             return known
-        columns = database.read("traffic/read_times", traffic=stored["key"])[0]
+        with fields.inside(f'Stored traffic "{name}"'):
+            columns = local_copies.read_profile(database, stored, partial(_fetched, database, stored["key"]))
         if (present := find(database, name))["key"] == stored["key"]:
             with fields.inside(f'Stored traffic "{name}"'):
-                return from_columns(_end_to_end(columns), stored["cycle"], name=name, version=version)
+                facts = {"name": name, "version": version, "learnt": _learnt(stored)}
+                return from_columns(columns, stored["cycle"], **facts)
         stored = present
     raise DatabaseError(f'Traffic "{name}" is loaded again faster than it can be read. Load it less often.')
 
@@ -79,6 +86,15 @@ def delete(database: Database, name: str) -> None:
         return [row["key"] for row in transaction.run("traffic/list", name=name)]
 
     drafts.delete(database, keys)
+    local_copies.forget(local_copies.profile_key(name))
+
+
+def _learnt(stored: Row) -> Learnt:
+    """Check what someone may have edited."""
+    *keys, last = Learnt._fields
+    numbers = {key: fields.number(stored[key], f"its {key}", least=0) for key in keys if stored[key] is not None}
+    hours = (fields.whole(hour, f"one of its {last}", 0, 167) for hour in fields.items(stored[last] or [], last))
+    return Learnt(**numbers, hours_without_data=tuple(hours))
 
 
 def _rows(traffic: Traffic, low: int, first: np.ndarray) -> list[list[Any]]:
@@ -86,21 +102,26 @@ def _rows(traffic: Traffic, low: int, first: np.ndarray) -> list[list[Any]]:
     keys = traffic.roads.iloc[low : low + len(first) - 1].to_numpy().tolist()
     times = [column[first[0] : first[-1]].tolist() for column in traffic.periods[1:]]
     has_spread = np.logical_or.reduceat(~np.isnan(times[-1]), first[:-1] - first[0]).tolist()
+    police = None if traffic.police is None else traffic.police[first[0] : first[-1]].tolist()
     spans = (slice(*ends) for ends in pairwise((first - first[0]).tolist()))
     return [
-        [*key, *(column[span] for column in times[:-1]), times[-1][span] if is_known else None]
+        [*key, *(column[span] for column in times[:-1]), times[-1][span] if is_known else None, police and police[span]]
         for key, span, is_known in zip(keys, spans, has_spread, strict=True)
     ]
 
 
-def _end_to_end(columns: Row) -> Row:
-    """Turn a list for each road into the columns of `from_columns`."""
+def _fetched(database: Database, key: str) -> Row:
+    """Read a list for each road, and turn them into the columns of `from_columns`."""
+    database.observer.step("Reading travel times", 0)
+    columns = database.read("traffic/read_times", traffic=key)[0]
     counts = [len(begins) if isinstance(begins, list) else -1 for begins in columns["begin"]]
     columns["spread"] = [spread or [np.nan] * count for spread, count in zip(columns["spread"], counts, strict=True)]
-    for key in TIMES:
+    keys = (*TIMES, "police") if any(columns["police"]) else TIMES
+    columns["police"] = [own or seconds for own, seconds in zip(columns["police"], columns["seconds"], strict=True)]
+    for key in keys:
         for road, (values, count) in enumerate(zip(columns[key], counts, strict=True)):
             if not isinstance(values, list) or len(values) != count:
                 ends = f'from "{columns["from"][road]}" to "{columns["to"][road]}"'
                 raise InputError(f"{key} of the road {ends} must be a list with a number for each period.")
-    times = {key: list(chain.from_iterable(columns[key])) for key in TIMES}
+    times = {key: list(chain.from_iterable(columns[key])) for key in keys}
     return {key: columns[key] for key in KEY} | times | {"periods": counts}

@@ -36,9 +36,8 @@ class TrafficFile:
 
     @classmethod
     def read(cls, path: Path) -> "TrafficFile":
-        """Read a text file, which may be compressed with gzip or be alone in a ZIP archive."""
         notes: list[str] = []
-        text = plain_text(decode(_unpacked(path), str(path), on_guess=notes.append))
+        text = plain_text(decode(unpacked(path), str(path), on_guess=notes.append))
         if not text or text.isspace():
             raise InputError(f"{path} is empty. Give a file of travel times.")
         return cls(path, text, tuple(notes))
@@ -93,7 +92,8 @@ def plain_id(text: str) -> str:
     return str(round(float(text.replace(",", ".")))) if is_exact else text
 
 
-def _unpacked(path: Path) -> bytes:
+def unpacked(path: Path) -> bytes:
+    """Return the content of a file, which may be compressed with gzip or be alone in a ZIP archive."""
     data = read_bytes(path, MAX_TEXT_BYTES)
     try:
         if data.startswith(b"\x1f\x8b"):

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 
 from mlneigs.base import fields
-from mlneigs.base.arrays import Floats, Longs
+from mlneigs.base.arrays import Flags, Floats, Longs
 from mlneigs.base.errors import InputError
 from mlneigs.base.fields import DAY
 from mlneigs.base.files import parse_json
 from mlneigs.base.limits import MAX_DOCUMENT_BYTES
-from mlneigs.network import Network
+from mlneigs.network import Network, Side
 from mlneigs.network.lawful import lawful, pieces
 
 WEEK = 7 * DAY
@@ -42,12 +42,17 @@ class Periods(NamedTuple):
     def take(self, chosen: np.ndarray) -> "Periods":
         return Periods(*(column[chosen] for column in self))
 
-    def joined(self) -> "Periods":
-        """Join periods that follow each other and are alike. They must be in order."""
+    def changes(self, *further: Floats) -> Flags:
+        """Mark the periods that do not just go on from the one before, with its times. They must be in order."""
         is_new = np.ones(len(self.road), dtype=bool)
         is_new[1:] = (np.diff(self.road) != 0) | (self.begin[1:] != self.end[:-1])
-        for column in (self.seconds, np.nan_to_num(self.spread, nan=-1)):
+        for column in (self.seconds, np.nan_to_num(self.spread, nan=-1), *further):
             is_new[1:] |= column[1:] != column[:-1]
+        return is_new
+
+    def joined(self, is_new: Flags | None = None) -> "Periods":
+        """Join periods that follow each other and are alike."""
+        is_new = self.changes() if is_new is None else is_new
         return self.take(is_new)._replace(end=self.end[np.roll(is_new, -1)])
 
 
@@ -66,6 +71,26 @@ class Steps(NamedTuple):
     spread: Floats
 
 
+class Learnt(NamedTuple):
+    """What a fit to GPS tracks knows beside the times. A response starts from its margin and its speeds."""
+
+    margin: float | None = None
+    margin_percent: float | None = None
+    """Within these seconds and this percent, 9 of 10 drives arrive."""
+    unit_speed: float | None = None
+    attacker_speed: float | None = None
+    """The factor that 1 driver in 20 exceeds for a few minutes."""
+    hours_without_data: tuple[int, ...] = ()
+    """Of the week, from Monday 00:00."""
+
+    @property
+    def margin_text(self) -> str | None:
+        """The margin as a scenario writes it."""
+        if self.margin is None and self.margin_percent is None:
+            return None
+        return f"{self.margin or 0:g}s+{self.margin_percent or 0:g}%"
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Traffic:
     """Times that repeat every `cycle` seconds, counted from midnight, or for a week from Monday 00:00."""
@@ -76,6 +101,9 @@ class Traffic:
     periods: Periods
     """By road and then by time, with no overlap."""
     cycle: int = DAY
+    police: Floats | None = None
+    """For each period, the seconds that the units take in place of its own, if they have times of their own."""
+    learnt: Learnt = field(default_factory=Learnt)
     file: str | None = None
     """The absolute path of the file that it was read from, unless it is a stored profile."""
     notes: tuple[str, ...] = ()
@@ -89,11 +117,23 @@ class Traffic:
     _rows: WeakKeyDictionary[Network, Longs] = field(default_factory=WeakKeyDictionary, init=False)
 
     @classmethod
-    def on(cls, network: Network, name: str, periods: Periods, cycle: int) -> "Traffic":
+    def on(cls, network: Network, name: str, periods: Periods, cycle: int, police: Floats | None = None) -> "Traffic":
         """Build a profile from periods whose roads are positions in a network that has no pieces."""
         used, road = np.unique(periods.road, return_inverse=True)
         roads = road_keys(network).iloc[used].reset_index(drop=True)
-        return cls(name=name, roads=roads, periods=periods._replace(road=road).joined(), cycle=cycle)
+        is_new = periods.changes() if police is None else periods.changes(police)
+        periods, police = periods._replace(road=road).joined(is_new), None if police is None else police[is_new]
+        return cls(name=name, roads=roads, periods=periods, cycle=cycle, police=police)
+
+    def for_side(self, side: Side) -> "Traffic":
+        """Return the profile whose periods have the seconds that this side takes."""
+        return self._for_police if side == "police" else self
+
+    @cached_property
+    def _for_police(self) -> "Traffic":
+        if self.police is None:
+            return self
+        return replace(self, periods=self.periods._replace(seconds=self.police), police=None)
 
     def __repr__(self) -> str:
         return f"Traffic({self.name!r}, {len(self.roads):,} roads, {len(self.periods.road):,} periods)"
@@ -111,8 +151,8 @@ class Traffic:
             return self.part_of
         keys = pd.util.hash_pandas_object(self.roads, index=False).to_numpy()[self.periods.road]
         order, digest = np.argsort(keys, kind="stable"), hashlib.sha256(str(self.cycle).encode())
-        for column in (keys, *self.periods[1:4], np.nan_to_num(self.periods.spread, nan=-1)):
-            digest.update(column[order].tobytes())
+        for column in (keys, *self.periods[1:4], np.nan_to_num(self.periods.spread, nan=-1), self.police):
+            digest.update(b"" if column is None else column[order].tobytes())
         return digest.hexdigest()[:16]
 
     @cached_property
@@ -153,12 +193,12 @@ class Traffic:
         if self.window:
             return self
         start, periods = second % self.cycle, self.periods
-        periods = periods.take(
-            ((periods.begin - start) % self.cycle < seconds) | ((periods.begin <= start) & (start < periods.end))
-        )
+        kept = ((periods.begin - start) % self.cycle < seconds) | ((periods.begin <= start) & (start < periods.end))
+        periods, police = periods.take(kept), None if self.police is None else self.police[kept]
         used, road = np.unique(periods.road, return_inverse=True)
         roads, window = self.roads.iloc[used].reset_index(drop=True), (start, seconds if self.varies else self.cycle)
-        return replace(self, roads=roads, periods=periods._replace(road=road), part_of=self.fingerprint, window=window)
+        periods = periods._replace(road=road)
+        return replace(self, roads=roads, periods=periods, police=police, part_of=self.fingerprint, window=window)
 
     def covers(self, second: int) -> bool:
         """Say whether it knows the times at this second of the week."""
@@ -180,10 +220,12 @@ def road_keys(network: Network) -> pd.DataFrame:
 
 
 def columns_of(traffic: Traffic) -> dict[str, list[Any]]:
-    """Return the `KEY` and the number of `periods` of each road, and the `TIMES` of all periods end to end."""
+    """Return the `KEY` and the number of `periods` of each road, and the `TIMES` and any `police` end to end."""
     counts = np.bincount(traffic.periods.road, minlength=len(traffic.roads))
     keys = {key: traffic.roads[key].tolist() for key in KEY}
-    return keys | {"periods": counts.tolist()} | {key: getattr(traffic.periods, key).tolist() for key in TIMES}
+    times = {key: getattr(traffic.periods, key).tolist() for key in TIMES}
+    police = {} if traffic.police is None else {"police": traffic.police.tolist()}
+    return keys | {"periods": counts.tolist()} | times | police
 
 
 def from_columns(columns: Mapping[str, Any], cycle: object, **facts: Any) -> Traffic:
@@ -196,11 +238,13 @@ def from_columns(columns: Mapping[str, Any], cycle: object, **facts: Any) -> Tra
         if counts.shape != (len(roads),) or times.shape != (len(TIMES), counts.sum(dtype=float)):
             raise ValueError(counts.shape)
         road = np.repeat(np.arange(len(roads)), counts)
+        police = np.array(columns["police"], dtype=float).reshape(road.shape) if "police" in columns else None
     except (KeyError, TypeError, ValueError, OverflowError):
         raise InputError(f"each road needs {', '.join(TIMES)}: lists of numbers, all of one length.") from None
     begin, end, seconds, spread = times
     is_right = (begin >= 0) & (begin < end) & (end <= cycle) & (seconds >= 0) & ~((spread < 0) | np.isinf(spread))
     is_right &= (np.floor(begin) == begin) & (np.floor(end) == end) & ~roads.duplicated().to_numpy()[road]
+    is_right &= police is None or police >= 0
     is_right[1:] &= (np.diff(road) != 0) | (begin[1:] >= end[:-1])
     if not is_right.all():
         tail, head = roads.iloc[road[is_right.argmin()], :2].tolist()
@@ -209,7 +253,7 @@ def from_columns(columns: Mapping[str, Any], cycle: object, **facts: Any) -> Tra
             f"seconds from 0 to {cycle}, with times of 0 or more."
         )
     periods = Periods(road, begin.astype(np.int64), end.astype(np.int64), seconds, spread)
-    return Traffic(roads=roads, periods=periods, cycle=int(cycle), **facts)
+    return Traffic(roads=roads, periods=periods, cycle=int(cycle), police=police, **facts)
 
 
 @lru_cache(maxsize=1)

@@ -63,7 +63,7 @@ def read_traffic(path: str | Path, network: Network) -> tuple[Traffic, TrafficAc
                 f'only {matched.used:,} of its {matched.rows:,} rows match a road of network "{network.name}". '
                 f"{matched.way_out}"
             )
-    traffic = Traffic.on(network, str(path), matched.periods, matched.cycle)
+    traffic = Traffic.on(network, str(path), matched.periods, matched.cycle, matched.police)
     lengths = np.nan_to_num(network.roads["length_m"].to_numpy())
     account = TrafficAccount(
         format=matched.format,

@@ -155,6 +155,8 @@ class Matched(NamedTuple):
     notes: tuple[str, ...] = ()
     shares: Floats | None = None
     """How much of each road the rows cover, if they may cover a part."""
+    police: Floats | None = None
+    """The units' own seconds in each period."""
 
     def cover(self, roads: int) -> Floats:
         return np.bincount(self.periods.road, minlength=roads).clip(max=1.0) if self.shares is None else self.shares

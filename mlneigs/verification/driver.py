@@ -131,7 +131,7 @@ class Driver:
     """
 
     def __init__(self, network: Network, scenario: Scenario, side: Side, speed: float) -> None:
-        table, traffic = _open_roads(network, scenario, side), scenario.profile
+        table, traffic = _open_roads(network, scenario, side), scenario.profile and scenario.profile.for_side(side)
         self._ids = network.junctions.index
         self.varies = bool(traffic and traffic.varies and scenario.is_roadblocks)
         hours = _hours(table, traffic, scenario, side, speed) if traffic else NO_HOURS

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from mlneigs import Scenario, Solution, Store, verify
 from mlneigs.console import limits
 from mlneigs.console.guard import Access
+from mlneigs.traffic.model import Learnt
 from mlneigs.traffic.reading import read_traffic
 from tests.console.consoles import SCENARIO, answer_of, serving, store_town
 from tests.servers import run_cypher
@@ -119,6 +121,18 @@ def test_traffic_goes_by_its_stored_name_and_an_update_reaches_the_next_answer(c
     assert stops == [40, 70]
     assert [profile["name"] for profile in client.ask("/api/traffic")] == ["live"]
     assert client.ask(f"/api/runs/{result['run']}/replan", {"seen": "b2", "at": 70})["scenario"]["traffic"] == "live"
+
+
+def test_a_response_starts_from_what_its_profile_recommends(client, network, login, tmp_path):
+    (file := tmp_path / "times.csv").write_text("from,to,seconds\nc2,b2,40")
+    with Store.connect(login) as store:
+        store.save_traffic(replace(read_traffic(file, network)[0], learnt=Learnt(5, 20, 1, 1.5)), "fitted", network)
+        call = {**SCENARIO, "traffic": "fitted", "units": [{"start": "c1"}], "margin": 7}
+        orders = client.ask("/api/respond", {"scenario": call, "effort": 0.05})
+        store.delete_traffic("fitted")
+    solved = client.ask(f"/api/runs/{orders['run']}")["scenario"]
+    assert (solved["margin"], solved["attacker"]["speed"], solved["units"][0]["speed"]) == (7, 1.5, 1)
+    assert "a margin of 5s+20% (overridden), a speed of 1 for cars" in orders["header"][-1]
 
 
 def test_every_route_but_the_empty_page_needs_the_token(client):

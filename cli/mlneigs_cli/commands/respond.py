@@ -4,18 +4,23 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mlneigs.base import fields
-from mlneigs.base.files import check_writable
-from mlneigs.responding.defaults import MARGIN_S, SPEED, assumptions
+from mlneigs.base.files import check_writable, parse_toml, read_text
+from mlneigs.base.observer import SILENT
+from mlneigs.responding.defaults import MARGIN_S, SPEED, assumptions, unit_speed
+from mlneigs.scenario import Scenario
 from mlneigs_cli.inputs import scenario_network, with_traffic
 from mlneigs_cli.options import SearchOptions, with_groups
 from mlneigs_cli.order_options import AS_TEXT, HURRIED_SEARCH, USUAL_RESPONSE, OrderOptions, ResponseOptions
 from mlneigs_cli.scenario_options import AS_IN_FILE, SaveOption, ScenarioOptions
 from mlneigs_cli.terminal import progress, tell
+
+if TYPE_CHECKING:
+    from mlneigs.traffic import Traffic
 
 app = typer.Typer()
 
@@ -47,6 +52,8 @@ def respond(
 
         scenario = (given if file else _with_defaults(given)).scenario(file, observer, speed=1 if file else SPEED)
         scenario = with_traffic(scenario, observer, no_db=response.no_db)
+        if (profile := scenario.profile) and any(profile.learnt):
+            scenario = _as_recommended(given, file, profile)
         network = scenario_network(scenario, observer, whole=True, no_db=response.no_db)
         scenario = with_current_cars(network, with_zone(network, scenario, now), seconds, now)
         tell(assumptions(scenario, search.time_limit, search.effort))
@@ -56,6 +63,17 @@ def respond(
             tell(f"Wrote {save}")
         response.give_orders(solution, network, printing, saver, observer)
     saver.finish()
+
+
+def _as_recommended(given: ScenarioOptions, file: Path | None, profile: "Traffic") -> Scenario:
+    """Build the scenario again. What neither an option nor the file gives is now what a fitted profile recommends."""
+    stated, learnt = parse_toml(read_text(file, on_guess=SILENT.note), str(file)) if file else {}, profile.learnt
+    if given.margin is None and "margin" not in stated:
+        given = replace(given, margin=learnt.margin_text)
+    if given.attacker_speed is None and "speed" not in stated.get("attacker", {}):
+        given = replace(given, attacker_speed=learnt.attacker_speed)
+    speed = 1 if file else unit_speed(profile)
+    return (given if file else _with_defaults(given)).scenario(file, SILENT, speed=speed).with_traffic(profile)
 
 
 def _with_defaults(given: ScenarioOptions) -> ScenarioOptions:

@@ -6,12 +6,25 @@ import { action, make, offer, on, say } from "./elements.js";
 import { Console } from "./flow.js";
 
 const WATCH_MS = 5000;
+const RECOMMENDED = { margin: "margin", "margin-percent": "margin_percent", "car-speed": "unit_speed", "his-speed": "attacker_speed" };
 let knownProfiles = [];
+let recommended = {};
+
+/** Fill in what the chosen profile recommends. A value that the one before recommended goes back to its default. */
+function takeRecommended() {
+  const profile = knownProfiles.find(({ name }) => name === byId("traffic").value) ?? {};
+  for (const [id, key] of Object.entries(RECOMMENDED)) {
+    const field = byId(id);
+    field.value = profile[key] ?? (field.value === String(recommended[key]) ? field.defaultValue : field.value);
+  }
+  recommended = profile;
+}
 
 function wire(desk) {
   on("network", "change", async () => {
     localStorage.setItem("network", byId("network").value);
     byId("traffic").value = "";
+    takeRecommended();
     await desk.begin(byId("network").value);
     await watch(desk);
   });
@@ -20,6 +33,7 @@ function wire(desk) {
   on("leave", "click", () => byId("archive").close());
   on("draw", "click", () => desk.draw());
   on("back", "click", () => desk.changed(desk.tools.choose("car")));
+  on("traffic", "change", takeRecommended);
   on("assumptions", "submit", (event) => event.preventDefault());
   on("assumptions", "change", () => desk.changed(byId("exits").value === "marked" && desk.tools.choose("exit")));
   on("print", "click", () => print());

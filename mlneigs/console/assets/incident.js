@@ -39,7 +39,7 @@ export class Incident {
     return {
       network,
       rules,
-      margin: number("margin"),
+      margin: number("margin-percent") ? `${number("margin")}s+${number("margin-percent")}%` : number("margin"),
       traffic: byId("traffic").value || undefined,
       exits: exits[byId("exits").value],
       posts: forbidden.length ? { not_at: forbidden } : undefined,
