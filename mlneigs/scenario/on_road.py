@@ -198,6 +198,8 @@ def no_posts(network: Network) -> Flags:
 def place_warnings(network: Network, scenario: Scenario) -> Iterator[str]:
     """Say which places of a resolved scenario were moved far, or were in doubt."""
     if not scenario.is_street:
+        if scenario.attacker.heading is not None:
+            yield 'Under map rules, his heading counts for the likely share alone. For the guarantee, set rules = "street".'
         return
     crime, *others = starts_of(scenario)
     found, by_start = footing(network, crime), {start.junction: footing(network, start) for start in others}
