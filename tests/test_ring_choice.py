@@ -54,17 +54,15 @@ def test_later_units_need_a_larger_ring():
     assert [radius(delay) for delay in (0, 80, 240)] == [1000, 1500, 2000]
 
 
-def test_if_no_ring_guarantees_anything_the_likely_shares_decide():
+def test_if_no_ring_guarantees_anything_it_is_the_smallest_around_the_posts():
     places = {"crime": (0, 0), "600": (600, 0), "1200": (1200, 0), "1800": (1800, 0), "west": (-1900, 0)}
     network = network_at(
         places, [("crime", "600"), ("600", "1200"), ("1200", "1800"), ("crime", "west")], ["1800", "west"]
     )
     solution = solve(network, Scenario(attacker=Attacker("crime"), units=[Unit("1800")], exits=Ring("auto")))
-    shares = {ring.radius_m: ring.likely for ring in solution.advice.rings}
-    assert (solution.lower, solution.ring_m) == (0, 750)
-    assert shares[500] == 0
-    assert shares[750] == pytest.approx(1900**2 / (1900**2 + 1200**2), abs=0.05)
-    assert "an estimated" in solution.summary().partition("by the radius")[2]
+    assert (solution.lower, solution.plans[0].units[0][-1].junction) == (0, "1800")
+    assert solution.advice.likely.share == pytest.approx(0.5, abs=0.05)
+    assert solution.ring_m == solution.advice.rings[-1].radius_m
 
 
 def test_a_ring_that_lies_off_an_unmarked_map_is_warned_of_and_never_chosen():

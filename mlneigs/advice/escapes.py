@@ -49,7 +49,8 @@ class EscapeTuning:
     """With a heading, a destination's weight is multiplied by e to this times the cosine of the angle between them."""
     samples = 3000
     fewest_views, most_views, view_junctions = 48, 200, 250_000
-    """Each view of the map is one search, so a larger map gets fewer: about this many junctions in all."""
+    """Each view of the map is one search, so a large map gets fewer: about this many junctions in all. A tiny one
+    needs few."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +113,9 @@ class EscapeModel:
 
     def drawn(self, rng: np.random.Generator) -> Escapes:
         game, (course, weights, metres) = self._game, self._destinations
-        views = EscapeTuning.view_junctions // int(np.count_nonzero(np.diff(course.attacker_roads.first)) + 1)
-        views = min(max(views, EscapeTuning.fewest_views), EscapeTuning.most_views)
+        junctions = int(np.count_nonzero(np.diff(course.attacker_roads.first)) + 1)
+        views = min(EscapeTuning.view_junctions // junctions, junctions, EscapeTuning.most_views)
+        views = max(views, EscapeTuning.fewest_views)
         ends = rng.choice(game.size, EscapeTuning.samples, p=weights / weights.sum()).astype(np.int32)
         ends = ends[np.argsort(metres[ends], kind="stable")]  # A view for near destinations is a short search.
         none = np.zeros(0, dtype=np.int32)

@@ -23,6 +23,7 @@ from mlneigs.result.model import Result, draw_plan
 from mlneigs.result.posts import posts_of
 from mlneigs.result.remarks import other_objective, wary
 from mlneigs.result.summary import caveats, guarantee, is_too_late, likely
+from mlneigs.scenario.on_road import junction_in, position_in
 from mlneigs.scenario.profiles import clock_words
 from mlneigs.strategies import Plan, Stay
 
@@ -146,7 +147,8 @@ class Briefing:
             junction, tick = drive or (game.start, first_tick)
             order = self._order(unit, Stay(game.ids[junction], tick, tick), tick)
             crime = game.ids[start if replanned else game.start]
-            lat, lon = self._landmarks.position(crime)
+            known = junction_in(self._network, crime)
+            lat, lon = self._landmarks.position(known) if known else position_in(crime) or (None, None)
             place = replanned.crime if replanned else self._landmarks.place(crime)
             changed = False if replanned else None
             yield order._replace(role="scene", place=place, lat=lat, lon=lon, in_time=True, share=0.0, changed=changed)

@@ -80,7 +80,8 @@ class Order(NamedTuple):
         """What a car should know of a post besides its place and times."""
         words = []
         if self.offender_s is not None and not self.in_time:
-            words.append(f"He may have passed: he can be there at {self.offender_at or clock(self.offender_s // 1)}.")
+            he = "He" if self.offender_s < self.expected_s else "It is close, so he"
+            words.append(f"{he} may have passed: he can be there at {self.offender_at or clock(self.offender_s // 1)}.")
         if self.role == "post" and self.share is not None:
             words.append(f"Adds {self.share:.0%}." if self.share > 0.005 else "Adds under 1%.")
         return " ".join(words)

@@ -14,6 +14,7 @@ from mlneigs.report.palette import COLOURS
 from mlneigs.report.road_map import STROKES, RoadMap
 from mlneigs.responding.briefing import orders_of
 from mlneigs.responding.orders import Order, Orders
+from mlneigs.responding.turns import drives_of
 from mlneigs.result.model import Result
 from mlneigs.scenario.driven import driven_network
 
@@ -80,7 +81,7 @@ class SheetMap(NamedTuple):
 
 def _sheet_map(solution: Result, orders: Orders, network: Network) -> SheetMap:
     """Show the offender's start and every post. Drives and exits are drawn as far as they are in view."""
-    scenario, plan = solution.scenario, solution.plans[orders.plan - 1]
+    scenario, drives = solution.scenario, drives_of(solution, orders.plan - 1, network)
     road_map = RoadMap.of(driven_network(network, scenario))
     lines = road_map.lines
     exits = lines.points[lines.rows([str(exit_) for exit_ in scenario.exits])]  # type: ignore[union-attr]
@@ -95,9 +96,7 @@ def _sheet_map(solution: Result, orders: Orders, network: Network) -> SheetMap:
     return SheetMap(
         size=_MAP_SIZE,
         roads=_roads(road_map, placed(lines.vertices)),
-        drives=[
-            _path(placed(lines.path("police", [stay.junction for stay in stays]))) for stays in plan.units if stays
-        ],
+        drives=[_path(placed(lines.path("police", [stay.junction for stay in stays]))) for _, stays in drives],
         start=start,
         exits=placed(exits).tolist(),
         posts=_labelled(posts, orders.orders, start),

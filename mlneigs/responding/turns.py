@@ -15,19 +15,19 @@ from mlneigs.strategies import Stay, posted_stays
 def turns_text(solution: Result, plan: int, network: Network) -> str:
     """Return the streets to take, where to be by when, and how long to stay, for the plan at index `plan`."""
     timeline, ways = Timeline.of(solution, network), Ways(network, solution.scenario)
-    drives = [*_to_the_scene(solution, network), *enumerate(solution.plans[plan].units)]
     return "\n\n".join(
         "\n".join((one_line(solution.scenario.unit_name(unit)), *_TurnWriter(timeline, ways, unit).lines(stays)))
-        for unit, stays in drives
-        if stays
+        for unit, stays in drives_of(solution, plan, network)
     )
 
 
-def _to_the_scene(solution: Result, network: Network) -> Iterator[tuple[int, Sequence[Stay]]]:
+def drives_of(solution: Result, plan: int, network: Network) -> Iterator[tuple[int, Sequence[Stay]]]:
+    """Yield each unit that has an order, with its way. Those for the scene come first."""
     if any(unit.at_scene for unit in solution.scenario.units) and not ReplanDetails.of(solution):
         game = solution.game or Prepared(network, solution.scenario).game
         drives = ((unit, game.force.scene_drive(unit)) for unit in game.force.at_scene)
         yield from ((unit, posted_stays(game, unit, drive.junction)) for unit, drive in drives if drive)
+    yield from ((unit, stays) for unit, stays in enumerate(solution.plans[plan].units) if stays)
 
 
 class _TurnWriter:

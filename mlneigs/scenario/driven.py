@@ -1,6 +1,5 @@
 """The roads as a scenario has them: with its what-ifs, its traffic, and the ways and starts that its rules add."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -60,11 +59,6 @@ def _with_roads(network: Network, roads: pd.DataFrame) -> Network:
     changed = replace(network, roads=roads, source=replace(network.source, fingerprint=network.fingerprint))
     vars(changed).update(tails=network.tails, heads=network.heads)
     return changed
-
-
-def apply_changes(network: Network, changes: Sequence[RoadChange]) -> Network:
-    """Return the network after the changes, made in order. It keeps the fingerprint of the unchanged one."""
-    return _changed(network, tuple(changes), False) if changes else network
 
 
 @lru_cache(maxsize=1)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from mlneigs.base.arrays import Flags
 from mlneigs.base.errors import InputError
-from mlneigs.base.wording import distance
+from mlneigs.base.wording import distance, listed
 from mlneigs.network import Network, Side
 from mlneigs.network.road_index import RoadIndex, RoadPoint
 from mlneigs.scenario.exits import map_edge
@@ -199,7 +199,7 @@ def place_warnings(network: Network, scenario: Scenario) -> Iterator[str]:
     """Say which places of a resolved scenario were moved far, or were in doubt."""
     if not scenario.is_street:
         if scenario.attacker.heading is not None:
-            yield 'Under map rules, his heading counts for the likely share alone. For the guarantee, set rules = "street".'
+            yield "His heading counts for the likely share alone. For the guarantee too, use street rules."
         return
     crime, *others = starts_of(scenario)
     found, by_start = footing(network, crime), {start.junction: footing(network, start) for start in others}
@@ -212,11 +212,6 @@ def place_warnings(network: Network, scenario: Scenario) -> Iterator[str]:
     cars = {scenario.unit_name(index): by_start[str(unit.start)] for index, unit in enumerate(scenario.units)}
     moved = ((name, car.nearest.metres) for name, car in cars.items() if car.nearest)
     if far := [f"{name} ({distance(metres)})" for name, metres in moved if metres > _FAR_M]:
-        yield f"Far from any road, and taken to start on the nearest: {_some(far)}."
+        yield f"Far from any road, and taken to start on the nearest: {listed(far, _NAMES_SHOWN)}."
     if unsure := [name for name, car in cars.items() if len(car.options) > 1]:
-        yield f"Could be on more than one road, and timed from the worst: {_some(unsure)}."
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+        yield f"Could be on more than one road, and timed from the worst: {listed(unsure, _NAMES_SHOWN)}."

@@ -33,13 +33,12 @@ def test_there_is_no_answer_after_the_deadline():
     assert master.solve(Deadline(0)) is None
 
 
-@pytest.mark.parametrize("usual", [0, 1])
-def test_routes_with_a_floor_need_only_that_and_the_value_is_the_others(usual):
-    master = Master(usual=usual)
-    master.add_routes(np.zeros((0, 3)), np.array([0.2, np.nan, np.nan]))
-    master.add_plans(np.eye(3))
-    value, plans, *_ = master.solve(FOREVER)
-    assert [value, *plans] == pytest.approx([0.4, 0.2, 0.4, 0.4])
+@pytest.mark.parametrize(("weight", "shares"), [(0.5, [0.5, 0.5]), (0.3, [1, 0])])
+def test_a_plan_with_a_worth_of_its_own_is_weighed_against_the_value(weight, shares):
+    master = Master(weight=weight)
+    master.add_routes(np.zeros((0, 2)))
+    master.add_plans(np.eye(2), worth=np.array([0.4, 0]))
+    assert master.solve(FOREVER).plans == pytest.approx(shares)
 
 
 def test_what_several_players_catch_adds_up():

@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 from mlneigs import Attacker, InputError, Network, Ring, Scenario, Unit, solve, verify
+from mlneigs.advice.likely import LikelyShare
 from mlneigs.base.deadline import FOREVER
+from mlneigs.game.prepared import Prepared
 from mlneigs.method import Search
 from mlneigs.responding.briefing import orders_of
 from mlneigs.responding.fewest_changes import OrderRevision, _seal_with_fewest_moves, with_fewest_changes
@@ -144,7 +146,7 @@ def test_with_nothing_to_guarantee_a_car_moves_only_if_that_catches_more():
     first = replace(first, plans=(posted_plan(first.game, [first.game.numbers[post] for post in ("e0", "d4")]),))
     second = replan(town(), first, 0, Sighting("b0", 30), search=AMPLE)
     assert (second.lower, second.advice.for_likely) == (0, True)
-    assert posts_in(second)["Unit 1"] == "e0"
+    assert orders_of(second, 0).released == ("Unit 1",)
     assert posts_in(second)["Unit 2"] != "d4"
 
 
@@ -191,5 +193,6 @@ def test_the_fewest_moves_are_found_or_proven_too_few():
 def test_keeping_orders_says_why_the_search_ended(status):
     first = first_run(["c1"])
     standing = StandingOrders.of(first.game, posts={}, underway={}, tracked=False)
-    _, parts = with_fewest_changes(replace(first, upper=1.0, status=status), standing, AMPLE, FOREVER)
+    likely = LikelyShare(Prepared(town(), first.scenario), AMPLE).on(first.game)
+    _, parts = with_fewest_changes(replace(first, upper=1.0, status=status), standing, likely, AMPLE, FOREVER)
     assert parts.status == status

@@ -42,4 +42,4 @@ def test_an_open_gap_is_never_called_optimal(status):
 
 def test_an_interrupted_solve_says_what_it_has_left_out():
     solution = replace(solve(*fork_game(), advise=False), status="interrupted")
-    assert "cost of lateness were not worked out" in solution.summary()
+    assert "cost of lateness was not worked out" in solution.summary()

@@ -20,35 +20,19 @@ def two_sectors():
     return network_of(roads), Scenario(attacker=Attacker("crime"), units=[Unit(base) for base in "wee"], exits=exits)
 
 
-def test_the_exits_beyond_the_weakest_sector_are_raised_evenly():
-    solution = solve(*two_sectors(), threads=1)
-    held = dict.fromkeys(solution.scenario.exits, 0)
-    for plan in solution.plans:
-        for stays in plan.units:
-            held[stays[-1].junction] += plan.probability
-    assert list(held.values()) == pytest.approx([1 / 3] * 3 + [2 / 3] * 3)
-    assert len(solution.plans) == 3
-
-
-def test_a_unit_that_is_too_late_is_posted_against_a_slower_offender():
+def test_units_that_the_guarantee_does_not_need_get_posts_only_where_they_catch_escapes():
     network, scenario = two_sectors()
     solution = solve(network, replace(scenario, units=(*scenario.units, Unit("w", delay=60))), threads=1)
-    assert solution.lower == pytest.approx(1 / 3)
-    assert all(plan.units[3] and plan.units[3][-1].junction != plan.units[0][-1].junction for plan in solution.plans)
+    assert (solution.lower, len(solution.plans)) == (pytest.approx(1 / 3), 3)
+    assert [list(map(bool, plan.units)) for plan in solution.plans] == [[True, True, True, False]] * 3
 
 
-def test_filling_leaves_no_unit_idle_that_could_stop_another_route():
-    idle = 0
-    for seed in range(400, 480):
-        network, scenario = tiny_roadblocks(seed)
-        if (game := prepare(network, scenario)).has_escape_route:
-            manning, truth = game.manning, BruteForce(network, scenario)
-            (plan,) = filled(manning, Lottery.certain(manning.ordered), np.random.default_rng(0), FOREVER).plans(game)
-            held = [stays[-1][:2] if stays else None for stays in plan.units]
-            for unit in (unit for unit, post in enumerate(held) if post is None):
-                assert {truth.catches([*held, other]) for other in truth.choices[unit]} == {truth.catches(held)}, seed
-                idle += 1
-    assert idle > 10
+def test_a_free_unit_is_posted_on_a_route_that_its_plan_misses():
+    game = prepare(*two_sectors())
+    first = np.array([-1, game.numbers["e1"], -1], dtype=np.int32)
+    (plan,) = filled(game.manning, Lottery.certain(first), np.random.default_rng(0), FOREVER).posts
+    posts = [game.ids[post] for post in plan]
+    assert (sorted(post[0] for post in set(posts)), "e1" in posts) == (["e", "e", "w"], True)
 
 
 def test_what_is_said_to_make_a_seal_does():

@@ -1,8 +1,14 @@
 import pytest
 
-from mlneigs import InputError, RoadChange
-from mlneigs.scenario.driven import apply_changes
+from mlneigs import Attacker, InputError, RoadChange, Scenario, Unit
+from mlneigs.scenario.driven import changed_network
 from tests.town import town
+
+
+def apply_changes(network, changes):
+    return changed_network(
+        network, Scenario(attacker=Attacker("c2"), units=[Unit("a1")], exits=["a0"], changes=changes)
+    )
 
 
 def roads_after(*changes):
