@@ -63,7 +63,9 @@ def _of_run(solution: Result) -> _Settings:
     settings |= {"method": solution.method, "status": solution.status}
     if solution.advice.seal:
         settings["prefer"] = solution.advice.seal.prefer
-    if solution.advice.for_likely:
+    if solution.objective == "balanced":
+        settings["chosen for"] = "balance"
+    elif solution.advice.for_likely:
         settings["chosen for"] = "likely share"
     return settings
 
