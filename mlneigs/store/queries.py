@@ -139,6 +139,21 @@ def answer(database: Database, query: str, parameters: Mapping[str, Any], *, wri
     )
 
 
+def in_words(query: str, result: QueryResult) -> QueryResult:
+    """Write the streets of a named query as people do: "A & B" where they meet, and "A, B" along a route."""
+    if not _is_name(query) or "streets" not in result.columns:
+        return result
+    at, joint = result.columns.index("streets"), ", " if named_query(query).name == "weakest-routes" else " & "
+    return result._replace(rows=[[*row[:at], _joined(row[at] or [], joint), *row[at + 1 :]] for row in result.rows])
+
+
+def _joined(streets: list[Any], joint: str) -> str:
+    """A plan has a list of streets for each of its posts."""
+    if any(isinstance(post, list) for post in streets):
+        return "; ".join(_joined(post or ["-"], joint) for post in streets)
+    return joint.join(map(str, filter(None, streets)))
+
+
 def typed_parameters(query: str, texts: Mapping[str, str]) -> dict[str, Any]:
     """Read parameters that were typed as text: as JSON where they are JSON, unless the query compares them to an id."""
     return dict(texts) if _is_name(query) else {name: _typed(query, name, text) for name, text in texts.items()}

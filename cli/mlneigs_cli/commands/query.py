@@ -27,7 +27,7 @@ def query(
     ] = False,
 ) -> None:
     """Ask the database in Cypher, or by the name of a query. It is read-only unless you add --write."""
-    from mlneigs.store.queries import answer, named_queries, named_query, typed_parameters
+    from mlneigs.store.queries import answer, in_words, named_queries, named_query, typed_parameters
 
     if list_names or text is None:
         rows = [(named.name, " ".join(p.name for p in named.parameters), named.summary) for named in named_queries()]
@@ -38,6 +38,7 @@ def query(
         parameters = typed_parameters(text, dict(map(_pair, param or ())))
         with open_store() as store:
             result = answer(store.database, text, parameters, write=write)
+        result = result if form is RowFormat.JSON else in_words(text, result)
         if result.has_run or form is not RowFormat.TABLE:
             show_rows(result.columns, result.rows, form)
         if result.plan:
