@@ -2,6 +2,6 @@
 MATCH (network:Network {mlneigs: $network})
 MERGE (sweep:Sweep {mlneigs: $sweep})
 ON CREATE SET sweep.id = $sweep, sweep.created = datetime.realtime(), sweep.fingerprint = $fingerprint
-SET sweep.scenario = $scenario, sweep.json = $json, sweep.updated = datetime.realtime()
+SET sweep.scenario = $scenario, sweep.json = $json, sweep.objective = $objective, sweep.updated = datetime.realtime()
 MERGE (sweep)-[:ON]->(network)
 RETURN sweep.id AS sweep

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mlneigs.base.wording import floored, percent
+from mlneigs.base.wording import percent
 from mlneigs.network import Network
 from mlneigs.network.streets import junction_labels, place_name
 from mlneigs.report.marks import Mark, legend_of, listed_exits, scenario_marks
 from mlneigs.report.page import Grid, render_page
 from mlneigs.report.palette import GRADES
 from mlneigs.report.road_map import RoadMap
-from mlneigs.report.sweep_dots import Dots, grades_of
+from mlneigs.report.sweep_dots import HALVES, MOST_NAMED, Dots, grades_of, likely_grades_of, place_names
 from mlneigs.result.sweep_cases import FAILED, solved_cases
-from mlneigs.result.sweep_result import Sweep, findings, weakest
+from mlneigs.result.sweep_result import Sweep, figures, findings, weakest
 from mlneigs.scenario.driven import changed_network
 
 _WEAKEST_LISTED = 15
@@ -44,23 +44,24 @@ def sweep_page(sweep: Sweep, network: Network) -> str:
         road_map=grid.road_map,
         legend=legend_of(marks),
         grades=grades,
+        halves=HALVES if sweep.cases["likely"].notna().any() else "",
         variations=sections,
     )
 
 
 def sweep_scene(sweep: Sweep, network: Network, grid: Grid) -> SweepScene:
     lines, variations = grid.road_map.lines, sweep.variations()
-    crimes = pd.Index(Dots.of(sweep.cases, lines).cases.sort_index()["crime"].unique())
+    names = place_names(Dots.of(sweep.cases, lines).cases.sort_index(), network)
+    crimes = pd.Index(list(names), dtype=str)
     exits = listed_exits(sweep.scenario)
     marked = [mark.junction for mark in scenario_marks(sweep.scenario, exits, str)]
-    name = partial(place_name, junction_labels(network, [*crimes, *marked]))
-    names = {crime: name(crime) for crime in crimes}
-    marks = scenario_marks(sweep.scenario, exits, name)
+    marks = scenario_marks(sweep.scenario, exits, partial(place_name, junction_labels(network, marked)))
     dots = [Dots.of(cases, lines) for _, cases in variations]
     data = {
         "home": grid.box(lines.at([*names, *marked])),
         "marks": grid.marks(marks),
         "places": {**grid.place(lines.at(list(names))), "names": list(names.values())},
+        "isNamed": len(names) <= MOST_NAMED and any(sweep.cases["name"]),
         "colours": list(GRADES.values()),
         "spacing": min(grid.length(dots[0].spacing), 2**30),
         "variations": {
@@ -73,21 +74,23 @@ def sweep_scene(sweep: Sweep, network: Network, grid: Grid) -> SweepScene:
 
 
 def _dot_data(cases: pd.DataFrame, crimes: "pd.Index[str]") -> dict[str, Any]:
-    """List the dots, each with its place, its grade and one of the few texts that they have between them."""
-    bounds, text = np.unique(cases[["lower", "upper"]].fillna(-1).round(7).to_numpy(float), axis=0, return_inverse=True)
+    """List the dots, each with its place, its two grades and one of the few texts that they have between them."""
+    values = cases[["lower", "upper", "likely"]].round({"lower": 7, "upper": 7, "likely": 2}).fillna(-1)
+    bounds, text = np.unique(values.to_numpy(float), axis=0, return_inverse=True)
     return {
         "place": crimes.get_indexer(pd.Index(cases["crime"])),
         "grade": grades_of(cases),
+        "likely": likely_grades_of(cases),
         "text": text.ravel(),
-        "texts": [_bounds_text(lower, upper) for lower, upper in bounds.tolist()],
+        "texts": [_bounds_text(*row) for row in bounds.tolist()],
     }
 
 
-def _bounds_text(lower: float, upper: float) -> str:
+def _bounds_text(lower: float, upper: float, likely: float) -> str:
     if lower < 0:
         return "This case failed"
-    open_gap = f"; at most {percent(upper, math.ceil)} is possible" if upper - lower > 1e-3 else ""
-    return f"Guarantee {floored(lower)}{open_gap}"
+    open_gap = f"; a guarantee of at most {percent(upper, math.ceil)} is possible" if upper - lower > 1e-3 else ""
+    return f"Guarantee {figures(lower, likely if likely >= 0 else math.nan)}{open_gap}"
 
 
 def _section(
@@ -101,7 +104,7 @@ def _section(
         "caveats": sweep.caveats(cases),
         "counts": dict(zip(GRADES, np.bincount(grades_of(cases), minlength=len(GRADES)).tolist(), strict=True)),
         "weakest": [
-            (crimes.get_loc(crime), names[crime], floored(lower))
-            for crime, lower in zip(listed["crime"], listed["lower"], strict=True)
+            (crimes.get_loc(crime), names[crime], figures(lower, likely))
+            for crime, lower, likely in listed[["crime", "lower", "likely"]].itertuples(index=False)
         ],
     }

@@ -41,7 +41,9 @@ class SweepWriter:
         The run of each case that was stored before.
     """
 
-    def __init__(self, store: Store, network: Network, scenario: Scenario, sweep: str, layers: LayerChoice) -> None:
+    def __init__(
+        self, store: Store, network: Network, scenario: Scenario, sweep: str, layers: LayerChoice, objective: str
+    ) -> None:
         fields.choice(layers, "layers", get_args(LayerChoice))
         self.network = store.keep_network(network)
         self._store, self._database, self._layers = store, store.database, layers
@@ -53,7 +55,9 @@ class SweepWriter:
             )
             chosen = new_key() if is_elsewhere else sweep
             described = {"scenario": scenario.file and scenario.file.name, "json": json.dumps(scenario.to_dict())}
-            transaction.run("sweeps/open", sweep=chosen, network=key, fingerprint=fingerprint, **described)
+            transaction.run(
+                "sweeps/open", sweep=chosen, network=key, fingerprint=fingerprint, objective=objective, **described
+            )
             return chosen
 
         self.id = self._database.write(open_sweep)
@@ -68,9 +72,9 @@ class SweepWriter:
         """What a worker does to a solution before `write` gets it."""
         return _parameters if self._layers == "none" else _without_roads
 
-    def reweigh(self, weights: Mapping[str, float]) -> None:
+    def relabel(self, weights: Mapping[str, float], names: Mapping[str, str]) -> None:
         if self.runs:
-            self._database.write(running("sweeps/reweigh", sweep=self.id, weights=dict(weights)))
+            self._database.write(running("sweeps/relabel", sweep=self.id, weights=dict(weights), names=dict(names)))
 
     def write(self, cases: Sequence[Row], packed: Sequence[Any]) -> None:
         """Store cases, each with what `pack` made of its solution, or with None if it failed."""

@@ -44,7 +44,12 @@ def read(database: Database, found: Row, crime: str | None = None) -> Sweep:
         cases = case_frame(database.read("sweeps/read_cases", sweep=found["sweep"], crime=crime))
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError(f"Stored sweep {found['sweep']} cannot be read: {error}") from error
-    return Sweep(found["sweep"], scenario, source, cases)
+    return Sweep(found["sweep"], scenario, source, cases, found["objective"])
+
+
+def named_places(database: Database, found: Row) -> dict[str, str]:
+    """Return the name of each crime of a sweep that has one."""
+    return {row["crime"]: row["name"] for row in database.read("sweeps/names", sweep=found["sweep"])}
 
 
 def network_by_key(database: Database, key: str | None, name: str, known: Network | None = None) -> Network:

@@ -22,23 +22,39 @@ from mlneigs.base.limits import MAX_NETWORK_BYTES
 from mlneigs.network import Network
 from mlneigs.network.lawful import lawful
 from mlneigs.result.file import source_from
-from mlneigs.result.sweep_cases import COLUMNS, FAILED, FORMAT_2_COLUMNS, UNPROVEN, Row, SweepCase, case_frame, case_of
+from mlneigs.result.sweep_cases import (
+    ALL_COLUMNS,
+    COLUMNS,
+    FAILED,
+    FORMAT_2_COLUMNS,
+    UNPROVEN,
+    Row,
+    SweepCase,
+    case_frame,
+    case_of,
+)
 from mlneigs.result.sweep_result import Sweep
 from mlneigs.scenario import Scenario
 
 FORMAT = 3
-"""The newest format. A sweep is written in the oldest that knows all the rules of its scenario."""
+"""The newest format. A sweep is written in the oldest that knows its rules, its objective and its names."""
 
-_HEADERS = {1: [*COLUMNS, "inputs"], 2: [*FORMAT_2_COLUMNS, "inputs"], 3: [*FORMAT_2_COLUMNS, "inputs"]}
+_HEADERS = {1: [*COLUMNS, "inputs"], 2: [*FORMAT_2_COLUMNS, "inputs"], 3: [*ALL_COLUMNS, "inputs"]}
 _STATUSES = ("optimal", "no_escape_route", *UNPROVEN, FAILED)
 _ANOTHER_FILE = "Choose another --out, or delete the file to start afresh."
 
 
-def inputs_digest(network: Network, scenario: Scenario) -> str:
+def format_of(scenario: Scenario, objective: str, *, has_names: bool) -> int:
+    return FORMAT if has_names or objective != "guarantee" else scenario.format
+
+
+def inputs_digest(network: Network, scenario: Scenario, objective: str = "guarantee") -> str:
     """Digest all that decides a case but its crime and variation. Every row carries it."""
     fingerprint = network.street_fingerprint if scenario.format > 2 else network.fingerprint  # It has the classes.
     document: dict[str, Any] = scenario.to_dict() | {"network": fingerprint}
     del document["attacker"]["start"]
+    if objective != "guarantee":
+        document["objective"] = objective
     if profile := scenario.profile:  # The same times at the same hour, whatever the name and the date.
         second = scenario.crime_second % profile.cycle
         document |= {"traffic": profile.fingerprint, "crime_time": second}
@@ -82,7 +98,9 @@ def read_cases(path: Path, inputs: str | None = None) -> pd.DataFrame:
                     break  # The sweep was killed while it wrote this line.
                 row = _parsed(header, cells, reader.line_num)
                 if inputs not in (None, cells[-1]):
-                    raise InputError(f"it holds results of a different scenario or network. {_ANOTHER_FILE}")
+                    raise InputError(
+                        f"it holds results of a different scenario or network, or of another objective. {_ANOTHER_FILE}"
+                    )
                 rows[case_of(row)] = row
         except csv.Error as error:
             raise InputError(f"line {reader.line_num} is damaged: {error}. Delete that line.") from None
@@ -115,9 +133,9 @@ def about_file(path: Path) -> Path:
     return path.with_name(f"{path.name}.json")
 
 
-def write_about(path: Path, sweep: Sweep) -> None:
-    scenario, source = sweep.scenario, asdict(sweep.source)
-    about = {"format": scenario.format, "sweep": sweep.id, "scenario": scenario.to_dict(), "network": source}
+def write_about(path: Path, sweep: Sweep, form: int) -> None:
+    about = {"format": form, "sweep": sweep.id, "scenario": sweep.scenario.to_dict(), "network": asdict(sweep.source)}
+    about |= {"objective": sweep.objective} if form > 2 else {}
     write_text(about_file(path), json.dumps(about, indent=1) + "\n")
 
 
@@ -138,8 +156,9 @@ def _read_about(path: Path, cases: pd.DataFrame) -> Sweep:
     with fields.inside(file):
         about = fields.table(parse_json(read_text(file), str(file)), "the sweep")
         fields.check_format(about.get("format"), "it", FORMAT)
-        scenario = Scenario.from_dict(about.get("scenario", {}))
-        return Sweep(fields.text(about.get("sweep"), "sweep"), scenario, source_from(about.get("network", {})), cases)
+        scenario, source = Scenario.from_dict(about.get("scenario", {})), source_from(about.get("network", {}))
+        objective = fields.text(about.get("objective", "guarantee"), "objective")
+        return Sweep(fields.text(about.get("sweep"), "sweep"), scenario, source, cases, objective)
 
 
 def _cell(value: Any) -> str:
@@ -150,7 +169,7 @@ def _cell(value: Any) -> str:
 
 def _parsed(header: list[str], cells: list[str], line: int) -> Row:
     try:
-        row = {name: _value(cell, FORMAT_2_COLUMNS[name]) for name, cell in zip(header[:-1], cells[:-1], strict=True)}
+        row = {name: _value(cell, ALL_COLUMNS[name]) for name, cell in zip(header[:-1], cells[:-1], strict=True)}
         needed = ("weight", "units", "speed", *(("lower", "upper") if row["status"] != FAILED else ()))
         if row["status"] in _STATUSES and all(row[name] is not None and 0 <= row[name] < 1e300 for name in needed):
             return row | {"units": fields.whole(row["units"], "units", 1, 10**6)}

@@ -36,7 +36,7 @@ def test_a_sample_depends_on_its_seed_alone():
 )
 def test_a_file_lists_places_whose_weights_add_up(tmp_path, text):
     (tmp_path / "crimes.csv").write_text(text, encoding="utf-8", newline="")
-    assert chosen(tmp_path / "crimes.csv") == ({"1_2": 2, "0_0": 1}, {})
+    assert chosen(tmp_path / "crimes.csv") == ({"1_2": 2, "0_0": 1}, {}, {})
 
 
 @pytest.mark.parametrize(

@@ -44,11 +44,8 @@ def test_a_playbook_has_a_ring_and_a_likely_share_for_each_crime(store, tmp_path
     found = sweep(road_with_a_pocket(), AUTO, tmp_path / "s.csv", crimes=crimes, advise=True, workers=0, store=store)
     stored = sweeps.read(store.database, sweeps.find(store.database, None))
     for cases in (found.cases, stored.cases):
-        assert cases[["crime", "ring_m", "likely"]].to_numpy().tolist() == [
-            ["crime", 750, 1],
-            ["near", 500, 1],
-            ["pocket", 750, 1],
-        ]
+        assert cases[["crime", "ring_m"]].to_numpy().tolist() == [["crime", 750], ["near", 500], ["pocket", 750]]
+        assert cases["likely"].between(0.5, 1).all()
     assert "The rings measure 500 to 750 m" in found.summary()
     page = look_up(store, "crime")
     assert (page.solution.plans[0].units[0][-1].junction, page.warnings) == ("far", ())

@@ -1,12 +1,12 @@
 """`mlneigs dispatch`."""
 
-from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mlneigs.base import fields
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.lots import drawn
 from mlneigs.base.observer import Observer
@@ -20,6 +20,7 @@ from mlneigs_cli.terminal import paused, progress, tell, warn
 if TYPE_CHECKING:
     from mlneigs import Network, Solution, Store
     from mlneigs.responding.stored_runs import RunRecord
+    from mlneigs.sweep.playbook import ReadyRun
 
 app = typer.Typer()
 
@@ -35,6 +36,10 @@ def dispatch(
         str | None,
         typer.Option(metavar="PLACE", help="Take the run for this place from a stored sweep, which RUN then names."),
     ] = None,
+    ago: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="With --crime, how long ago it was. This picks the sweep's delay."),
+    ] = None,
     last: Annotated[bool, typer.Option("--last", help="Print the last draw again, and make no new one.")] = False,
     printing: OrderOptions = AS_TEXT,
 ) -> None:
@@ -42,6 +47,9 @@ def dispatch(
     printing.check()
     if last and seed is not None:
         raise InputError("--last makes no draw, so --seed has no use. Keep one of them.")
+    if ago is not None and crime is None:
+        raise InputError("--ago picks a case of a sweep, so it needs --crime. For a new solve, use `mlneigs respond`.")
+    seconds = None if ago is None else fields.duration(ago, "--ago")
     with progress() as observer, ExitStack() as stack:
         if run is not None and crime is None and is_result_file(run):
             _from_file(run, seed, last, printing, observer)
@@ -49,7 +57,8 @@ def dispatch(
         from mlneigs.responding.stored_runs import record_of, stored_orders
 
         store = stack.enter_context(connect(observer))
-        page, warnings = (None, ()) if crime is None else _from_sweep(store, crime, run)
+        ready = None if crime is None else _from_sweep(store, crime, run, seconds)
+        page = (ready.solution, ready.network) if ready else None
         record = record_of(store, page[0].run if page else run)
         if page is None and (printing.needs_roads or not record.has_orders):
             page = load_run(record.run, observer, warns=False)
@@ -57,7 +66,10 @@ def dispatch(
         orders = _orders(*page, plan) if page else stored_orders(store, record.run, plan)
         if page is None and record.roads_have_changed(store):
             orders = replace(orders, warnings=(ROADS_CHANGED, *orders.warnings))
-        orders = replace(orders, warnings=(*warnings, *orders.warnings))
+        if ready:
+            orders = replace(
+                orders, header=(ready.origin, *orders.header), warnings=(*ready.warnings, *orders.warnings)
+            )
         orders = orders if last else orders.as_of()
         with paused():
             printing.show(orders := _with_record(orders, record, printing, is_new=not last))
@@ -122,13 +134,13 @@ def _drawn_before(orders: Orders, fact: str, printing: OrderOptions) -> Orders:
     return orders
 
 
-def _from_sweep(store: "Store", crime: str, sweep: str | None) -> "tuple[tuple[Solution, Network], Sequence[str]]":
+def _from_sweep(store: "Store", crime: str, sweep: str | None, ago: float | None) -> "ReadyRun":
     from mlneigs.sweep.playbook import look_up
 
-    page = look_up(store, crime, sweep)
+    page = look_up(store, crime, sweep, ago)
     for note in page.notes:
         tell(note)
-    return (page.solution, page.network), page.warnings
+    return page
 
 
 def _record(store: "Store", run: str, plan: int, seed: int | None) -> None:

@@ -46,6 +46,9 @@ def sweep(
     advise: Annotated[
         bool, typer.Option("--advise", help="Tidy each case's plans and add advice, as `solve` does. Slower.")
     ] = False,
+    objective: Annotated[
+        str, typer.Option(metavar="guarantee|likely|balanced", help="What each case's plans raise, as in `solve`.")
+    ] = "guarantee",
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     layers: Annotated[Layers, typer.Option(help="The layers that each run is stored with.")] = Layers.none,
@@ -78,6 +81,7 @@ def sweep(
                 gap=gap,
                 seed=seed,
                 advise=advise,
+                objective=objective,  # type: ignore[arg-type]
                 workers=workers,
                 scheduler=scheduler,
                 store=store,

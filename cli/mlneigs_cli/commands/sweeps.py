@@ -11,7 +11,7 @@ app = typer.Typer()
 sweeps = typer.Typer(help="List and delete the stored sweeps.")
 app.add_typer(sweeps, name="sweeps")
 
-_LISTED = ("sweep", "updated", "network", "scenario", "cases")
+_LISTED = ("sweep", "updated", "network", "scenario", "cases", "objective")
 
 
 @list_command(sweeps)

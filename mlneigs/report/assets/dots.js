@@ -1,22 +1,60 @@
 // The cases of a sweep, as a dot for each crime place.
-import { clamp } from "./dom.js";
+import { Crowd, clamp } from "./dom.js";
 
 const POINTER_REACH = 14;
+const LONGEST_NAME = 28;
 
-export function paintDots(context, sheet, { places, colours, spacing }, dots) {
-  const pixels = clamp((0.6 * spacing * sheet.scale) / sheet.density, 1.5, 8);
+/** A dot's left half is its guarantee, and its right half its likely share. One too small for that is all guarantee. */
+export function paintDots(context, sheet, { places, colours, spacing, isNamed, marks }, dots) {
+  const pixels = clamp((0.6 * spacing * sheet.scale) / sheet.density, isNamed ? 9 : 1.5, 9);
   const radius = pixels * sheet.density;
+  const shown = [];
   Object.assign(context, { strokeStyle: "#fff", lineWidth: 0.7 * sheet.density });
   dots.place.forEach((place, dot) => {
     const x = (places.x[place] - sheet.left) * sheet.scale;
     const y = (places.y[place] - sheet.top) * sheet.scale;
     if (x < 0 || y < 0 || x > sheet.width || y > sheet.height) return;
-    context.fillStyle = colours[dots.grade[dot]];
-    context.beginPath();
-    context.arc(x, y, radius, 0, 2 * Math.PI);
-    context.fill();
-    if (pixels > 3) context.stroke();
+    const paint = (grade, turn) => {
+      context.fillStyle = colours[grade];
+      context.beginPath();
+      context.arc(x, y, radius, -Math.PI / 2, turn - Math.PI / 2);
+      context.fill();
+      if (pixels > 3) context.stroke();
+    };
+    paint(dots.grade[dot], 2 * Math.PI);
+    if (pixels > 3 && dots.likely[dot] !== dots.grade[dot]) paint(dots.likely[dot], Math.PI);
+    if (isNamed) shown.unshift({ x, y, name: places.names[place] });
   });
+  const cars = marks.map(({ point: [x, y] }) => ({ x: (x - sheet.left) * sheet.scale, y: (y - sheet.top) * sheet.scale }));
+  paintPlaceNames(context, shown, cars, radius, sheet.density);
+}
+
+/**
+ * Write each name on a free side of its dot, if it has one, and if possible towards the middle.
+ * @param {CanvasRenderingContext2D} context
+ * @param {{x: number, y: number, name: string}[]} shown The weakest first.
+ * @param {{x: number, y: number}[]} cars Their own names stand to the right of them.
+ * @param {number} radius
+ * @param {number} density
+ */
+function paintPlaceNames(context, shown, cars, radius, density) {
+  const [crowd, high] = [new Crowd(), 8 * density];
+  const font = `600 ${13 * density}px system-ui, sans-serif`;
+  Object.assign(context, { font, textAlign: "center", textBaseline: "middle", fillStyle: "#1b2430", lineJoin: "round" });
+  context.lineWidth = 4 * density;
+  for (const { x, y } of shown) crowd.take(x, y, radius, radius);
+  for (const { x, y } of cars) crowd.take(x + 3 * high, y, 4 * high, high);
+  for (const { x, y, name } of shown) {
+    const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+    const wide = context.measureText(text).width / 2;
+    const [across, up] = [radius + wide + 3 * density, radius + high + density];
+    const inwards = x < context.canvas.width / 2 ? across : -across;
+    const sides = [[x + inwards, y], [x, y + up], [x, y - up], [x - inwards, y], [x, y + 2 * up], [x, y - 2 * up]];
+    const spot = sides.find(([u, v]) => crowd.takeIfFree(u, v, wide, high));
+    if (!spot) continue;
+    context.strokeText(text, spot[0], spot[1]);
+    context.fillText(text, spot[0], spot[1]);
+  }
 }
 
 /** The marks of a sweep, which begin with its units, without those that a variation leaves out. */
