@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,25 +14,28 @@ from mlneigs.base.wording import counted, floored, percent
 from mlneigs.network.streets import place_name
 from mlneigs.result.sweep_cases import SweepCase, Variation
 from mlneigs.scenario import Scenario
-from mlneigs.sweep.station_search import Guarantee, Objective, Stations
+from mlneigs.sweep.station_search import Objective, Shares, Stations
 
 _BAR_WIDTH = 20
+_PLACES_LISTED = 20
 _SLACK = 1e-6
 
 
 class Option(NamedTuple):
-    """For one number of units: the chosen stations, their guarantee, and that of the present stations."""
+    """For one number of units: the chosen stations, what they achieve, and what the present stations do."""
 
     stations: Stations
-    chosen: Guarantee
-    present: Guarantee
+    chosen: Shares
+    present: Shares
     exhaustive: bool
     """Whether every choice among the candidates was tried."""
+    by_place: tuple[tuple[str, float, float], ...] = ()
+    """For the likely share: each crime place's name, and its share at the present and at the chosen stations."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Placement:
-    """The options for 1, 2, ... units. Every guarantee is proven; the stations are a heuristic's choice."""
+    """The options for 1, 2, ... units. Guarantees are proven, likely shares are estimates, and a heuristic chooses."""
 
     scenario: Scenario
     objective: Objective
@@ -45,12 +49,14 @@ class Placement:
     errors: Mapping[str, str]
     """Why the solves of a crime place failed."""
     warnings: tuple[str, ...] = ()
-    """What the rules do not promise, and the checks of plausibility that the network failed."""
+    """What the rules do not promise, the checks that the network failed, and whether the search was cut short."""
+    is_interrupted: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         columns = ["units", "present_mean", "present_worst", "chosen_mean", "chosen_worst", "exhaustive", "stations"]
         rows = [(len(o.stations), *o.present, *o.chosen, o.exhaustive, o.stations) for o in self.options]
-        return pd.DataFrame(rows, columns=columns)
+        frame = pd.DataFrame(rows, columns=columns)
+        return frame.assign(gain=self._gains) if self.objective == "likely" else frame
 
     def recommended(self, target: float | None = None) -> Option:
         """Return the smallest option that reaches `target`, else the largest; without one, that for today's units."""
@@ -64,35 +70,47 @@ class Placement:
         return SweepCase(str(self.scenario.attacker.start), variation, option.stations).applied_to(self.scenario)
 
     def summary(self, target: float | None = None) -> str:
-        """Give the guarantee against the number of units, and the stations beside the present ones."""
-        places = counted(self.crimes, "crime place")
-        lines = [f"The guarantee over {places}, with stations chosen for the best {self._measure}:", "", *self._table()]
+        """Give the guarantee or the likely share by the number of units, and the stations beside the present ones."""
+        places, option = counted(self.crimes, "crime place"), self.recommended(target)
+        what = "likely share, an estimate," if self.objective == "likely" else "guarantee"
+        lines = [f"The {what} over {places}, with stations chosen for the best {self._measure}:", "", *self._table()]
         if target is not None:
             lines += ["", self._needed(target)]
-        return "\n".join([*lines, "", *self._moves(self.recommended(target)), "", *self._caveats()])
+        return "\n".join([*lines, "", *self._moves(option), *_by_place(option), "", *self._caveats()])
 
     @property
     def _measure(self) -> str:
-        return "mean" if self.objective == "mean" else "worst case"
+        return "worst case" if self.objective == "worst" else "mean"
 
-    def _value(self, guarantee: Guarantee) -> float:
-        return guarantee.mean if self.objective == "mean" else guarantee.worst
+    @property
+    def _gains(self) -> list[float]:
+        """What each further unit adds, at the chosen stations."""
+        return [after - before for before, after in pairwise([0, *(self._value(o.chosen) for o in self.options)])]
 
-    def _reaches(self, guarantee: Guarantee, target: float) -> bool:
+    def _told(self, share: float) -> str:
+        return f"{share:.0%}" if self.objective == "likely" else floored(share)
+
+    def _value(self, guarantee: Shares) -> float:
+        return guarantee.worst if self.objective == "worst" else guarantee.mean
+
+    def _reaches(self, guarantee: Shares, target: float) -> bool:
         return self._value(guarantee) >= target - _SLACK
 
     def _table(self) -> list[str]:
         lines = [f"{'':5}{'present stations':>20}{'chosen stations':>20}", "units" + f"{'mean':>11}{'worst':>9}" * 2]
-        for option in self.options:
-            cells = "".join(
-                f"{floored(mean):>11}{floored(worst):>9}" for mean, worst in (option.present, option.chosen)
+        lines[1] += f"{'gain':>8}"
+        for option, gain in zip(self.options, self._gains, strict=True):
+            shares = (option.present, option.chosen)
+            cells = (
+                "".join(f"{self._told(mean):>11}{self._told(worst):>9}" for mean, worst in shares)
+                + f"{100 * gain:+8.1f}"
             )
             bar = "#" * round(_BAR_WIDTH * self._value(option.chosen))
             lines.append(f"{len(option.stations):5}{cells}  |{bar:{_BAR_WIDTH}}|")
-        return lines
+        return [*lines, "The gain is what that unit adds at the chosen stations, in percentage points."]
 
     def _needed(self, target: float) -> str:
-        def fewest(guarantees: list[Guarantee]) -> str:
+        def fewest(guarantees: list[Shares]) -> str:
             enough = (count for count, guarantee in enumerate(guarantees, 1) if self._reaches(guarantee, target))
             count = next(enough, None)
             return f"is reached with {counted(count, 'unit')}" if count else f"was not reached with {len(guarantees)}"
@@ -101,7 +119,7 @@ class Placement:
         return f"A {self._measure} of {percent(target)} {chosen} at chosen stations, and {present} at the present ones."
 
     def _moves(self, option: Option) -> list[str]:
-        before, after = (floored(self._value(guarantee)) for guarantee in (option.present, option.chosen))
+        before, after = (self._told(self._value(guarantee)) for guarantee in (option.present, option.chosen))
         units = counted(len(option.stations), "unit")
         lines = [
             f"With {units} the {self._measure} is {after} at these stations, against {before} at the present ones:"
@@ -118,10 +136,15 @@ class Placement:
         return lines
 
     def _caveats(self) -> list[str]:
-        lines = [
-            f"The guarantees are proven, but the choice among {counted(len(self.candidates), 'candidate')} is a "
-            f"heuristic's ({counted(self.solves, 'solve')}): better stations may exist."
-        ]
+        choice = f"the choice among {counted(len(self.candidates), 'candidate')} is a heuristic's"
+        if self.objective == "likely":
+            lines = [f"Shares are of fresh escapes of an assumed model, and {choice}: better stations may exist."]
+        else:
+            lines = [
+                f"The guarantees are proven, but {choice} ({counted(self.solves, 'solve')}): better stations may exist."
+            ]
+            if self.scenario.is_roadblocks and not self.options[-1].chosen.mean:
+                lines.append("No stations that were tried guarantee anything. Choose them with --objective likely.")
         if tried := [str(len(option.stations)) for option in self.options if option.exhaustive]:
             lines.append(
                 f"Every choice among the candidates was tried where the number of units is {', '.join(tried)}."
@@ -132,6 +155,12 @@ class Placement:
             error = next(iter(self.errors.values()))
             lines.append(f"Failed, and counted as 0: {counted(len(self.errors), 'crime place')}. The first: {error}")
         return [*lines, *self.warnings]
+
+
+def _by_place(option: Option) -> list[str]:
+    weakest = sorted(option.by_place, key=lambda place: place[2])[:_PLACES_LISTED]
+    lines = [f"  {now:4.0%} to {then:4.0%}  {name}" for name, now, then in weakest]
+    return ["", "From the present stations to these, by place and the weakest first:", *lines] if lines else []
 
 
 def check_placement_path(path: Path) -> None:
@@ -174,10 +203,14 @@ def _plot(placement: Placement, path: Path, target: float | None) -> None:
             axes.plot(frame["units"], frame[f"{stations}_{measure}"], line, color=colour, marker=marker, label=label)
     if target is not None:
         axes.axhline(target, color=COLOURS["muted"], linestyle=":", label="Target")
-    axes.set_title(f"Guarantee over {counted(placement.crimes, 'crime place')}", loc="left")
+    is_likely = placement.objective == "likely"
+    axes.set_title(
+        f"{'Likely share' if is_likely else 'Guarantee'} over {counted(placement.crimes, 'crime place')}", loc="left"
+    )
     axes.set_title("Stations chosen by a heuristic", loc="right", fontsize="small", color=COLOURS["muted"])
     chance = "chance that he passes a manned post" if placement.scenario.is_street else "capture probability"
-    axes.set(xlabel="Units", ylabel=f"Guaranteed {chance}", ylim=(-0.03, 1.03))
+    measured = "Plausible escapes caught (an estimate)" if is_likely else f"Guaranteed {chance}"
+    axes.set(xlabel="Units", ylabel=measured, ylim=(-0.03, 1.03))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.spines[["top", "right"]].set_visible(False)

@@ -19,7 +19,7 @@ Stations = tuple[str, ...]
 Rank = Callable[[Sequence[Stations]], list[tuple[float, ...]]]
 """Scores many choices at once, so that they can be solved side by side. Higher is better."""
 
-Objective = Literal["mean", "worst"]
+Objective = Literal["mean", "worst", "likely"]
 
 _ROUNDS_OF_MOVES = 3
 """About how many times a search tries every move. Where all choices are fewer than that, it tries them all."""
@@ -41,17 +41,17 @@ def best_stations(
     rank: Rank, kinds: Sequence[Hashable], candidates: Sequence[str], present: Stations, one_fewer: Stations
 ) -> BestStations:
     """Choose a station for each unit, and never worse ones than `present`. Units of one kind are interchangeable."""
-    if _all_choices(kinds, len(candidates)) == expected_choices(kinds, len(candidates)):
+    if all_choices(kinds, len(candidates)) == expected_choices(kinds, len(candidates)):
         return BestStations(_best(rank, [present, *every_choice(kinds, candidates)], present), True)
     return BestStations(local_search(rank, candidates, present, one_fewer), False)
 
 
 def expected_choices(kinds: Sequence[Hashable], candidates: int) -> int:
     """Return about how many choices `best_stations` tries."""
-    return min(_all_choices(kinds, candidates), _ROUNDS_OF_MOVES * len(kinds) * candidates)
+    return min(all_choices(kinds, candidates), _ROUNDS_OF_MOVES * len(kinds) * candidates)
 
 
-def _all_choices(kinds: Sequence[Hashable], candidates: int) -> int:
+def all_choices(kinds: Sequence[Hashable], candidates: int) -> int:
     return math.prod(math.comb(candidates + count - 1, count) for count in Counter(kinds).values())
 
 
@@ -90,8 +90,8 @@ def _best(rank: Rank, choices: list[Stations], present: Stations) -> Stations:
     return choices[scores.index(max(scores))]
 
 
-class Guarantee(NamedTuple):
-    """The weighted mean and the least of the proven capture probabilities."""
+class Shares(NamedTuple):
+    """The weighted mean and the least, over the crime places, of the guarantees or of the likely shares."""
 
     mean: float
     worst: float
@@ -140,7 +140,7 @@ class Guarantees:
         self.solves = self.unproven = 0
         self.errors: dict[str, str] = {}
 
-    def of(self, choices: Sequence[Stations]) -> list[Guarantee]:
+    def of(self, choices: Sequence[Stations]) -> list[Shares]:
         """Return the guarantee of each choice. They all have the same number of units."""
         forces = [self._force(stations) for stations in choices]
         new = {force: stations for force, stations in zip(forces, choices, strict=True) if force not in self._lower}
@@ -181,6 +181,6 @@ class Guarantees:
         if answer.status == FAILED:
             self.errors[crime] = answer.error
 
-    def _guarantee(self, lower: Mapping[str, float]) -> Guarantee:
+    def _guarantee(self, lower: Mapping[str, float]) -> Shares:
         total = sum(weight * lower[crime] for crime, weight in self._crimes.items())
-        return Guarantee(total / sum(self._crimes.values()), min(lower.values()))
+        return Shares(total / sum(self._crimes.values()), min(lower.values()))

@@ -10,7 +10,7 @@ from mlneigs.base.errors import InputError
 from mlneigs_cli.inputs import ScenarioArgument, load_scenario
 from mlneigs_cli.options import CaseLimitOption, EffortOption, SchedulerOption, SeedOption, WorkersOption, with_groups
 from mlneigs_cli.scenario_options import AS_IN_FILE, ScenarioOptions
-from mlneigs_cli.terminal import progress, show
+from mlneigs_cli.terminal import INTERRUPTED, progress, show
 
 app = typer.Typer()
 
@@ -18,6 +18,7 @@ app = typer.Typer()
 class Objective(StrEnum):
     MEAN = "mean"
     WORST = "worst"
+    LIKELY = "likely"
 
 
 @app.command()
@@ -38,9 +39,11 @@ def place(
     max_units: Annotated[
         int | None, typer.Option(metavar="N", help="The most units to try.", show_default="one more than now")
     ] = None,
-    objective: Annotated[Objective, typer.Option(help="Which guarantee over the crimes to raise.")] = Objective.MEAN,
+    objective: Annotated[
+        Objective, typer.Option(help="Raise the mean or the worst guarantee, or the mean likely share.")
+    ] = Objective.MEAN,
     target: Annotated[
-        float | None, typer.Option(metavar="P", help="Say how many units reach this guarantee, such as 0.9.")
+        float | None, typer.Option(metavar="P", help="Say how many units reach this guarantee or share, such as 0.9.")
     ] = None,
     out: Annotated[
         list[Path] | None,
@@ -59,7 +62,7 @@ def place(
     no_db: Annotated[bool, typer.Option("--no-db", help="Touch no database, even to read the network.")] = False,
     given: ScenarioOptions = AS_IN_FILE,
 ) -> None:
-    """Give the guarantee against the number of units, and choose their stations."""
+    """Give the guarantee or the likely share against the number of units, and choose their stations."""
     from mlneigs.sweep.placement import check_placement_path, write_placement
     from mlneigs.sweep.placing import place
 
@@ -87,3 +90,5 @@ def place(
     for path in out or ():
         write_placement(placement, path, target)
         show(f"Wrote {path}.")
+    if placement.is_interrupted:
+        raise typer.Exit(INTERRUPTED)
