@@ -1,4 +1,4 @@
-"""Sweeps on real Dask processes."""
+"""Sweeps, stations and books on real Dask processes."""
 
 import json
 import os
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from importlib.metadata import version
 
 import dask
@@ -16,9 +17,10 @@ import pytest
 
 from mlneigs import InputError, MlneigsError, Observer
 from mlneigs.base.observer import SILENT
+from mlneigs.book.making import make_book
 from mlneigs.method import Search
 from mlneigs.result.sweep_cases import SweepCase, Variation
-from mlneigs.sweep import cluster
+from mlneigs.sweep import cluster, place
 from mlneigs.sweep.job import SweepJob
 from mlneigs.sweep.pool import open_pool
 from mlneigs.sweep.sweeping import sweep
@@ -74,6 +76,13 @@ def processes(tmp_path):
 def test_a_killed_worker_loses_no_case_and_a_killed_scheduler_no_answer(processes, tmp_path):
     address, scheduler, workers = processes
     expected = sweep(NETWORK, SCENARIO, tmp_path / "alone.csv", speeds=SPEEDS, workers=0).cases
+
+    roadblocks, crimes = replace(SCENARIO, horizon=None), ["1_1", "2_1"]
+    for work in (
+        lambda **pool: place(NETWORK, roadblocks, crimes=crimes, objective="likely", effort=9, **pool).options,
+        lambda **pool: make_book(NETWORK, roadblocks, crimes, delays=[2], max_posts=3, **pool).pages,
+    ):
+        assert work(scheduler=address) == work(workers=0)
 
     saboteur = Saboteur(workers[0], after=5)
     cases = sweep(NETWORK, SCENARIO, tmp_path / "a.csv", speeds=SPEEDS, scheduler=address, observer=saboteur).cases
