@@ -35,13 +35,15 @@ class ChosenRing(NamedTuple):
         return self.likely.on(self.prepared.game) if self.likely else LikelyShare(self.prepared, options)
 
 
-def chosen_ring(first: Prepared, options: Search, search: Settings) -> ChosenRing:
+def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: float = 0) -> ChosenRing:
     """Try ever larger rings, each with a few cuts, until one is sealed or time runs out.
 
     They begin with the smallest that he cannot reach ahead of every unit. The largest comes second, since no ring
     can do better. If none guarantees anything, the ring is the smallest around the posts for the likely share.
+    None is under `least_m`, as far as the map allows.
     """
     radii = ring_radii(first.changed, str(first.scenario.attacker.start))
+    radii = radii[min(bisect_left(radii, least_m), len(radii) - 1) :]
     rings, deadline = _Rings(first, radii, search.threads), search.deadline
     trials = [RingTrial(radius, 0.0) for radius in radii[: bisect_left(radii, True, key=rings.can_be_held)]]
     rest = radii[len(trials) :]

@@ -125,7 +125,7 @@ def replan(
         # Orders must come of it, however long preparing has taken.
         settings = replace(settings, deadline=deadline.at_least(Budget.step.of(deadline.limit)))
         if standing:
-            return _solve_keeping_orders(chosen, standing, search, settings)
+            return _solve_keeping_orders(chosen, standing, 0 if ring else previous.ring_m or 0, search, settings)
         return solve_within(chosen, "certified", search, settings)
 
     solution = with_set_off(search.run(solve, observer), now)
@@ -141,11 +141,12 @@ def replan(
 
 
 def _solve_keeping_orders(
-    ring: ChosenRing, standing_in: Callable[[Game], StandingOrders], search: Search, settings: Settings
+    ring: ChosenRing, standing_in: Callable[[Game], StandingOrders], least_m: float, search: Search, settings: Settings
 ) -> Solution:
+    """A ring that is still to be chosen is no smaller than `least_m`, which would leave units outside it."""
     deadline = settings.deadline
     if ring.prepared.ring == Ring("auto"):
-        ring = chosen_ring(ring.prepared, search, replace(settings, deadline=deadline.part(Budget.ring)))
+        ring = chosen_ring(ring.prepared, search, replace(settings, deadline=deadline.part(Budget.ring)), least_m)
     prepared, standing = ring.prepared, standing_in(ring.prepared.game)
     if not prepared.game.has_escape_route:
         exits = prepared.ring or prepared.scenario.exits

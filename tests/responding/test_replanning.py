@@ -132,6 +132,13 @@ def test_orders_that_still_seal_him_in_all_stay_on_the_smallest_such_ring():
     assert (first.ring_m, second.ring_m, second.lower, changes(second)) == (500, 750, 1, 0)
 
 
+def test_with_nothing_to_guarantee_the_ring_does_not_shrink():
+    network, first = on_a_long_road("-8", "8")
+    first = replace(first, ring_m=2000, lower=0.0)
+    second = replan(network, first, 0, Sighting("0", 10), cars=Cars((Unit("2", name="Unit 3"),)), search=AMPLE)
+    assert (second.lower, second.ring_m) == (0, 2000)
+
+
 def test_a_ring_that_still_gives_the_guarantee_is_kept():
     network, first = on_a_long_road("-4", "4")
     second = replan(network, first, 0, Sighting("0", 10), afresh=True, search=AMPLE)
