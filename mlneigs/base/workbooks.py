@@ -49,7 +49,8 @@ def _sheets(data: bytes, name: str) -> dict[str, str]:
             _check_extent(zipfile.ZipFile(io.BytesIO(data)), name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        return {title: csv_text(book.get_sheet_by_name(title).to_python(skip_empty_area=False)) for title in titles}
+        sheets = ((title, book.get_sheet_by_name(title, load_merged_cells=False)) for title in titles)
+        return {title: csv_text(sheet.to_python(skip_empty_area=False)) for title, sheet in sheets}
     except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError) as error:
         way_out = "Save it again as .xlsx or CSV, without a password."
         raise InputError(f"{name} cannot be read as a workbook ({error}). {way_out}") from None

@@ -122,7 +122,7 @@ class Briefing:
             spare = order.needed_s - order.expected_s - self._scenario.margin if is_counted_on else math.inf
             return min(spare, RADIO_DELAY_S), -post.at_stake, -post.share
 
-        return [orders[unit] for unit in sorted(orders, key=urgency)]
+        return [orders[unit] for unit in (sorted(orders, key=urgency) if shares else orders)]
 
     def _held(self, unit: int, post: Stay, deadline: PostDeadline, share: PostShare | None) -> Order:
         order = self._order(unit, post, deadline.needed)

@@ -47,7 +47,7 @@ def test_a_call_gets_a_line_for_each_car(run, home):
     assert "cannot drive out without passing a manned post." in done.out
     assert (
         "East   Avenue D & Street 2. Watch eastbound on Street 2. At 60.00200,25.00600. "
-        "Arrive 17:30:12, no later than 17:30:20.\n"
+        "Arrive 17:30:12, no later than 17:30:20. Adds "
     ) in done.out
     assert "17:30:04  Take Street 2 west to Avenue D." in done.out
     assert "1 busy car left out: Cook." in done.err
@@ -74,7 +74,7 @@ def test_json_csv_and_sheet_hold_the_same_orders_with_call_signs_as_text(run):
     assert json.loads(run("dispatch", "result.json", "--last", "--format", "json").out)["orders"] == orders["orders"]
     rows = list(csv.DictReader(io.StringIO(run("dispatch", "result.json", "--format", "csv").out)))
     assert [row["place"] for row in rows] == [order["place"] for order in orders["orders"]]
-    assert rows[0]["unit"] == "'=<b>N"
+    assert "'=<b>N" in [row["unit"] for row in rows]
     page = Path("orders.html").read_text(encoding="utf-8")
     assert page.count("=&lt;b&gt;N") == 2  # On the map and in the table.
     assert "<b>" not in page

@@ -83,7 +83,7 @@ def test_respond_takes_a_table_and_the_defaults_for_an_emergency(client):
     table = "call sign;lat;lon;status\nA;60.002;25.0;free\nB;60.002;25.008;free\nC;61;26;free\nD;60;25;busy\n"
     scenario = {"network": "town", "exits": "boundary", "attacker": {"start": "Avenue C & Street 2"}}
     orders = client.ask("/api/respond", {"scenario": scenario, "cars": table, "ago": 1})
-    assert (orders["lower"], [order["unit"] for order in orders["orders"]]) == (1, ["A", "B"])
+    assert (orders["lower"], sorted(order["unit"] for order in orders["orders"])) == (1, ["A", "B"])
     assert all(words in " ".join(orders["warnings"]) for words in ("busy car left out: D", "Left out: C"))
     solved = client.ask(f"/api/runs/{orders['run']}")["scenario"]
     assert (solved["margin"], solved["units"][0]["speed"], solved["units"][0]["delay"]) == (15, 1.25, 1)

@@ -125,7 +125,8 @@ def test_from_a_click_to_orders_to_a_sighting(visit, client, login):
     expect(page.locator("#outlines .cordon")).to_be_visible()
 
     page.get_by_role("button", name="Draw the plan").click()
-    expect(page.locator("#orders .sign")).to_have_text(["Car 1", "Car 2"])
+    expect(page.locator("#orders .sign")).to_have_count(2)
+    assert sorted(page.locator("#orders .sign").all_text_contents()) == ["Car 1", "Car 2"]
     assert sorted(page.locator("#labels .tag").all_text_contents()) == ["Car 1", "Car 2"]
     page.get_by_role("button", name="Copy").click()
     assert "Avenue A & <b>Street 2" in page.evaluate("navigator.clipboard.readText()")
