@@ -56,16 +56,16 @@ def main():
     def sweep(scenario):
         return run("sweep", few, "--time-limit", SWEEP_LIMIT_S, "--out", folder / f"{scenario}.csv", scenario=scenario)
 
-    runs = {
-        f"`sweep`, {few} places, {SWEEP_LIMIT_S} s limit": (base := sweep("present.toml")),
-        f"`place --objective likely`, {few} places": place(few),
-        f"`place --objective likely`, {many} places": place(many),
-        f"`book`, {few} places": run("book", few, "--out", folder / "book.html"),
-    }
+    def show(name, measured):
+        seconds, _, megabytes, _ = measured
+        print(f"| {name} | {seconds:.1f} | {seconds / base.seconds:.1f} | {megabytes:.0f} |", flush=True)
+
     print(f"| {CARS} cars, {arguments.candidates} candidates, {arguments.workers} workers ", end="")
     print("| seconds | times the sweep | client's peak MB |\n|---|---|---|---|")
-    for name, (seconds, _, megabytes, _) in runs.items():
-        print(f"| {name} | {seconds:.1f} | {seconds / base.seconds:.1f} | {megabytes:.0f} |")
+    show(f"`sweep`, {few} places, {SWEEP_LIMIT_S} s limit", base := sweep("present.toml"))
+    for places in (few, many):
+        show(f"`place --objective likely`, {places} places", place(places))
+    show(f"`book`, {few} places", run("book", few, "--out", folder / "book.html"))
     sweep(f"moved-{few}.toml")
     swept = [pd.read_csv(folder / f"{name}.toml.csv")["likely"].mean() for name in ("present", f"moved-{few}")]
     print("\n| mean likely share | present stations | chosen stations |\n|---|---|---|")

@@ -35,9 +35,9 @@ def make_book(
     check_pool(workers, scheduler)
     checked = tuple(sorted({fields.duration(delay, "a delay") for delay in delays}))
     most = fields.whole(max_posts, "the most posts", 1, MAX_UNITS)
-    scenario = with_shared_places(network, replace(scenario, tactic="roadblocks", horizon=None))
     junction = str(network.junctions.index[network.tails[network.open_for("police").argmax()]])
     scenario = replace(scenario, units=(Unit(junction),), scene=0, reserve=0, variation=0)  # A game needs one.
+    scenario = with_shared_places(network, replace(scenario, tactic="roadblocks", horizon=None))
     chosen = choose_places(network, crimes, role="crime", seed=seed, observer=observer, scenario=scenario)
     job = BookJob(network, scenario, Search(seed=seed), delays=checked, max_posts=most)
     found: dict[str, BookPage] = {}

@@ -25,7 +25,7 @@ from mlneigs.sweep.junction_lists import position_of
 
 @dataclass(frozen=True, kw_only=True)
 class BookJob(SweepJob):
-    """Packs a `BookPage` for each case, which the crossing names."""
+    """Packs a `BookPage` for each case. Its name is that of the crossing, until the user's own replaces it."""
 
     delays: tuple[float, ...]
     max_posts: int

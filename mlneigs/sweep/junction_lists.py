@@ -23,7 +23,6 @@ from mlneigs.scenario.places import FoundJunction, Role, find_junction, find_sta
 Choice = str | int | Path | Mapping[str, float] | Iterable[str]
 """The word "all", how many to sample, a file, or the places themselves, with or without weights."""
 
-
 NAMES_JOINED = " / "
 _MOST_NAMES = 3
 
@@ -34,7 +33,7 @@ class Chosen(NamedTuple):
     unknown: dict[str, tuple[float, str]]
     """The weight of each place that is not on the network, and the error that says so."""
     names: dict[str, str]
-    """Of those that a file names, or that are given in words. Places that share a junction have NAMES_JOINED."""
+    """Of those that a file names, or that are given in words. `NAMES_JOINED` joins those at one junction."""
 
 
 def choose_places(

@@ -46,27 +46,23 @@ def for_likely_share(
         observer,
         counts_work=job.search.effort is not None,
     )
-    labels = junction_labels(job.network, crimes.weights)
-    names = [crimes.names.get(answer.case.crime) or place_name(labels, answer.case.crime) for answer in answers]
+    streets = junction_labels(job.network, crimes.weights)
+    names = [crimes.names.get(answer.case.crime) or place_name(streets, answer.case.crime) for answer in answers]
     options = []
     for present, best in zip(search.present, search.best, strict=True):
         now, then = np.tile([float(answer.status != FAILED) for answer in answers], (2, 1))
         now[has_table], then[has_table] = search.fresh_shares(present), search.fresh_shares(best)
         chosen, before = (Shares(float(weights @ shares), float(shares.min())) for shares in (then, now))
-        stations, by_place = (
-            _nearest(job, present.stations, best.stations),
-            zip(names, now.tolist(), then.tolist(), strict=True),
-        )
+        stations = _nearest(job, present.stations, best.stations)
+        by_place = zip(names, now.tolist(), then.tolist(), strict=True)
         options.append(Option(stations, chosen, before, len(stations) in search.exhausted, tuple(by_place)))
     why = "Interrupted" if is_interrupted else "Stopped by the limit"
     more = f", for {len(answers):,} of the {len(crimes.weights):,} places." if is_partial else "."
     cut_short = [] if is_finished else [f"{why}: these are the best stations so far{more} The gains may be uneven."]
     errors = {answer.case.crime: answer.error for answer in answers if answer.status == FAILED}
-    used = {station for option in options for station in option.stations} - empty.labels.keys()
-    labels = {station: Landmarks.of(job.network).place(station) for station in used if labels}
-    found = replace(
-        empty, crimes=len(answers), options=tuple(options), errors=errors, labels={**labels, **empty.labels}
-    )
+    unnamed = {station for option in options for station in option.stations} - empty.labels.keys()
+    labels = {station: Landmarks.of(job.network).place(station) for station in unnamed if streets} | dict(empty.labels)
+    found = replace(empty, crimes=len(answers), options=tuple(options), errors=errors, labels=labels)
     return replace(found, warnings=(*cut_short, *empty.warnings), is_interrupted=is_interrupted)
 
 

@@ -85,6 +85,9 @@ def place(
         network, scenario, [str(scenario.attacker.start)] if crimes is None else crimes, seed, observer
     )
     stations, names = _candidates(network, scenario, candidates, chosen.weights, seed, observer)
+    caveats = street_caveats(scenario, network.source)
+    if objective == "likely":
+        caveats = caveats[1:]  # The first says what a guarantee is.
     empty = Placement(
         scenario=scenario,
         objective=objective,
@@ -92,7 +95,7 @@ def place(
         candidates=stations,
         options=(),
         labels=junction_labels(network, stations) | names,
-        warnings=(*street_caveats(scenario, network.source)[objective == "likely" :], *network.source.warnings),
+        warnings=(*caveats, *network.source.warnings),
         solves=0,
         unproven=0,
         errors={},
