@@ -39,9 +39,9 @@ class EscapeTuning:
     """He keeps to main roads, takes back streets, or ignores signs."""
     street_error, road_error = 0.3, 0.4
     """The deviations of the logarithms of the factors by which he misjudges a whole street, and each road of it."""
-    his_time, his_spread, their_spread = 1.25, 0.3, 0.25
+    his_time, his_spread, their_spread = 1.4, 0.3, 0.25
     """His median time over the stated one, and the deviations of the logarithms of his time and of the units'."""
-    nearest_m, farthest, thinning = 3000, 4, 3
+    nearest_m, farthest, thinning = 3000, 4, 4
     """A destination is this far away, or up to so many times that. Its weight falls with this power of its distance."""
     way_out = 100
     """A main road off the map is as likely a destination as this many junctions."""

@@ -48,7 +48,7 @@ def test_the_seed_decides_the_draws_and_the_interval_mostly_holds_the_truth():
 
 def test_a_share_under_the_guarantee_is_explained():
     solution = solve(*star({"out": (100, 100)}))
-    assert (solution.lower, solution.advice.likely.share) == (1, pytest.approx(0.72, abs=0.03))
+    assert (solution.lower, solution.advice.likely.share) == (1, pytest.approx(0.8, abs=0.03))
     assert "less than the guarantee since some are faster than assumed" in solution.summary()
 
 
