@@ -37,7 +37,8 @@ def write_sweep_figure(sweep: Sweep, network: Network, path: Path) -> None:
     scenario = replace(sweep.scenario, units=sweep.scenario.units[: variation.units])
     marks = scenario_marks(scenario, listed_exits(scenario), str)
     marked, has_likely = lines.at([mark.junction for mark in marks]), bool(cases["likely"].notna().any())
-    names = place_names(dots.cases, network) if len(dots.points) <= MOST_NAMED else {}
+    is_listed = len(dots.points) <= MOST_NAMED and (has_likely or any(cases["name"]))
+    names = place_names(dots.cases, network) if is_listed else {}
     names = {crime: shorten(name, _LONGEST_NAME, placeholder="…") for crime, name in names.items()}
     title = f"The guarantee{' and the likely share' * has_likely} for a crime at each place, with {variation}"
     said = [*(findings(solved, scenario) if len(solved) else []), *[HALVES] * has_likely, *sweep.caveats(cases)]

@@ -1,11 +1,14 @@
 """The posts and the seals of a book, against `verify`, enumeration and games that can be checked by hand."""
 
+import math
 from dataclasses import replace
 from itertools import combinations
+from statistics import NormalDist
 
 import pytest
 
 from mlneigs import Attacker, InputError, NoPosts, Posts, Ring, Scenario, Unit, evaluate, verify
+from mlneigs.advice.escapes import EscapeTuning
 from mlneigs.book.making import make_book
 from tests.roadblocks.brute_force import BruteForce, tiny_roadblocks
 from tests.tiny_games import network_of
@@ -62,12 +65,13 @@ def test_under_street_rules_a_seal_passes_verify_and_a_second_later_would_be_too
 
 
 def test_posts_are_ranked_by_what_they_add_and_none_is_behind_him():
-    """He is four times as likely to go to the exit that is half as far, and 77% of offenders are not ahead of time."""
+    """He is four times as likely to go to the exit that is half as far. A post misses those who are ahead of time."""
     network = network_of([("crime", "gate", 30), ("gate", "near", 30), ("crime", "far", 120)])
     scenario = Scenario(attacker=Attacker("crime"), units=[Unit("far")], exits=("near", "far"), margin=5)
     soon, later, too_late = plans_of(network, scenario, 26, 56, "2m")
     assert [post[2::3] for post in soon.ranked] == [("near", 60), ("far", 120)]
-    assert [post.share for post in soon.ranked] == pytest.approx([0.8 * 0.77, 0.77], abs=0.04)
+    not_ahead = NormalDist().cdf(math.log(EscapeTuning.his_time) / EscapeTuning.his_spread)
+    assert [post.share for post in soon.ranked] == pytest.approx([0.8 * not_ahead, not_ahead], abs=0.04)
     assert ([post.junction for post in later.ranked], later.seal) == (["far"], ())
     assert "He can be out at 1:00" in later.verdict
     assert too_late.estimate == "No post is worth a car."

@@ -80,7 +80,10 @@ def test_names_reach_the_table_the_summary_the_figure_and_the_page(visit, banks,
           const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
           return colours.every((colour) => new Uint32Array(data.buffer).includes(colour));
         }""",
-        arg=[int.from_bytes(bytes.fromhex(GRADES[grade][1:] + "ff"), "little") for grade in ("0%", "25 to 50%")],
+        arg=[
+            int.from_bytes(bytes.fromhex(GRADES[grade][1:] + "ff"), "little")
+            for grade in ("0%", list(GRADES)[2 + int(4 * found.cases["likely"][1])])
+        ],
     )
 
 
