@@ -96,11 +96,8 @@ def test_turns_name_the_junctions_where_the_roads_have_no_names():
         "   0:00  Drive through mill to junction gate.",
         "   0:10  Be at junction gate. Stay there.",
     ]
-    assert (
-        orders_of(solution, 0)
-        .orders[0]
-        .sentence()
-        .startswith("Junction gate. Watch traffic from junction bank. Arrive 0:10, no later than 0:20. Adds 9")
+    assert orders_of(solution, 0).orders[0].sentence() == (
+        "Junction gate. Watch traffic from junction bank. Arrive 0:10, no later than 0:20. Adds 100%."
     )
 
 
