@@ -94,11 +94,11 @@ class TrafficFit:
     @property
     def account(self) -> TrafficAccount:
         """For `Store.save_traffic`. Its share of the road length is that with times of its own."""
-        lengths, used = np.nan_to_num(self.network.roads["length_m"]), self.fixes - self.left_out.total()
+        lengths = np.nan_to_num(self.network.roads["length_m"])
         return TrafficAccount(
             format="GPS tracks",
             rows=self.fixes,
-            matched_rows=used,
+            matched_rows=self.fixes - self.left_out.total(),
             roads=len(lengths),
             matched_roads=int(self.is_measured.sum()),
             length_share=float(lengths @ self.is_measured / lengths.sum()) if lengths.any() else None,
@@ -139,16 +139,15 @@ class TrafficFit:
         )
         for name, held in self.checks.items():
             is_seen = ~unseen_hours(held.stretches.first_hours)
-            slower = (self.seconds_of(held) @ held.stretches.parts.sum(axis=0) / held.on_map.sum()).round(2)[
-                self.period
-            ]
+            slower = (self.seconds_of(held) @ held.stretches.parts.sum(axis=0) / held.on_map.sum()).round(2)
+            slower = slower[self.period]
             for factor in dict.fromkeys(slower[is_seen]):
                 hours = hours_in_words(is_seen & (slower == factor))
                 yield f"{hours}: {name}s take {factor:.2f} times as long as the map says."
             if not is_seen.all():
                 whose = f" for {name}s" if len(self.checks) > 1 else ""
-                yield f"Hours without data{whose} (under {FEWEST_IN_AN_HOUR} drives): {hours_in_words(~is_seen)}."
-                yield "Their times are a guess from the other hours."
+                hours = f"(under {FEWEST_IN_AN_HOUR} drives): {hours_in_words(~is_seen)}"
+                yield f"Hours without data{whose} {hours}. Their times are a guess."
 
     def _judgement(self) -> Iterator[str]:
         for name, held in self.checks.items():
@@ -164,7 +163,8 @@ class TrafficFit:
     def _advice(self) -> Iterator[str]:
         margin, attacker_speed = self.learnt.margin_text, self.learnt.attacker_speed
         if margin is None:
-            yield f"A margin and a speed are recommended from {FEWEST_TO_JUDGE} drives on."
+            own = " The cars have times of their own, so give --unit-speed 1." if self.learnt.unit_speed else ""
+            yield f"Fewer than {FEWEST_TO_JUDGE} drives are too few to recommend a margin or the offender's speed.{own}"
             return
         kind = "siren drives" if self.siren.margin() else "ordinary drives"
         yield f"Recommended: --margin {margin} --unit-speed 1. 9 of 10 held-back {kind} came within that."

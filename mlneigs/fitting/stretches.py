@@ -91,7 +91,8 @@ def stretches_of(
 
     fixes = fixes.assign(count=1).sort_values(["track", "time"], kind="stable")
     fixes = without(fixes, fixes.isna().any(axis=1), "without a time or a valid position")
-    fixes = without(fixes, fixes.duplicated(["track", "time"]) | fixes.duplicated(["time", "lat", "lon"]), "repeated")
+    is_copy = fixes.sort_values("siren", ascending=False, kind="stable").duplicated(["time", "lat", "lon"])
+    fixes = without(fixes, is_copy[fixes.index] | fixes.duplicated(["track", "time"]), "repeated")
     x, y = matcher.index.in_metres(fixes[["lon", "lat"]].to_numpy()).T
     fixes = fixes.assign(x=x, y=y)
     is_fast = (_metres(fixes) > Tuning.top_speed * _steps(fixes, "time") + Tuning.stop_m) & ~_changes(fixes, "track")

@@ -26,6 +26,7 @@ from mlneigs.scenario.place_file import PLACE_HEADINGS, place_in, place_sheet, s
 from mlneigs.traffic.files import unpacked
 
 _HEADINGS = CAR_HEADINGS | {
+    "age": "",  # It would stand in for a time, but does not tell the hour.
     "track": "track trackid trackname trackno trip tripid tripno journey journeyid drive driveid trajectoryid",
     "siren": "siren sirens sirenon lightsandsiren lightsandsirens lightssiren bluelight bluelights lightbar "
     "emergencylights blaulicht sondersignal sirene sirena",
@@ -51,7 +52,10 @@ def read_tracks(paths: Iterable[Path], siren_paths: Iterable[Path], zone: tzinfo
 
 
 def _files(paths: Iterable[Path]) -> list[Path]:
-    return [file for path in paths for file in (sorted(path.glob("[!.]*.*")) if path.is_dir() else [path])]
+    groups = {path: sorted(filter(Path.is_file, path.glob("[!.]*.*"))) if path.is_dir() else [path] for path in paths}
+    if empty := next((path for path, files in groups.items() if not files), None):
+        raise InputError(f"The folder {empty} holds no file of tracks. Folders inside it are not read: name those.")
+    return [file for files in groups.values() for file in files]
 
 
 def _read(path: Path, has_siren: bool, zone: tzinfo, note: Note) -> pd.DataFrame:

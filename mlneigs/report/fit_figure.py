@@ -57,7 +57,7 @@ def _draw_errors(axes: Axes, name: str, held: HeldBack) -> None:
     for (words, colour), errors, median in zip(styles.items(), held.errors(), held.medians(), strict=True):
         label = f"{words}: median error {median:.0%}"
         axes.hist(errors.clip(-1, 1), np.linspace(-1, 1, 41).tolist(), color=colour, alpha=0.55, label=label)
-    axes.axvline(0, color=COLOURS["ink"], linewidth=0.8)
+    axes.axvline(0, ymax=0.78, color=COLOURS["ink"], linewidth=0.8)
     axes.set_title(f"The error on {len(held.real):,} held-back {name}s", loc="left", size=10, weight="bold")
     axes.set(xlabel="By how much the time is too short (left) or too long", ylabel="Drives", xlim=(-1, 1))
     axes.xaxis.set_major_formatter(PercentFormatter(1))

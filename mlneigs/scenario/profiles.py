@@ -122,9 +122,7 @@ def traffic_warnings(scenario: Scenario) -> list[str]:
         return []
     is_guess = scenario.crime_second // 3600 in scenario.profile.learnt.hours_without_data
     when = f"{local(scenario.crime_time, scenario.zone):%A at %H:%M}"
-    told = (
-        f'Traffic "{scenario.traffic}" was fitted without data for {when}, so its times are a guess from other hours.'
-    )
+    told = f'Traffic "{scenario.traffic}" was fitted without data for {when}, so its times and margin are a guess.'
     return [told] if is_guess else []
 
 

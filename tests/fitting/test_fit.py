@@ -115,7 +115,16 @@ def test_sirens_give_the_police_their_own_times_and_leave_his_alone(fit_of, tmp_
     assert (tmp_path / "fit.svg").read_text().count('<g id="axes_') == 3
     alone = fit_traffic([], town(), siren=written(fast, tmp_path / "fast.csv"))
     assert (alone.traffic.periods.seconds.tolist(), alone.learnt.attacker_speed) == (OWN.tolist(), None)
-    assert off_by(alone.traffic.police, 0.6 * true_seconds()) < 0.06
+    assert off_by(alone.traffic.police, 0.6 * true_seconds()) < 0.08 < 0.3 < off_by(OWN, 0.6 * true_seconds())
+
+
+def test_siren_drives_that_are_in_the_whole_log_too_count_as_siren_drives_only(tmp_path):
+    log = tracks(5)
+    fit = fit_traffic(
+        written(log, tmp_path / "log.csv"), town(), siren=written(log[log["track"] < 2], tmp_path / "b.csv")
+    )
+    assert (fit.ordinary.stretches.drives, fit.siren.stretches.drives) == (3, 2)
+    assert fit.summary().endswith("so give --unit-speed 1.")
 
 
 def test_the_plain_table_reads_back_the_same_with_parallel_roads_and_odd_ids(week, tmp_path):

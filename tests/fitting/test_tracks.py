@@ -58,6 +58,13 @@ def test_a_folder_keeps_its_files_apart_and_marks_the_siren(tmp_path):
     assert fixes.groupby("track")["siren"].all().tolist() == [True, False, True]
 
 
+def test_a_folder_without_files_is_not_passed_over(tmp_path):
+    (tmp_path / "blue/2026.07").mkdir(parents=True)
+    (tmp_path / "a.csv").write_text(PLAIN)
+    with pytest.raises(InputError, match="blue holds no file"):
+        read_tracks([tmp_path], [tmp_path / "blue"], UTC, print)
+
+
 def test_fixes_that_the_tracker_doubts_have_no_position(read):
     rows = ("60.1,25.5,true,5", "60.1,25.5,false,5", "60.1,25.5,true,900", "0,0,true,5", "91.0,25.5,true,5")
     fixes = read("time,lat,lon,valid,accuracy\n" + "".join(f"2026-07-13T12:00Z,{row}\n" for row in rows))
@@ -76,6 +83,7 @@ def test_a_file_has_one_order_of_day_and_month(read, days, is_guess):
         ("", "no line is a header"),
         ("track,time,lat,lon\n", "no row with a time"),
         ("track,lat,lon\na,60.1,25.5\n", "no row with a time"),
+        ("unit,fix age,lat,lon\na,15,60.1,25.5\n", "no row with a time"),
         ("track,time,lat,lon\na,15,60.1,25.5\n", 'the time in row 2 is "15"'),
         ("track,time,x,y\na,2026-07-13T12:00Z,385000,6672000\n", "no row has a position"),
         ("time,lat,lon,siren\n2026-07-13T12:00Z,60.1,25.5,maybe\n", '"siren" in row 2 is "maybe"'),

@@ -76,10 +76,8 @@ def fit_tracks(
     given = [*(tracks or ()), *(siren or ())]
     _check_files(given, out, figure)
     is_file = network is not None and names_a_file(network)
-    is_stored, name = (
-        name is not None or not is_file,
-        given[0].resolve().name.partition(".")[0] if name is None else name,
-    )
+    is_stored = name is not None or not is_file
+    name = given[0].resolve().name.partition(".")[0] if name is None else name
     if is_stored:
         check_name(name)
     with progress() as observer, connect(observer) if is_stored else nullcontext() as store:
