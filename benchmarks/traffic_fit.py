@@ -3,7 +3,7 @@
 python -m benchmarks.traffic_fit DATA [--parts error time] [--map MAP] [--tracks FILE.csv] [--matched FILE.jsonl.gz]
 
 The files are by default those of Porto in DATA. The tracks are the plain table. `--matched` has the same trips as OSRM
-matched them, one a line, with `hour`, `start`, `end` and `nodes`: the OpenStreetMap nodes passed, each with its seconds.
+matched them, one a line, with `hour`, `start`, `end` and `nodes`: the OpenStreetMap nodes passed, with their seconds.
 """
 
 import gzip

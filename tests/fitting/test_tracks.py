@@ -25,7 +25,8 @@ FORMS = {
     "plain": PLAIN,
     "GPX": GPX.format(""),
     "JSON": json.dumps(RECORDS),
-    "German": "Export\nFahrzeug;Datum;Uhrzeit;Breite;Länge\nA;13.07.2026;15:00:00;60,1;25,5\nA;13.07.2026;15:00:30;60,2;25,5",
+    "German": "Export\nFahrzeug;Datum;Uhrzeit;Breite;Länge\n"
+    "A;13.07.2026;15:00:00;60,1;25,5\nA;13.07.2026;15:00:30;60,2;25,5",
     "American": "Unit,GPS time,Latitude,Longitude\nA,7/13/2026 3:00 PM,60°06'N,25.5E\nA,7/13/2026 3:00:30 PM,60.2,25.5",
     "numbered fixes": f"id,timestamp,geometry\n1,{NOON:.0f},POINT(25.5 60.1)\n2,{NOON + 30:.0f},POINT(25.5 60.2)",
 }
