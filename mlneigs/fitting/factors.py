@@ -117,7 +117,7 @@ class Times(NamedTuple):
         """Return how long each stretch takes."""
         parts = stretches.parts.tocoo()
         seconds = self.seconds[self.period[stretches.hour[parts.row]], parts.col].sum(axis=1)
-        return np.bincount(parts.row, parts.data * seconds, len(stretches.seconds))
+        return np.bincount(parts.row, parts.data * seconds, len(stretches.seconds)).astype(float)
 
 
 def fitted(stretches: Stretches, traits: pd.DataFrame, before: Times) -> Times:
@@ -147,7 +147,7 @@ def _fitted(stretches: Stretches, traits: pd.DataFrame, before: Times, period_of
     sigma = np.concatenate([np.tile(factor.sigmas, (len(factor.known), 1)) for factor in factors])
     logs = _solved(stretches, driven, start[shifts, roads], _design(factors, roads, period[shifts]), sigma)
     every = np.arange(len(traits))
-    new = start * np.exp([_design(factors, every, np.full_like(every, each)) @ logs for each in period])
+    new = start * np.exp(np.array([_design(factors, every, np.full_like(every, each)) @ logs for each in period]))
     return Times(shift, old + min(1, stretches.drives / ENOUGH_DRIVES) * (new - old))
 
 
@@ -161,7 +161,7 @@ def _solved(stretches: Stretches, driven: Matrix, start: Floats, design: Matrix,
     """Return θ, in a column for either part of a road's time. The search's variables are scaled to like curvature."""
     drive, measured, size = stretches.numbers, stretches.seconds, sigma.size
     sigmas = np.append(sigma, np.full(stretches.drives, Tuning.driver))
-    evidence = np.append(design.T @ (start * driven.sum(axis=0)[:, None]), np.bincount(drive, measured))
+    evidence = np.append(np.asarray(design.T @ (start * driven.sum(axis=0)[:, None])), np.bincount(drive, measured))
     pull = 1 / (1 + sigmas**2 * evidence / Tuning.noise_s)
     scale = sigmas * np.sqrt(pull)
 

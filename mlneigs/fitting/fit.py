@@ -69,7 +69,8 @@ class TrafficFit:
         margin = self.siren.margin() or self.ordinary.margin()
         hours = tuple(np.flatnonzero(unseen_hours(self.main.stretches.first_hours)).tolist())
         unit_speed = 1 if margin or self.police is not None else None
-        return Learnt(*(margin or (None, None)), unit_speed, self.ordinary.top_speed(), hours)
+        seconds, part = margin or (None, None)
+        return Learnt(seconds, part, unit_speed, self.ordinary.top_speed(), hours)
 
     @property
     def main(self) -> HeldBack:

@@ -27,7 +27,7 @@ def periods_of_hours(hours: Longs, slowness: Floats) -> Longs:
     """Return the period of each hour of the week. Each drive has an hour, and the logarithm of how slow it was."""
     slowness = slowness.clip(*np.quantile(slowness, (0.02, 0.98)))
     counts = np.bincount(_SLOT[hours], minlength=48).reshape(2, 24)
-    sums = np.bincount(_SLOT[hours], slowness, minlength=48).reshape(2, 24)
+    sums = np.bincount(_SLOT[hours], slowness, minlength=48).astype(float).reshape(2, 24)
     means = sums / counts.clip(1)
     variance = ((slowness - means.ravel()[_SLOT[hours]]) ** 2).sum() / max(len(hours) - np.count_nonzero(counts), 1)
     both = (counts >= FEWEST_IN_AN_HOUR).all(axis=0)
@@ -69,10 +69,10 @@ def runs(values: np.ndarray) -> list[tuple[int, int]]:
 
 
 def hours_in_words(hours: Flags) -> str:
-    """Write hours of the week such as "Mon-Fri 07:00-09:00, 16:00-18:00; Sat-Sun all day"."""
+    """Write hours of the week such as "Mon-Fri 07:00-09:00, 16:00-18:00; Sat-Sun 10:00-14:00"."""
     days = {name: hours[24 * day : 24 * day + 24] for name, (day, *_) in KINDS.items()}
     spans = {
         name: ", ".join(f"{begin:02}:00-{end:02}:00" for begin, end in runs(day) if day[begin])
-        for name, day in ({"Every day": hours[:24]} if np.array_equal(*days.values()) else days).items()
+        for name, day in ({"Every day": hours[:24]} if (hours[:24] == hours[-24:]).all() else days).items()
     }
     return "; ".join(f"{name} {words}" for name, words in spans.items() if words)

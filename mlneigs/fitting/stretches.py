@@ -48,7 +48,7 @@ class Stretches(NamedTuple):
     siren: Flags
 
     def take(self, chosen: Flags) -> "Stretches":
-        return Stretches(self.parts[np.flatnonzero(chosen)], *(column[chosen] for column in self[1:]))  # type: ignore[index, arg-type]
+        return Stretches(self.parts[np.flatnonzero(chosen)], *(column[chosen] for column in self[1:]))  # type: ignore[arg-type]
 
     @property
     def drives(self) -> int:
@@ -62,7 +62,7 @@ class Stretches(NamedTuple):
     @property
     def numbers(self) -> Longs:
         """Of each stretch's drive, counted from 0."""
-        return np.cumsum(np.diff(self.drive, prepend=-1) != 0) - 1
+        return np.asarray(np.cumsum(np.diff(self.drive, prepend=-1) != 0) - 1)
 
     @property
     def passes(self) -> Matrix:
@@ -70,7 +70,7 @@ class Stretches(NamedTuple):
         return marks(self.numbers).T.tocsr() @ self.parts
 
     def by_drive(self, values: Floats) -> Floats:
-        return np.bincount(self.numbers, values)
+        return np.bincount(self.numbers, values).astype(float)
 
 
 def marks(columns: Longs, width: int | None = None) -> Matrix:
@@ -103,8 +103,8 @@ def stretches_of(
 
     near, parts = _matched(matcher, fixes, observer)
     fixes = without(fixes, ~np.isin(np.arange(len(fixes)), near), "off the roads")
-    seconds, own, straight = _steps(fixes, "time"), parts @ network.roads["seconds"].to_numpy(), _metres(fixes)
-    metres, is_first = parts @ matcher.lengths, _changes(fixes, "trip")
+    seconds, straight, is_first = _steps(fixes, "time"), _metres(fixes), _changes(fixes, "trip")
+    own, metres = np.asarray(parts @ np.column_stack((network.roads["seconds"], matcher.lengths))).T
     fixes = fixes.assign(seconds=np.where(is_first, 0, seconds), metres=metres, own=own, row=np.arange(len(fixes)))
     is_jump = (np.maximum(metres, straight) > Tuning.top_speed * seconds) | (own > Tuning.top_factor * seconds)
     is_astray = (
@@ -177,7 +177,7 @@ def _joined(fixes: pd.DataFrame, parts: Matrix, zone: tzinfo) -> Stretches:
     moments = pd.DatetimeIndex(pd.to_datetime(first["time"].round(), unit="s", utc=True)).tz_convert(zone)
     return Stretches(
         marks(stretch).T.tocsr() @ parts[fixes["row"].to_numpy()],
-        np.bincount(stretch, fixes["seconds"], len(first)),
+        np.bincount(stretch, fixes["seconds"], len(first)).astype(float),
         np.asarray(24 * moments.day_of_week + moments.hour, dtype=np.int64),
         *(first[column].to_numpy() for column in ("drive", "track", "siren")),
     )

@@ -68,7 +68,7 @@ def read(file: TrafficFile, network: Network) -> Matched:
 def parallel_numbers(roads: pd.DataFrame) -> Longs:
     """Number the roads that share their ends, from 1 for the shortest. Every other road has 0."""
     shared = roads[roads.duplicated(["from", "to"], keep=False)].sort_values(["length_m", "source_id", "open_to"])
-    return (shared.groupby(["from", "to"]).cumcount() + 1).reindex(roads.index, fill_value=0).to_numpy()
+    return np.asarray((shared.groupby(["from", "to"]).cumcount() + 1).reindex(roads.index, fill_value=0))
 
 
 def _place(text: str) -> int | None:

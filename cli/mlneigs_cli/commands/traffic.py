@@ -117,8 +117,8 @@ def _check_files(tracks: list[Path], out: Path | None, figure: Path | None) -> N
 
     if not tracks:
         raise InputError("No tracks are given. Name a file of track,time,lat,lon, a GPX file, or a folder of such.")
-    for path in (path for path in tracks if not path.exists()):
-        raise unreadable(path, FileNotFoundError())
+    if missing := next((track for track in tracks if not track.exists()), None):
+        raise unreadable(missing, FileNotFoundError())
     for flag, path, suffixes in (("--out", out, (".csv",)), ("--figure", figure, FIGURE_SUFFIXES)):
         if path and path.suffix.lower() not in suffixes:
             fields.refuse(str(path), flag, f"End its name in {' or '.join(suffixes)}.")
