@@ -2,7 +2,7 @@
 
 import json
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from mlneigs.base.errors import InputError
+from mlneigs.base.errors import InputError, MlneigsError
 from mlneigs.base.files import check_writable, write_text
 from mlneigs.base.observer import Observer
 from mlneigs.responding.defaults import TIME_LIMIT_S
@@ -110,7 +110,11 @@ class ResponseOptions:
                 if (store := store_or_memory(stack, observer)) is None:
                     return solution
                 layers = cast("LayerChoice", self.layers.value)
-                return store_response(store, solution, plan, seed=self.draw_seed, layers=layers, network=network)
+                stored = store_response(store, solution, plan, seed=self.draw_seed, layers=layers, network=network)
+                if (profile := solution.scenario.profile) and profile.version and any(profile.learnt):
+                    with suppress(MlneigsError):  # A database's first runs make its large local copy look stale.
+                        store.traffic(profile.name)
+                return stored
 
         saver.save(solution, None if self.no_db else store_run, show_orders)
 

@@ -10,7 +10,8 @@ import mlneigs
 from mlneigs.base import limits
 
 DOCS = Path(__file__).parents[2] / "docs"
-PUBLIC = [import_module(name) for name in ("mlneigs", "mlneigs_loaders", "mlneigs.report", "mlneigs.sweep")]
+PACKAGES = ("mlneigs", "mlneigs_loaders", "mlneigs.fitting", "mlneigs.report", "mlneigs.sweep")
+PUBLIC = [import_module(name) for name in PACKAGES]
 
 
 def rows(page):

@@ -1,6 +1,7 @@
 """From `traffic fit` to a response on its profile."""
 
 import json
+import os
 
 import pandas as pd
 import pytest
@@ -49,6 +50,13 @@ def test_a_fit_is_stored_without_its_tracks_and_a_response_starts_from_it(cli, s
     assert (used, told.count("(overridden)"), "without data for Monday at 17:30" in told) == ((20, 2, 1), 2, True)
     (folder / "call.toml").write_text(SCENARIO + 'units = [{ start = "0-0" }]')
     assert respond("call.toml")[0] == (None, speed, 1)
+    (folder / "call.toml").write_text(SCENARIO.replace("margin = 0", "horizon = 600") + 'units = [{ start = "0-0" }]')
+    assert respond("call.toml")[0] == (margin, speed, 1)
+    reader, writer = os.pipe()
+    with os.fdopen(reader):
+        with os.fdopen(writer, "w") as pipe:
+            pipe.write("call_sign,place\nAlfa,0-0\n")
+        assert respond(*CALL, "--units", f"/dev/fd/{reader}")[0] == (margin, speed, 1)
 
     with monkeypatch.context() as patch:
         patch.setattr(profiles, "_fetched", lambda *_: pytest.fail("The local copy was not used."))

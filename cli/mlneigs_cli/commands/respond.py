@@ -4,23 +4,20 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from mlneigs.base import fields
 from mlneigs.base.files import check_writable, parse_toml, read_text
-from mlneigs.base.observer import SILENT
+from mlneigs.base.observer import SILENT, Observer
 from mlneigs.responding.defaults import MARGIN_S, SPEED, assumptions, unit_speed
-from mlneigs.scenario import Scenario
+from mlneigs.scenario import Attacker, Scenario, Unit
 from mlneigs_cli.inputs import scenario_network, with_traffic
 from mlneigs_cli.options import SearchOptions, with_groups
 from mlneigs_cli.order_options import AS_TEXT, HURRIED_SEARCH, USUAL_RESPONSE, OrderOptions, ResponseOptions
 from mlneigs_cli.scenario_options import AS_IN_FILE, SaveOption, ScenarioOptions
 from mlneigs_cli.terminal import progress, tell
-
-if TYPE_CHECKING:
-    from mlneigs.traffic import Traffic
 
 app = typer.Typer()
 
@@ -50,10 +47,7 @@ def respond(
         from mlneigs.responding import responses
         from mlneigs.scenario.profiles import with_current_cars, with_zone
 
-        scenario = (given if file else _with_defaults(given)).scenario(file, observer, speed=1 if file else SPEED)
-        scenario = with_traffic(scenario, observer, no_db=response.no_db)
-        if (profile := scenario.profile) and any(profile.learnt):
-            scenario = _as_recommended(given, file, profile)
+        scenario = _scenario(given, file, observer, response.no_db)
         network = scenario_network(scenario, observer, whole=True, no_db=response.no_db)
         scenario = with_current_cars(network, with_zone(network, scenario, now), seconds, now)
         tell(assumptions(scenario, search.time_limit, search.effort))
@@ -65,15 +59,25 @@ def respond(
     saver.finish()
 
 
-def _as_recommended(given: ScenarioOptions, file: Path | None, profile: "Traffic") -> Scenario:
-    """Build the scenario again. What neither an option nor the file gives is now what a fitted profile recommends."""
-    stated, learnt = parse_toml(read_text(file, on_guess=SILENT.note), str(file)) if file else {}, profile.learnt
-    if given.margin is None and "margin" not in stated:
-        given = replace(given, margin=learnt.margin_text)
-    if given.attacker_speed is None and "speed" not in stated.get("attacker", {}):
-        given = replace(given, attacker_speed=learnt.attacker_speed)
-    speed = 1 if file else unit_speed(profile)
-    return (given if file else _with_defaults(given)).scenario(file, SILENT, speed=speed).with_traffic(profile)
+def _scenario(given: ScenarioOptions, file: Path | None, observer: Observer, no_db: bool) -> Scenario:
+    """What neither an option nor the file gives is what a fitted profile recommends. A pipe is read only once."""
+    if file:
+        scenario = with_traffic(given.scenario(file, observer), observer, no_db=no_db)
+    else:  # The cars take their speed from the profile, so that is fetched first.
+        traffic = None if given.traffic == "none" else given.traffic
+        blank = Scenario(attacker=Attacker("0"), units=(Unit("0"),), exits="boundary", traffic=traffic)
+        profile = with_traffic(blank, observer, no_db=no_db).profile
+        scenario = replace(_with_defaults(given).scenario(None, observer, speed=unit_speed(profile)), profile=profile)
+    if not scenario.profile or scenario.tactic == "patrols" or (file and not file.is_file()):
+        return scenario
+    stated = parse_toml(read_text(file, on_guess=SILENT.note), str(file)) if file else {}
+    learnt = scenario.profile.learnt
+    percent = learnt.margin_percent or 0
+    if learnt.margin_text and given.margin is None and "margin" not in stated:
+        scenario = replace(scenario, tactic="roadblocks", margin=learnt.margin or 0, margin_percent=percent)
+    if learnt.attacker_speed and given.attacker_speed is None and "speed" not in stated.get("attacker", {}):
+        scenario = replace(scenario, attacker=replace(scenario.attacker, speed=learnt.attacker_speed))
+    return scenario
 
 
 def _with_defaults(given: ScenarioOptions) -> ScenarioOptions:
