@@ -89,7 +89,7 @@ class Rules:
     def may_hold(self, unit: Unit) -> Flags:
         """Mark the junctions that may be a unit's post."""
         if unit.post is not None:
-            return np.arange(len(self.ids)) == self.numbers[str(unit.post)]
+            return np.asarray(np.arange(len(self.ids)) == self.numbers[str(unit.post)])
         return np.zeros_like(self._allowed) if unit.at_scene else self._allowed
 
     def last_arrival(self, unit: Unit) -> int:
