@@ -76,10 +76,8 @@ def fit_tracks(
     given = [*(tracks or ()), *(siren or ())]
     _check_files(given, out, figure)
     is_file = network is not None and names_a_file(network)
-    is_stored, name = (
-        name is not None or not is_file,
-        given[0].resolve().name.partition(".")[0] if name is None else name,
-    )
+    is_stored = name is not None or not is_file
+    name = given[0].resolve().name.partition(".")[0] if name is None else name
     if is_stored:
         check_name(name)
     with progress() as observer, connect(observer) if is_stored else nullcontext() as store:
@@ -119,8 +117,8 @@ def _check_files(tracks: list[Path], out: Path | None, figure: Path | None) -> N
 
     if not tracks:
         raise InputError("No tracks are given. Name a file of track,time,lat,lon, a GPX file, or a folder of such.")
-    for path in (path for path in tracks if not path.exists()):
-        raise unreadable(path, FileNotFoundError())
+    if missing := next((track for track in tracks if not track.exists()), None):
+        raise unreadable(missing, FileNotFoundError())
     for flag, path, suffixes in (("--out", out, (".csv",)), ("--figure", figure, FIGURE_SUFFIXES)):
         if path and path.suffix.lower() not in suffixes:
             fields.refuse(str(path), flag, f"End its name in {' or '.join(suffixes)}.")
