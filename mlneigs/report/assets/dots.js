@@ -49,7 +49,7 @@ function paintPlaceNames(context, shown, cars, radius, density) {
     const wide = context.measureText(text).width / 2;
     const [across, up] = [radius + wide + 3 * density, radius + high + density];
     const inwards = x < context.canvas.width / 2 ? across : -across;
-    const sides = [[x + inwards, y], [x, y + up], [x, y - up], [x - inwards, y], [x, y + 2 * up], [x, y - 2 * up]];
+    const sides = [[x + inwards, y], ...[1, -1, 2, -2].map((rows) => [x + inwards / 2, y + rows * up]), [x - inwards, y]];
     const spot = sides.find(([u, v]) => crowd.takeIfFree(u, v, wide, high));
     if (!spot) continue;
     context.strokeText(text, spot[0], spot[1]);
