@@ -16,7 +16,7 @@ from mlneigs.roadblocks.tuning import GAIN, CutTuning
 
 
 class LikelyTuning:
-    starts, shakes = 4, 4
+    starts, shakes = 3, 3
     """Of the local search, which can stick at a plan some points short; and its shakes for each unit."""
     exact_routes, exact_stops = 200, 2000
     """With no more routes and stops than these, a MILP has the last word."""
@@ -49,11 +49,17 @@ class LikelyPosts:
         found += exact_plans(manning, self._index, weights, self.cost, deadline)
         return found[int(np.argmax(self.worth(np.array(found)).round(9)))]
 
-    def filled(self, lottery: Lottery, rng: np.random.Generator) -> Lottery:
-        """Post the free units of each plan where they are worth it. No route is then caught less often."""
-        weights = self.escapes.weights
+    def filled(self, lottery: Lottery, rng: np.random.Generator, deadline: Deadline) -> Lottery:
+        """Post the free units of each plan where they are worth it. No route is then caught less often.
+
+        After the deadline, each plan gets only a single descent.
+        """
+        manning, index, weights = self.manning, self._index, self.escapes.weights
         plans = [
-            improved(self.manning, self._index, weights, self.cost, plan, rng, keeps=True) for plan in lottery.posts
+            index.reply(weights, plan, manning.movable & (plan < 0), rng, 0, self.cost)
+            if deadline.expired
+            else improved(manning, index, weights, self.cost, plan, rng, keeps=True)
+            for plan in lottery.posts
         ]
         return Lottery(np.array(plans), lottery.shares).merged()
 

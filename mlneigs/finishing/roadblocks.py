@@ -87,7 +87,7 @@ class RoadblockFinisher(Finisher):
                 brief = Settings(deadline=self._deadline.part(Budget.spare_time), seed=self._options.seed)
                 manning, lottery = with_time_to_spare(game, lottery, lower, ticks_late(LATE_S, game.tick), brief)
             lottery, self._routes = needed_posts(manning, lottery, lower, self._rng, self._grace.part(Budget.step))
-        filled = self._likely.posts.filled(lottery, self._rng)
+        filled = self._likely.posts.filled(lottery, self._rng, self._deadline)
         reply = filled.weakest(game.manning, self._grace.at_least(Budget.grace_seconds)).best
         return (
             self._candidate(filled, reply)

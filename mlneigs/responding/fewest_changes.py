@@ -98,7 +98,7 @@ class OrderRevision:
         posts, shares = needed_posts(loose, self.lottery, self.lower, rng, deadline)[0]
         kept = self.kept & (posts >= 0).any(axis=0)
         search = likely.posts_under(standing.manning(kept, anywhere=True), standing.posts)
-        self._take(search.filled(Lottery(np.where(kept, standing.posts, posts), shares), rng))
+        self._take(search.filled(Lottery(np.where(kept, standing.posts, posts), shares), rng, deadline))
 
     def plan_for_likely(self, likely: LikelyShare, rng: np.random.Generator, deadline: Deadline) -> None:
         """Choose one plan for the likely share, in which a unit's own post costs less than another."""
