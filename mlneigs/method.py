@@ -58,6 +58,8 @@ class Search:
     threads: int | None = None
     max_plans: int | None = None
     advise: bool = True
+    estimate: bool = False
+    """Whether to give the likely share even without advice, and to plan for it where nothing is guaranteed."""
     prefer: Preference = "soonest"
     objective: Objective = "guarantee"
     escapes: GivenEscapes | None = None

@@ -125,7 +125,7 @@ def solve_prepared(prepared: Prepared, method: str | Method, options: Search, ob
 def solve_within(ring: ChosenRing, method: str | Method, options: Search, settings: Settings) -> Solution:
     """Solve by the deadline of `settings`, whose clock is running. A ring that is still "auto" is chosen first."""
     chosen = check_method(method, ring.prepared.scenario)
-    _check_objective(ring.prepared.scenario, options)
+    check_objective(ring.prepared.scenario, options)
     if ring.prepared.ring == Ring("auto"):
         ring = chosen_ring(ring.prepared, options, replace(settings, deadline=settings.deadline.part(Budget.ring)))
     parts = _find(ring, chosen, options, replace(settings, known_cut=ring.cut and ring.cut.posts))
@@ -144,7 +144,7 @@ def solution_of(prepared: Prepared, method: str, parts: ResultParts, options: Se
     return Solution.of(replace(result, **options.recorded()))
 
 
-def _check_objective(scenario: Scenario, options: Search) -> None:
+def check_objective(scenario: Scenario, options: Search) -> None:
     if scenario.variation and options.objective != "guarantee":
         raise InputError(f"variation and --objective {options.objective} each choose the lottery. Keep one of them.")
     if options.objective == "balanced" and not scenario.is_roadblocks:
@@ -195,7 +195,8 @@ def _find(ring: ChosenRing, method: ChosenMethod, options: Search, settings: Set
     search = replace(settings, deadline=_search_deadline(options, informed, stated))
     outcome = method.solve_game(game, search)
     status, finisher = status_of(outcome, search), finisher_for(likely, options, stated, whole=prepared.is_whole)
-    if (options.advise and not method.declaration.keeps_plans) or informed < 1:
+    is_for_likely = informed < 1 or (options.estimate and outcome.lower <= ROUNDING)
+    if (options.advise and not method.declaration.keeps_plans) or is_for_likely:
         outcome, advice = finisher.improved(outcome, method.solve_game, search)
     else:
         outcome, advice = finisher.cut(outcome)
@@ -207,6 +208,8 @@ def _find(ring: ChosenRing, method: ChosenMethod, options: Search, settings: Set
         advice = finisher_for(likely, options, deadline, whole=prepared.is_whole).assessed(outcome, advice)
         if street is not None:
             advice = replace(advice, fragility=(advice.fragility or Fragility())._replace(street=street))
+    elif options.estimate:
+        advice = replace(advice, likely=likely.estimate(outcome.plans))
     final = status_of(outcome, options.settings())
     if "optimal" in (status, final) or informed < 1:
         status = final  # Tidying can close the gap, and cutting open it.

@@ -16,7 +16,7 @@ _COMMANDS = (
     *("demo", "load", "solve", "report", "dispatch", "evaluate", "simulate", "verify"),
     *("respond", "replan", "serve"),
     *("query", "networks", "traffic", "runs", "expand"),
-    *("sweep", "sweeps", "place", "compare", "convert", "db"),
+    *("sweep", "sweeps", "book", "place", "compare", "convert", "db"),
 )
 """The modules of `mlneigs_cli.commands`, in the order that a user meets them and `--help` lists them."""
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000

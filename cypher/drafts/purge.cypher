@@ -1,6 +1,6 @@
 // Deletes one batch of the nodes with these keys. Repeat it until it deletes none.
 CALL () {
-  MATCH (part:Plan|Route|Start|Cordon|Result|Dispatch|Iteration|TracePlan|TraceRoute|Case|RoadTimes|UsedTraffic) WHERE part.mlneigs IN $keys RETURN part
+  MATCH (part:Plan|Route|Start|Cordon|Result|Dispatch|Iteration|TracePlan|TraceRoute|Case|RingPlan|RoadTimes|UsedTraffic) WHERE part.mlneigs IN $keys RETURN part
   UNION ALL
   MATCH (part:State) WHERE part.run IN $keys AND part.mlneigs = part.run RETURN part
   UNION ALL

@@ -111,7 +111,8 @@ class EscapeModel:
         self._game, self._exits = prepared.game, prepared.given.exits
         self._is_whole = prepared.is_whole
 
-    def drawn(self, rng: np.random.Generator) -> Escapes:
+    def drawn(self, rng: np.random.Generator, *, punctual: bool = False) -> Escapes:
+        """If the units are `punctual`, only his times vary."""
         game, (course, weights, metres) = self._game, self._destinations
         junctions = int(np.count_nonzero(np.diff(course.attacker_roads.first)) + 1)
         views = min(EscapeTuning.view_junctions // junctions, junctions, EscapeTuning.most_views)
@@ -131,7 +132,7 @@ class EscapeModel:
         first, view = np.append(0, np.cumsum(sizes)).astype(np.int32), np.repeat(range(views), list(map(len, counts)))
         escapes = Escapes(first, np.concatenate(stops), np.full(len(sizes), 1 / max(len(sizes), 1)), view)
         work.add(60_000 * views + 40 * len(escapes.stops))
-        return _with_varied_times(escapes, game, rng) if game.scenario.is_roadblocks else escapes
+        return _with_varied_times(escapes, game, rng, punctual) if game.scenario.is_roadblocks else escapes
 
     def _views(self, course: Course, count: int, rng: np.random.Generator) -> Iterator[Floats]:
         """Yield the roads' prices as each of so many drivers sees them. They are under the cap of `cheapest`."""
@@ -187,11 +188,11 @@ class EscapeModel:
         return np.asarray(np.exp(EscapeTuning.persistence * np.nan_to_num(np.cos(angles))))
 
 
-def _with_varied_times(escapes: Escapes, game: Game, rng: np.random.Generator) -> Escapes:
+def _with_varied_times(escapes: Escapes, game: Game, rng: np.random.Generator, punctual: bool) -> Escapes:
     """In each escape he takes his stated time times one factor, and the units take their drives times another."""
     count, of_stop = len(escapes.weights), escapes.of_stop
     his = rng.lognormal(np.log(EscapeTuning.his_time), EscapeTuning.his_spread, count)[of_stop]
-    theirs = rng.lognormal(0, EscapeTuning.their_spread, count)[of_stop]
+    theirs = rng.lognormal(0, 0 if punctual else EscapeTuning.their_spread, count)[of_stop]
     setting_off = min(unit.first_tick for unit in game.units)
     ticks = setting_off + (escapes.stops[:, 1] * his - setting_off) / theirs
     ticks = np.floor(ticks.clip(-1, game.last_tick)).astype(np.int32)

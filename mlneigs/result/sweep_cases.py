@@ -33,7 +33,9 @@ COLUMNS = {
     "error": str,
 }
 FORMAT_2_COLUMNS = {**COLUMNS, "ring_m": float, "likely": float, "hour": float}
-"""A table of format 2 or 3 adds the radius of the case's ring, its likely share, which is an estimate, and its hour."""
+"""A table of format 2 adds the radius of the case's ring, its likely share, which is an estimate, and its hour."""
+ALL_COLUMNS = {**FORMAT_2_COLUMNS, "name": str}
+"""Format 3 adds the name of the place, which is empty if it has none."""
 Row = dict[str, Any]
 """One case by `COLUMNS`, with None for a number that it lacks."""
 
@@ -120,5 +122,5 @@ def solved_cases(cases: pd.DataFrame) -> pd.DataFrame:
 
 def case_frame(rows: Iterable[Row]) -> pd.DataFrame:
     """Arrange rows by variation, then by crime."""
-    frame = pd.DataFrame([tuple(map(row.get, FORMAT_2_COLUMNS)) for row in rows], columns=list(FORMAT_2_COLUMNS))
-    return frame.astype(FORMAT_2_COLUMNS).sort_values(["units", "delay", "speed", "hour", "crime"], ignore_index=True)
+    frame = pd.DataFrame([tuple(map(({"name": ""} | row).get, ALL_COLUMNS)) for row in rows], columns=list(ALL_COLUMNS))
+    return frame.astype(ALL_COLUMNS).sort_values(["units", "delay", "speed", "hour", "crime"], ignore_index=True)

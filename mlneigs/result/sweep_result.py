@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mlneigs.base.wording import NEGLIGIBLE, counted, floored, percent
+from mlneigs.base.wording import NEGLIGIBLE, counted, floored, listed, one_line, percent
 from mlneigs.network import Source
 from mlneigs.result.sweep_cases import FAILED, UNPROVEN, Variation, case_of, solved_cases, time_of_day
 from mlneigs.scenario import Scenario
 from mlneigs.scenario.posts import MOTORWAY_DETECTION
 
-_WEAKEST_LISTED = 5
+_WEAKEST_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,13 +23,14 @@ class Sweep:
     scenario
         With its units and any listed exits as junction ids. Its attacker's start plays no part.
     cases
-        A row for each crime and variation, with `FORMAT_2_COLUMNS`. `delay` is NaN where each unit has its own.
+        A row for each crime and variation, with `ALL_COLUMNS`. `delay` is NaN where each unit has its own.
     """
 
     id: str
     scenario: Scenario
     source: Source
     cases: pd.DataFrame
+    objective: str = "guarantee"
 
     def variations(self) -> list[tuple[Variation, pd.DataFrame]]:
         """Split the cases by variation. The scenario's own comes first, if it was swept."""
@@ -42,10 +43,11 @@ class Sweep:
         places = counted(self.cases["crime"].nunique(), "crime place")
         cases = counted(len(self.cases), "case") + (", under roadblocks" if self.scenario.is_roadblocks else "")
         cases += " and street rules" if self.scenario.is_street else ""
+        cases += "" if self.objective == "guarantee" else f", for the objective {self.objective}"
         lines = [f'Sweep {self.id} on "{self.source.name}": {places}, {cases}.']
         for variation, part in self.variations():
             if variation.hour is None and len(solved := solved_cases(part)):
-                found = findings(solved, self.scenario) + _weakest_line(solved)
+                found = findings(solved, self.scenario) + _weakest_lines(solved)
                 lines += ["", f"With {variation}:", *(f"  {line}" for line in found)]
         hourly = solved_cases(self.cases).dropna(subset="hour")
         for _, part in hourly.groupby(["units", "delay", "speed"], dropna=False):
@@ -58,6 +60,8 @@ class Sweep:
 
     def caveats(self, cases: pd.DataFrame) -> list[str]:
         """Return what must be said beside the guarantees of some of its cases."""
+        if self.objective != "guarantee":  # Its plans give up guarantee on purpose.
+            cases = cases[cases["status"] == FAILED]
         return [*street_caveats(self.scenario, self.source), *_unsettled(cases), *self.source.warnings]
 
     def roads_changed(self, network: str) -> str:
@@ -82,10 +86,10 @@ def findings(solved: pd.DataFrame, scenario: Scenario) -> list[str]:
     no_route = int((solved["status"] == "no_escape_route").sum())
     return [
         f"The {mean} guarantee is {floored(mean_guarantee(solved))}, and the worst is {floored(lower.min())}.",
+        *_likely_line(solved),
         f"{'The cordon is sealed' if scenario.is_street else 'Capture is certain'} at {counted(sure, 'place')}"
         + (f" ({no_route:,} with no way out in time)" if no_route else "")
         + f". At {beaten:,} the offender has a route that no unit can cut.",
-        *_likely_line(solved),
         *_rings_line(solved),
     ]
 
@@ -93,21 +97,29 @@ def findings(solved: pd.DataFrame, scenario: Scenario) -> list[str]:
 def _by_hour(solved: pd.DataFrame, scenario: Scenario) -> list[str]:
     """Give each hour's mean and worst guarantee, and then the findings of the weakest hour."""
     hours = {time_of_day(cases["hour"].iloc[0]): cases for _, cases in solved.groupby("hour")}
-    means = {hour: round(mean_guarantee(cases), 9) for hour, cases in hours.items()}
+    means = {hour: (round(mean_guarantee(cases), 9), _mean_likely(cases) or 0) for hour, cases in hours.items()}
     lines = [
-        f"{hour}  mean {floored(means[hour]):>5}, worst {floored(cases['lower'].min()):>5}"
+        f"{hour}  mean {floored(means[hour][0]):>5}, worst {floored(cases['lower'].min()):>5}"
+        + ("" if _mean_likely(cases) is None else f", likely share {means[hour][1]:.0%}")
         for hour, cases in hours.items()
     ]
     worst = min(means, key=means.__getitem__)
     verdict = f"The city is weakest at {worst}." if len(set(means.values())) > 1 else f"No hour is weaker. At {worst}:"
-    return [*lines, verdict, *findings(hours[worst], scenario), *_weakest_line(hours[worst])]
+    return [*lines, verdict, *findings(hours[worst], scenario), *_weakest_lines(hours[worst])]
+
+
+def _mean_likely(solved: pd.DataFrame) -> float | None:
+    if solved["likely"].isna().any() or not (total := solved["weight"].sum()):
+        return None
+    return round(float((solved["likely"] * solved["weight"]).sum() / total), 2)
 
 
 def _likely_line(solved: pd.DataFrame) -> list[str]:
-    if solved["likely"].isna().any() or solved["lower"].min() >= 1 - NEGLIGIBLE or not solved["weight"].sum():
+    if (share := _mean_likely(solved)) is None or solved["lower"].min() >= 1 - NEGLIGIBLE:
         return []
-    share = (solved["likely"] * solved["weight"]).sum() / solved["weight"].sum()
-    return [f"An estimate, not a guarantee: the plans catch about {share:.0%} of plausible escapes."]
+    least, most = (f"{end:.0%}" for end in (solved["likely"].min(), solved["likely"].max()))
+    spread = f", from {least} to {most} by place" if least != most else ""
+    return [f"An estimate, not a guarantee: the plans catch about {share:.0%} of plausible escapes{spread}."]
 
 
 def _rings_line(solved: pd.DataFrame) -> list[str]:
@@ -118,14 +130,20 @@ def _rings_line(solved: pd.DataFrame) -> list[str]:
 
 
 def weakest(solved: pd.DataFrame) -> pd.DataFrame:
-    """Sort the cases in which capture is not certain: the lowest guarantee first, and of equals the heaviest."""
-    return solved[solved["lower"] < 1 - NEGLIGIBLE].sort_values(["lower", "weight"], ascending=[True, False])
+    """Sort the cases in which capture is not certain: by guarantee, then by likely share, then the heaviest first."""
+    uncertain = solved[solved["lower"] < 1 - NEGLIGIBLE]
+    return uncertain.sort_values(["lower", "likely", "weight"], ascending=[True, True, False])
 
 
-def _weakest_line(solved: pd.DataFrame) -> list[str]:
-    first = weakest(solved).head(_WEAKEST_LISTED)
-    listed = [f"{crime} ({floored(lower)})" for crime, lower in zip(first["crime"], first["lower"], strict=True)]
-    return [f"Weakest: {', '.join(listed)}."] if listed else []
+def figures(lower: float, likely: float) -> str:
+    """Write a guarantee, and beside it the likely share if that is known."""
+    return floored(lower) + ("" if math.isnan(likely) else f", likely {likely:.0%}")
+
+
+def _weakest_lines(solved: pd.DataFrame) -> list[str]:
+    first = weakest(solved).head(_WEAKEST_LISTED).to_dict("records")
+    lines = [f"  {one_line(row['name']) or row['crime']} ({figures(row['lower'], row['likely'])})" for row in first]
+    return ["Weakest, with their guarantees:", *lines] if lines else []
 
 
 def street_caveats(scenario: Scenario, source: Source) -> list[str]:
@@ -152,5 +170,6 @@ def _unsettled(cases: pd.DataFrame) -> list[str]:
             "Their guarantees hold; a longer --time-limit may raise them."
         )
     if len(failed := cases[cases["status"] == FAILED]):
-        lines.append(f"Failed: {counted(len(failed), 'case')}. The first: {failed['error'].iloc[0]}")
+        names = f" ({listed(named)})" if (named := [one_line(name) for name in failed["name"].unique() if name]) else ""
+        lines.append(f"Failed: {counted(len(failed), 'case')}{names}. The first: {failed['error'].iloc[0]}")
     return lines

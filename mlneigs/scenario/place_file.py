@@ -42,6 +42,7 @@ PLACE_HEADINGS = {
 _HEADINGS = PLACE_HEADINGS | {
     "subject": "crime station post",
     "id": "id",
+    "name": "name placename branch branchname bank bankname site sitename premises label title",
     "weight": "weight weights count incidents crimes frequency",
     "lower": "lower",
 }
@@ -62,6 +63,8 @@ class ListedPlace(NamedTuple):
     weight: float
     what: str
     """What messages call it."""
+    name: str = ""
+    """What the file calls it."""
 
 
 def read_places(
@@ -186,7 +189,7 @@ def _is_comment(line: CsvRow, ids: Container[str]) -> bool:
 def _entry(sheet: Sheet, number: int, place: str, row: dict[str, str]) -> ListedPlace:
     what = f"the place on line {number}"
     weight = sheet.number(row.get("weight") or "1", f"the weight of {what}")
-    return ListedPlace(place, fields.number(weight, f"the weight of {what}", least=0), what)
+    return ListedPlace(place, fields.number(weight, f"the weight of {what}", least=0), what, row.get("name", ""))
 
 
 def _angle(row: dict[str, str], axis: str) -> str:

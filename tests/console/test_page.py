@@ -277,7 +277,7 @@ def test_a_tablet_taps_and_opens_earlier_runs_and_sweeps(visit, client, login, n
 
     page.get_by_role("button", name="Earlier runs").tap()
     page.get_by_role("button", name=f"Sweep {swept.id}").tap()
-    expect(page.locator("#weakest b")).to_have_text(["0%", "50%"])
+    expect(page.locator("#weakest b")).to_have_text([re.compile("^0%, likely"), re.compile("^50%, likely")])
 
 
 def test_a_port_that_is_taken_is_refused(cli):
