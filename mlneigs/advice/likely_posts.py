@@ -35,8 +35,10 @@ class LikelyPosts:
         self._index = RouteIndex.of_stops(manning, self.escapes.first, self.escapes.stops)
 
     def worth(self, plans: Ints) -> Floats:
-        costs = self.cost.of(plans) @ self.manning.movable
-        return np.asarray(self._index.catches(plans) @ self.escapes.weights - costs)
+        return self.share(plans) - self.cost.of(plans) @ self.manning.movable
+
+    def share(self, plans: Ints) -> Floats:
+        return np.asarray(self._index.catches(plans) @ self.escapes.weights)
 
     def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
         """Return the plan of the highest worth, as far as a local search finds. It starts once however late it is."""

@@ -50,7 +50,7 @@ class RoadblockFinisher(Finisher):
             starts, most = tuple(found), self._options.max_plans
             posts, brief = self._likely.posts, self._deadline.sparing(Budget.advice)
             found += balanced(game.manning, posts, informed, starts, self._routes, most, self._rng, brief)
-        best = max(reversed(found), key=lambda candidate: round(candidate.value(informed), 9))
+        best = max(reversed(found), key=lambda candidate: round(self._value(candidate, informed), 9))
         if (
             is_seal
             and informed == 0
@@ -74,6 +74,12 @@ class RoadblockFinisher(Finisher):
 
     def trade_off_for_likely(self) -> TradeOff:
         return self._trade_off(self._for_likely())
+
+    def _value(self, candidate: Candidate, informed: float) -> float:
+        """Every post of a candidate is worth its unit, so their cost has no part in the final choice."""
+        posts, shares = candidate.lottery
+        share = float(shares @ self._likely.posts.share(posts))
+        return candidate._replace(worth=share).value(informed) if informed else candidate.worth
 
     def _for_likely(self) -> Candidate:
         return self._candidate(Lottery.certain(self._likely.best_plan(self._deadline)))
