@@ -14,8 +14,8 @@ from mlneigs_cli.terminal import BAD_INPUT, DATABASE_UNAVAILABLE, accept_any_tex
 
 _COMMANDS = (
     *("demo", "load", "solve", "report", "dispatch", "evaluate", "simulate", "verify"),
-    *("respond", "replan", "serve"),
-    *("query", "networks", "traffic", "runs", "expand"),
+    *("respond", "replan", "serve", "incidents", "operators"),
+    *("query", "networks", "traffic", "runs", "prune", "expand"),
     *("sweep", "sweeps", "place", "compare", "convert", "db"),
 )
 """The modules of `mlneigs_cli.commands`, in the order that a user meets them and `--help` lists them."""

@@ -6,7 +6,7 @@ CALL () {
   UNION ALL
   MATCH (part:Junction) WHERE part.mlneigs IN $keys RETURN part
   UNION ALL
-  MATCH (part:Place|MlneigsRecord) WHERE part.mlneigs IN $keys RETURN part
+  MATCH (part:Place|MlneigsRecord|Event|Car) WHERE part.mlneigs IN $keys RETURN part
 }
 WITH part LIMIT $batch
 DETACH DELETE part

@@ -1,5 +1,6 @@
-// Removes the nodes by which runs, sweeps, networks and traffic profiles are found. Their parts are left to drafts/purge.
-MATCH (head:Run|Sweep|Network|Traffic) WHERE head.mlneigs IN $keys
+// Removes the nodes by which runs, sweeps, incidents, networks and traffic profiles are found.
+// Their parts are left to drafts/purge.
+MATCH (head:Run|Sweep|Incident|Network|Traffic) WHERE head.mlneigs IN $keys
 CALL (head) {
   WITH head WHERE head:Network
   MATCH (junction:Junction {mlneigs: head.mlneigs})

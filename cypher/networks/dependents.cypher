@@ -1,3 +1,3 @@
-// The keys of the runs and sweeps on a network.
+// The keys of the runs, sweeps and incidents on a network.
 MATCH (:Network {mlneigs: $network})<-[:ON]-(dependent) WHERE dependent.mlneigs IS NOT NULL
 RETURN dependent.mlneigs AS key

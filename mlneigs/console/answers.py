@@ -5,18 +5,11 @@ import logging
 
 from starlette.responses import Response
 
-from mlneigs.base.errors import DatabaseError, MlneigsError
+from mlneigs.base.errors import DatabaseError, MlneigsError, OutputError
+from mlneigs.live.refusals import RefusalError
 from mlneigs.report.page import packed
 
 _log = logging.getLogger("mlneigs.console")
-
-
-class RefusalError(MlneigsError):
-    """A request that is turned away for another reason than bad input."""
-
-    def __init__(self, status: int, message: str) -> None:
-        super().__init__(message)
-        self.status = status
 
 
 def as_json(value: object) -> bytes:
@@ -34,7 +27,7 @@ def explained(error: Exception) -> tuple[int, str]:
     if isinstance(error, RefusalError):
         return error.status, str(error)
     if isinstance(error, MlneigsError):
-        return 503 if isinstance(error, DatabaseError) else 422, str(error)
+        return 503 if isinstance(error, DatabaseError | OutputError) else 422, str(error)
     _log.error("A request failed.", exc_info=error)
     return 500, "The console failed on this request. Its log has the cause."
 

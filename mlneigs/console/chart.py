@@ -1,14 +1,18 @@
 """The page's map of a network. It serves runs under both rules, so that the page fetches it once."""
 
 import copy
+import hashlib
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mlneigs.base.arrays import Ints, Longs
+from mlneigs.console.answers import as_json
+from mlneigs.live import limits
 from mlneigs.network import Network, Side
 from mlneigs.network.connectivity import largest_part
 from mlneigs.network.geo import METRES_PER_DEGREE
@@ -40,6 +44,20 @@ class Chart:
         self._network, self.grid = network, Grid(RoadMap.of(replace(network, roads=roads) if len(joined) else network))
         self._lines = self.grid.road_map.lines
 
+    @staticmethod
+    @lru_cache(maxsize=limits.NETWORKS_IN_MEMORY)
+    def of(network: Network) -> "Chart":
+        return Chart(network)
+
+    @cached_property
+    def json(self) -> bytes:
+        return as_json(self._data())
+
+    @cached_property
+    def tag(self) -> str:
+        """Changes with the map, so that a page knows when to fetch it again."""
+        return hashlib.sha256(self.json).hexdigest()[:16]
+
     def on(self, driven: Network) -> Grid:
         """Return the grid for the junctions of a network that a scenario has made of this one."""
         ids, lines = driven.junctions.index, self._lines
@@ -60,7 +78,7 @@ class Chart:
             np.abs(self._lines.road_steps[np.isin(drawn.tails.astype(np.int64) * size + drawn.heads, pairs)]) - 1
         )
 
-    def data(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         """A click chooses among the first `own` lines and the `lawful` junctions. Both sides can reach `joined`."""
         network, grid, lines = self._network, self.grid, self._lines
         ids, whole, drawn = network.junctions.index, lawful(network), lines.network

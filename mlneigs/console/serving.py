@@ -14,14 +14,25 @@ from contextlib import suppress
 from typing import Self
 from urllib.parse import quote
 
+import numpy as np
 import uvicorn
 
-from mlneigs.base.errors import InputError
+from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.observer import Observer
 from mlneigs.console.api import console_app
-from mlneigs.console.desk import Desk
+from mlneigs.console.chart import Chart
 from mlneigs.console.guard import Access
+from mlneigs.incidents.service import ControlRoom
+from mlneigs.live import limits
+from mlneigs.network import Network
+from mlneigs.network.connectivity import largest_part
+from mlneigs.responding.briefing import orders_of
+from mlneigs.scenario import Attacker, Ring, Scenario, Unit
+from mlneigs.solving import solve
 
 _GRACE_S = 3
+_KEEP_ALIVE_S = 150
+"""Longer than a proxy keeps an idle connection, or a request can meet a closing one. Caddy keeps it for 2 minutes."""
 _TURN_S = 0.0005
 """A thread that returns from a kernel waits this long at most while another runs Python."""
 
@@ -47,13 +58,13 @@ class Console:
         """The address with the token, in the part that a browser never sends."""
         return f"{self.address}/#token={quote(self.access.token, safe='')}"
 
-    def serve(self, desk: Desk) -> None:
+    def serve(self, room: ControlRoom) -> None:
         """Answer until Ctrl-C or `stop`."""
         quiet = {"log_config": None, "log_level": "error", "access_log": False, "server_header": False}
         config = uvicorn.Config(
-            console_app(desk, self.access),
+            console_app(room, self.access, lambda: bool(self._server and self._server.should_exit)),
             ws="none",
-            timeout_keep_alive=75,  # Longer than clients and proxies stay idle, or a request can meet a closing line.
+            timeout_keep_alive=_KEEP_ALIVE_S,
             lifespan="off",
             proxy_headers=False,
             timeout_graceful_shutdown=_GRACE_S,
@@ -76,6 +87,33 @@ class Console:
 
     def __exit__(self, *_: object) -> None:
         self._socket.close()
+
+
+def preload(room: ControlRoom, observer: Observer) -> None:
+    """Read the networks that were loaded last and those of open incidents, so that no request waits for them."""
+    workspace = room.workspace
+    with suppress(DatabaseError):
+        stored = room.link.store().networks().sort_values("loaded")
+        for name in stored[stored["replaced"].isna()]["name"].tail(limits.NETWORKS_IN_MEMORY):
+            observer.step(f"Reading {name}", 0)
+            with suppress(InputError):
+                workspace.networks.named(name)
+    for incident in room.log.incidents("open"):
+        with suppress(InputError, DatabaseError):
+            room.proposing.network(incident)
+    for network in workspace.networks.held():
+        workspace.spool.add_network(network, network.street_fingerprint)
+        with suppress(InputError):
+            _warm_up(network)
+
+
+def _warm_up(network: Network) -> None:
+    """Build the map, and by one brief solve the indexes that solves share."""
+    junction, chart = str(network.junctions.index[int(largest_part(network, "police").argmax())]), Chart.of(network)
+    chart.grid.road_map.lines.steps("police", *[np.zeros(0, dtype=np.int32)] * 2)
+    if chart.tag and chart.grid.road_map.to_scale:
+        scenario = Scenario(attacker=Attacker(junction), units=(Unit(junction),), exits=Ring("auto"), rules="street")
+        orders_of(solve(network, scenario, time_limit=0, advise=False), 0)
 
 
 def _listening(host: str, port: int) -> socket.socket:

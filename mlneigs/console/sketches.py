@@ -1,26 +1,27 @@
 """The cordon of a solve that is still running."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from mlneigs.base.arrays import NEVER
 from mlneigs.base.wording import NEGLIGIBLE, floored, percent
-from mlneigs.console.solves import Progress
-from mlneigs.console.towns import Town
+from mlneigs.console.chart import Chart
 from mlneigs.game.roads import fastest
 from mlneigs.game.travel_times import whole_roads
+from mlneigs.live.solves import Progress
+from mlneigs.network import Network
 from mlneigs.report.cordon import cordon_line
 from mlneigs.report.marks import Mark
 from mlneigs.scenario import Scenario
 from mlneigs.scenario.driven import driven_network
+from mlneigs.scenario.places import resolve
 
 
-def sketch(town: Town, resolved: Callable[[], Scenario], progress: Progress) -> dict[str, Any]:
+def sketch(network: Network, scenario: Scenario, progress: Progress) -> dict[str, Any]:
     """A lottery with a guarantee has a post on every way out, so its posts alone show what it encloses."""
-    driven = driven_network(town.network, scenario := resolved())
-    lines = (grid := town.chart.on(driven)).road_map.lines
+    driven = driven_network(network, scenario := resolve(network, scenario)[0])
+    lines = (grid := Chart.of(network).on(driven)).road_map.lines
     roads = whole_roads(driven, "attacker", scenario.attacker.speed, scenario.tick)
     crime = lines.rows([str(scenario.attacker.start)])
     posts = lines.rows(list(progress.shares))
@@ -32,5 +33,5 @@ def sketch(town: Town, resolved: Callable[[], Scenario], progress: Progress) -> 
         "marks": grid.marks(marks),
         "cordon": grid.pairs(cordon),
         "isSeal": progress.lower >= 1 - NEGLIGIBLE,
-        "map": town.map_tag,
+        "map": Chart.of(network).tag,
     }

@@ -9,7 +9,8 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from mlneigs.console.answers import answer, as_json, explained
-from mlneigs.console.solves import Solve
+from mlneigs.console.sketches import sketch
+from mlneigs.live.solves import Solve
 
 LINES = "application/x-ndjson"
 _LOOK_S = 0.02
@@ -32,8 +33,8 @@ async def _lines(solve: Solve, request: Request) -> AsyncIterator[bytes]:
     told = None
     try:
         while await _is_running(solve, request, _BETWEEN_LINES_S if told else _LOOK_S):
-            if (progress := solve.progress) and progress is not told and solve.sketch:
-                told, scene = progress, await run_in_threadpool(solve.sketch, progress)
+            if (progress := solve.progress) and progress is not told and solve.subject:
+                told, scene = progress, await run_in_threadpool(sketch, *solve.subject, progress)
                 yield as_json({"progress": {"lower": progress.lower, "posts": progress.shares, "scene": scene}}) + b"\n"
         yield as_json({"result": _result(solve)}) + b"\n"
     except Exception as error:

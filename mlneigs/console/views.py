@@ -1,8 +1,7 @@
-"""What the page shows of a run, a sweep, a place and a table of cars."""
+"""What the page shows of a run, a sweep, a place and a block."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import takewhile
 from typing import Any
 
@@ -10,86 +9,93 @@ import numpy as np
 import pandas as pd
 
 from mlneigs.base.errors import InputError
-from mlneigs.base.fields import inside
 from mlneigs.base.wording import NEGLIGIBLE, distance, floored, percent
-from mlneigs.console.desk import Desk, repeats
-from mlneigs.console.link import run_in_browser
-from mlneigs.console.towns import Town
+from mlneigs.console.chart import Chart
+from mlneigs.console.run_requests import repeats
+from mlneigs.live.link import run_in_browser
+from mlneigs.live.workspace import Workspace
+from mlneigs.network import Network
 from mlneigs.network.landmarks import Landmarks
 from mlneigs.network.streets import block
-from mlneigs.network.zones import zone_of
 from mlneigs.report.cordon import Outlines
 from mlneigs.report.marks import marks_of, with_labels
 from mlneigs.report.scene import reach_data, scene_of
 from mlneigs.report.sweep_page import sweep_scene
-from mlneigs.responding import defaults
 from mlneigs.responding.briefing import orders_of
 from mlneigs.responding.orders import Orders
-from mlneigs.responding.timeline import ReplanDetails, Timeline
+from mlneigs.responding.timeline import Timeline
 from mlneigs.result import remarks, summary
 from mlneigs.result.advice import RingTrial
-from mlneigs.result.model import Result
-from mlneigs.scenario import Attacker, Coordinates, Crossing, Scenario, Unit
-from mlneigs.scenario.cars import cars_text, parse_cars
+from mlneigs.result.model import Result, is_seen
+from mlneigs.scenario import Attacker, Scenario, Unit
 from mlneigs.scenario.parts import Rules
-from mlneigs.scenario.places import FoundJunction, Role, find_junction, find_start
+from mlneigs.scenario.places import Role, find_junction, find_start
+from mlneigs.solution import Solution
 from mlneigs.store import sweeps
 
 
-def run_view(desk: Desk, run: str) -> dict[str, Any]:
+def run_view(workspace: Workspace, run: str) -> dict[str, Any]:
     """Show the last plan that was drawn, with its orders, or else the whole lottery."""
-    solution, found = desk.opened(run)
-    town, history, game = found.town, desk.ledger.history(solution.run), solution.game
-    timing = Timeline.of(solution, town.network)
-    assert game is not None
-    road_map, zero = (grid := town.chart.on(game.network)).road_map, solution.scenario.crime_time
+    solution, found = workspace.opened(run)
+    history = workspace.runs.history(solution.run)
     index = history.draws[-1].plan if history.draws else None
-    plan, named = None if index is None else solution.plans[index], with_labels(solution, town.network)
+    orders = None if index is None else orders_of(solution, index)
+    warnings = (*workspace.cautions(found), *repeats(history, None, is_new=False), *(orders or solution).warnings)
+    warnings = tuple(dict.fromkeys(warnings))
+    return {
+        **scene_view(solution, index),
+        "warnings": warnings,
+        "orders": orders and orders_view(replace(orders, warnings=warnings)),
+        "browser": run_in_browser(workspace.link.browser(), solution.run),
+    }
+
+
+def scene_view(solution: Solution, index: int | None) -> dict[str, Any]:
+    """Show the plan at this index, or the whole lottery, of a solution that has its game."""
+    game, network = solution.game, solution.network
+    assert game is not None
+    assert network is not None
+    chart = Chart.of(network)
+    road_map = (grid := chart.on(game.network)).road_map
+    plan, named = None if index is None else solution.plans[index], with_labels(solution, network)
     outlines = Outlines.of(solution, game, road_map.lines.points, to_scale=road_map.to_scale)
     shown = solution.plans if len(solution.plans) == 1 else [plan] if plan else []
-    orders = None if index is None else orders_of(solution, index)
-    warnings = (*desk.cautions(found), *repeats(history, None, is_new=False), *(orders or solution).warnings)
-    warnings = tuple(dict.fromkeys(warnings))
     return {
         **scene_of(solution, grid, marks_of(named), outlines, shown),
         "run": solution.run,
-        "network": town.network.name,
-        "rules": "street" if solution.scenario.is_street else "map",
-        "map": town.map_tag,
-        "closed": town.chart.closed_in(game.network),
+        "network": network.name,
+        "map": chart.tag,
+        "closed": chart.closed_in(game.network),
         "figure": floored(solution.lower),
         "state": _state(solution),
         "headline": summary.headline(solution),
         "caveats": summary.caveats(solution),
         "remarks": remarks.remarks(named),
-        "warnings": warnings,
-        "planCount": len(solution.plans),
         "rings": _rings(solution.advice.rings, solution.ring_m),
-        "zeroSeconds": timing.zero_s,
-        "clockSeconds": zero and timing.at(datetime.now(UTC)),
-        "orders": orders and _orders(replace(orders, warnings=warnings)),
+        "zeroSeconds": Timeline.of(solution, network).zero_s,
         "reach": plan and reach_data(game, road_map.lines, plan),
-        "browser": run_in_browser(desk.link.browser(), solution.run),
     }
 
 
-def sweep_view(desk: Desk, sweep: str) -> dict[str, Any]:
-    database = desk.link.store().database
+def sweep_view(workspace: Workspace, sweep: str) -> dict[str, Any]:
+    database = workspace.link.store().database
     swept = sweeps.read(database, sweeps.find(database, sweep))
     if swept.cases.empty:
         raise InputError(f"Sweep {swept.id} has no cases yet. Run the sweep again to solve them.")
-    town = desk.towns.of(swept.source).town
-    data, _, sections = sweep_scene(swept, town.network, town.chart.grid)
-    return {**data, "sections": sections, "sweep": swept.id, "network": town.network.name, "map": town.map_tag}
+    network = workspace.networks.of(swept.source).network
+    data, _, sections = sweep_scene(swept, network, Chart.of(network).grid)
+    return {**data, "sections": sections, "sweep": swept.id, "network": network.name, "map": Chart.of(network).tag}
 
 
-def place_view(town: Town, text: str, role: Role, rules: Rules) -> dict[str, Any]:
+def place_view(network: Network, text: str, role: Role, rules: Rules) -> dict[str, Any]:
     """`junction` is where the place is shown. Under street rules, that of a crime or a car may be "lat,lon"."""
-    text, landmarks = text.strip(), Landmarks.of(town.network)
+    text, landmarks = text.strip(), Landmarks.of(network)
     if role in ("crime", "unit"):
-        junction, note = _start(town, Attacker(text) if role == "crime" else Unit(text), rules, "the place")
+        scenario = Scenario(attacker=Attacker(text), units=(Unit(text),), exits="boundary", rules=rules)
+        driver = scenario.attacker if role == "crime" else scenario.units[0]
+        junction, note = find_start(network, scenario, driver, "the place")
     else:
-        junction, note = find_junction(town.network, text, role=role, what="the place")
+        junction, note = find_junction(network, text, role=role, what="the place")
     return {
         "junction": junction,
         "place": landmarks.place(junction),
@@ -98,9 +104,9 @@ def place_view(town: Town, text: str, role: Role, rules: Rules) -> dict[str, Any
     }
 
 
-def block_view(town: Town, tail: str, head: str) -> dict[str, Any]:
+def block_view(network: Network, tail: str, head: str) -> dict[str, Any]:
     """List, for either rules, the changes that close the block of a road. They name each carriageway themselves."""
-    network, ids = town.network, town.network.junctions.index
+    ids = network.junctions.index
     first, last = ids.get_indexer(pd.Index([tail, head]))
     if not len(found := np.flatnonzero((network.tails == first) & (network.heads == last))):
         raise InputError("That road is no longer in the network. Start a new incident to see the roads as they are.")
@@ -114,35 +120,6 @@ def block_view(town: Town, tail: str, head: str) -> dict[str, Any]:
     return {"name": name, **{rules: list(own.values()) for rules, own in changes.items()}}
 
 
-def _start(town: Town, driver: Attacker | Unit, rules: Rules, what: str) -> FoundJunction:
-    scenario = Scenario(attacker=Attacker("0"), units=(Unit("0"),), exits="boundary", rules=rules)
-    return find_start(town.network, scenario, driver, what)
-
-
-def cars_view(
-    town: Town, table: bytes, name: str, codes: str, max_fix_age: str | None, sent: Sequence[str], rules: Rules
-) -> dict[str, Any]:
-    """Say where each free car is, and where it is shown. One without a speed of its own has none here."""
-    cars = parse_cars(table, name, speed=defaults.SPEED, sent=sent, codes=codes, max_fix_age=max_fix_age)
-    with inside(name):
-        cars, found = cars.current(zone_of(town.network), datetime.now(UTC).timestamp()), []
-    warnings = list(cars.warnings)
-    for car in cars.units:
-        try:
-            junction = _start(town, car, rules, car.name).junction
-        except InputError as error:
-            warnings.append(f"Left out: {error}")
-            continue
-        speed = None if car.speed == defaults.SPEED else car.speed
-        given = {"streets": car.start} if isinstance(car.start, Crossing) else car.start
-        given = given._asdict() if isinstance(given, Coordinates) else given
-        start = {"given": given, "shown": junction, "heading": car.heading}
-        found.append({"name": car.name, "start": start, "speed": speed, "delay": car.delay})
-    if not found:
-        raise InputError(f"{name}: no car is on the map. {warnings[-1]}")
-    return {"cars": found, "warnings": warnings, "table": cars_text(table, name, lambda _: None)}
-
-
 def _state(solution: Result) -> str:
     """Return the few words under the guarantee."""
     if solution.status == "no_escape_route":
@@ -154,7 +131,7 @@ def _state(solution: Result) -> str:
     promise = "guaranteed that he cannot drive out without passing a manned post"
     if not solution.scenario.is_street:
         promise = "capture if he obeys every sign, guaranteed"
-    return promise + ", if the sighting is right" * bool(ReplanDetails.of(solution))
+    return promise + ", if the sighting is right" * is_seen(solution)
 
 
 def _rings(trials: Sequence[RingTrial], chosen: float | None) -> list[dict[str, Any]]:
@@ -172,9 +149,21 @@ def _ring(trial: RingTrial, chosen: float | None) -> dict[str, Any]:
     return {"radius": trial.radius_m, "lower": float(trial.lower), "isChosen": trial.radius_m == chosen, **words}
 
 
-def _orders(orders: Orders) -> dict[str, Any]:
+def orders_view(orders: Orders) -> dict[str, Any]:
     rows = [
-        {"unit": order.unit, "place": order.place, "sentence": order.sentence(), "isChanged": order.changed}
+        {
+            "unit": order.unit,
+            "post": order.junction,
+            "place": order.place,
+            "sentence": order.sentence(),
+            "isChanged": order.changed,
+        }
         for order in orders.orders
     ]
-    return {"plan": orders.plan, "header": orders.header, "rows": rows, "footer": orders.footer, "text": orders.text()}
+    return {
+        "header": orders.header,
+        "warnings": orders.warnings,
+        "rows": rows,
+        "footer": orders.footer,
+        "text": orders.text(),
+    }

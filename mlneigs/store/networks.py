@@ -68,16 +68,22 @@ def adopt_junctions(database: Database, network: Row) -> None:
         database.write(running("networks/adopt_junctions", nodes=[row["node"] for row in added], **named))
 
 
+def fleet_key(name: str) -> str:
+    """A fleet goes by its network's name, so that it outlives a replacement."""
+    return f"fleet of {name}"
+
+
 def delete(database: Database, name: str, *, with_runs: bool) -> str:
-    """Delete a network and return its key. Unless `with_runs`, refuse if runs or sweeps would go with it."""
+    """Delete a network and return its key. Unless `with_runs`, refuse if runs, sweeps or incidents would go with it."""
     network = find(database, name)
     adopt_junctions(database, network)
 
     def keys(transaction: Transaction) -> list[str]:
         dependents = [row["key"] for row in transaction.run("networks/dependents", network=network["key"])]
         if dependents and not with_runs:
-            raise InputError(f'Network "{name}" has runs, which would be deleted with it. To confirm, add --yes.')
-        return [network["key"], *dependents]
+            kind = "runs" if network["runs"] else "sweeps or incidents"
+            raise InputError(f'Network "{name}" has {kind}, which would be deleted with it. To confirm, add --yes.')
+        return [network["key"], fleet_key(name), *dependents]
 
     drafts.delete(database, keys)
     return str(network["key"])

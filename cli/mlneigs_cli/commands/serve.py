@@ -3,7 +3,8 @@
 import logging
 import threading
 import webbrowser
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Annotated
 
@@ -33,12 +34,10 @@ def serve(
     """Serve the console and its API. The first line of output is its address."""
     for module in ("fastapi", "uvicorn"):
         require_extra("console", "The console", module)
-    from mlneigs.console.desk import Desk
-    from mlneigs.console.serving import Console
-    from mlneigs.server import Login
+    from mlneigs.console.serving import Console, preload
+    from mlneigs.incidents.service import ControlRoom
 
-    logging.getLogger("mlneigs.console").addHandler(_Warnings())
-    with Console(host, port, allow_host or ()) as console, closing(Desk(Login.from_environment())) as desk:
+    with warnings_shown(), Console(host, port, allow_host or ()) as console, ExitStack() as stack:
         if console.access.is_exposed:
             warn(
                 f"The console listens on {host}, beyond this machine, and plain HTTP shows its token and the orders "
@@ -48,12 +47,24 @@ def serve(
                 warn(f"MLNEIGS_TOKEN is short enough to guess. Use at least {_SHORTEST_TOKEN} random characters.")
         with progress() as observer:
             _get_ready(observer)
-            desk.preload(observer)
+            room = stack.enter_context(ControlRoom(is_server=True))
+            preload(room, observer)
         show(console.address if console.given_token else console.entrance)
         tell(f"The token is {'MLNEIGS_TOKEN' if console.given_token else 'in that address'}. Ctrl-C stops the console.")
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(console.entrance,), daemon=True).start()
-        console.serve(desk)
+        console.serve(room)
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Show what goes wrong in the background, such as a run that cannot be stored."""
+    log, handler = logging.getLogger("mlneigs.console"), _Warnings()
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 class _Warnings(logging.Handler):

@@ -1,8 +1,10 @@
 """The console's connection to Neo4j, which says at once when the server is down."""
 
+import hashlib
 import os
 import threading
 from concurrent.futures import Future
+from contextlib import ExitStack, suppress
 from urllib.parse import urlencode, urlsplit
 
 from mlneigs.base.errors import DatabaseError
@@ -28,11 +30,10 @@ class Link:
         self._lock = threading.Lock()
         self._check: Future[Store] | None = None
         self._is_overdue = False
-
-    @property
-    def identity(self) -> str:
-        """What tells this database from others."""
-        return f"{self._login.uri} {self._login.database or ''}" if self._login else "local"
+        self._leases: dict[str, ExitStack] = {}
+        database = f"{login.uri} {login.database or ''}" if login else "local"
+        self.folder = self._local.home / "console" / hashlib.sha256(database.encode()).hexdigest()[:12]
+        """Where all that is bound for this database is kept on disk."""
 
     def store(self) -> Store:
         """Return a store that has just answered. Only one request waits for a server that has fallen silent."""
@@ -47,7 +48,20 @@ class Link:
             self._is_overdue = True
             raise DatabaseError("Neo4j does not answer. `mlneigs db status` shows the local server.") from None
 
+    def lease(self, key: str) -> None:
+        """Keep a network from being cleared away if it is replaced, until `release`."""
+        with suppress(DatabaseError), ExitStack() as lease:
+            if key not in self._leases:
+                lease.enter_context(self.store().database.lease(key))
+                if self._leases.setdefault(key, kept := lease.pop_all()) is not kept:
+                    kept.close()
+
+    def release(self) -> None:
+        while self._leases:
+            self._leases.popitem()[1].close()
+
     def close(self) -> None:
+        self.release()
         store, self._store = self._store, None
         if store:
             store.close()

@@ -7,9 +7,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from mlneigs.base.observer import Bounds, Observer
-from mlneigs.console import limits
-from mlneigs.console.answers import RefusalError
-from mlneigs.console.memory import release_soon
+from mlneigs.live import limits
+from mlneigs.live.memory import release_soon
+from mlneigs.live.refusals import RefusalError
+from mlneigs.network import Network
+from mlneigs.scenario import Scenario
+
+_BRIEF_S = 0.2
+"""Work that ends sooner has only checked something, or has solved a small game."""
 
 
 class Progress(NamedTuple):
@@ -21,13 +26,14 @@ class Progress(NamedTuple):
 class Solve(Observer):
     """One request for a solve, from the queue to its answer."""
 
-    future: "Future[dict[str, Any]]"
+    future: "Future[Any]"
 
     def __init__(self, channel: str | None) -> None:
         self.channel = channel
         self.progress: Progress | None = None
-        self.sketch: Callable[[Progress], dict[str, Any]] | None = None
-        """Draws the progress for the map."""
+        self.subject: tuple[Network, Scenario] | None = None
+        """What is being solved, for drawing the progress."""
+        self.started = time.monotonic()
         self._lower, self._is_cancelled = 0.0, False
 
     def bounds(self, bounds: Bounds) -> None:
@@ -71,7 +77,7 @@ class Solves:
         with self._lock:
             return 0.0 if self._open else time.monotonic() - self._last_end
 
-    def submit(self, work: Callable[[Solve], dict[str, Any]], channel: str | None) -> Solve:
+    def submit(self, work: Callable[[Solve], Any], channel: str | None) -> Solve:
         """Queue a solve, and cancel those that it supersedes."""
         with self._lock:
             for earlier in [solve for solve in self._open if channel is not None and solve.channel == channel]:
@@ -93,5 +99,6 @@ class Solves:
     def _end(self, solve: Solve) -> None:
         with self._lock:
             self._open.discard(solve)
-            self._last_end = time.monotonic()
-        release_soon()
+            if time.monotonic() - solve.started > _BRIEF_S:
+                self._last_end = time.monotonic()
+                release_soon()

@@ -36,8 +36,8 @@ class Entry(NamedTuple):
 class Spool:
     """A run's file is an ordinary result file. Its roads lie beside it, for they may be edited before it is stored."""
 
-    def __init__(self, home: Path, database: str) -> None:
-        self.folder = home / "console" / hashlib.sha256(database.encode()).hexdigest()[:12]
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self._unwritten: dict[Entry, str] = {}
 
     @property
@@ -46,15 +46,16 @@ class Spool:
         return not self._unwritten
 
     def add_run(self, solution: Solution, network: Network) -> Entry:
-        self.add_network(network)
+        self.add_network(network, solution.source.fingerprint)
         return self._add(solution.run, "run", solution.to_dict())
 
     def add_draw(self, run: str, plan: int, seed: int | None) -> Entry:
         return self._add(run, "draw", {"plan": plan + 1, "seed": None if seed is None else str(seed)})
 
-    def add_network(self, network: Network) -> None:
+    def add_network(self, network: Network, fingerprint: str | None) -> None:
+        """`fingerprint` is that of the rules under which the roads will be asked for."""
         with suppress(OSError):
-            if not (path := self._roads(network.source.stored, network.fingerprint)).exists():
+            if not (path := self._roads(network.source.stored, fingerprint)).exists():
                 self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 with replacing(path) as scratch:
                     write_arrays(network, scratch)
@@ -81,9 +82,16 @@ class Spool:
         if self._unwritten.pop(entry, None) is None:
             (self.folder / entry.name).unlink(missing_ok=True)
 
+    def set_aside(self, entry: Entry) -> Path:
+        """Keep a file that is not to be stored."""
+        (path := self.folder / "unstored" / entry.name).parent.mkdir(exist_ok=True)
+        write_text(path, json.dumps(self.read(entry)))
+        self.remove(entry)
+        return path
+
     def keep_only(self, networks: Iterable[Network]) -> None:
         """Delete other roads, if nothing waits."""
-        wanted = {self._roads(network.source.stored, network.fingerprint) for network in networks}
+        wanted = {self._roads(n.source.stored, own) for n in networks for own in (n.fingerprint, n.street_fingerprint)}
         with suppress(OSError):
             for path in set(self.folder.glob("[!.]*.npz")) - wanted:
                 if not self.entries():

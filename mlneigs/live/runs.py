@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from mlneigs.base.errors import DatabaseError, InputError
-from mlneigs.console import limits
-from mlneigs.console.link import Link, run_in_browser
-from mlneigs.console.spool import Spool
+from mlneigs.live import limits
+from mlneigs.live.link import Link, run_in_browser
+from mlneigs.live.spool import Spool
 from mlneigs.network import Network
 from mlneigs.network.zones import name_of
 from mlneigs.responding.stored_runs import RecordedDraw, record_of
@@ -39,7 +39,7 @@ class History:
     """None if Neo4j cannot say."""
 
 
-class Ledger:
+class HeldRuns:
     def __init__(self, link: Link, spool: Spool) -> None:
         self._link, self._spool = link, spool
         self._held: OrderedDict[str, _Held] = OrderedDict()
@@ -48,10 +48,10 @@ class Ledger:
     def add(self, solution: Solution, network: Network) -> None:
         self._hold(_Held(solution, self._spool.add_run(solution, network).at))
 
-    def add_draw(self, solution: Solution, network: Network, plan: int, seed: int | None, history: History) -> None:
-        """A run that has been deleted since it was solved is stored again, so that the draw has its run."""
-        if not history.is_stored and not self._spool.entries("run", solution.run):
-            self._spool.add_run(solution, network)
+    def add_draw(self, solution: Solution, network: Network, plan: int, seed: int | None, *, is_stored: bool) -> None:
+        """A run that is not stored, or has been deleted since it was solved, is stored now, so that the draw has it."""
+        if not is_stored and not self._spool.entries("run", solution.run):
+            self.add(solution, network)
         draw = RecordedDraw(plan, self._spool.add_draw(solution.run, plan, seed).at)
         if held := self._held.get(solution.run):
             held.draws.add(draw)

@@ -1,0 +1,217 @@
+"""The answer for the present facts: solving for it, and telling when it no longer holds."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+from mlneigs.advice.likely import LikelyShare
+from mlneigs.base.deadline import FOREVER
+from mlneigs.base.errors import InputError
+from mlneigs.base.observer import Observer
+from mlneigs.certified import best_route
+from mlneigs.finishing import finisher_for
+from mlneigs.game.prepared import Prepared
+from mlneigs.incidents.fleet import Car
+from mlneigs.incidents.in_force import without_searches
+from mlneigs.incidents.incident import iso
+from mlneigs.incidents.scenarios import Setting, Situation
+from mlneigs.method import ROUNDING, Outcome, Search, status_of
+from mlneigs.network import Network
+from mlneigs.network.landmarks import Landmarks
+from mlneigs.responding.keeping_orders import GivenOrders, solve_again
+from mlneigs.responding.responses import with_set_off
+from mlneigs.responding.standing_orders import posts_by_unit
+from mlneigs.result import summary
+from mlneigs.result.advice import Advice
+from mlneigs.result.building import ResultParts, result_of
+from mlneigs.result.posts import post_shares
+from mlneigs.scenario import Ring, Scenario
+from mlneigs.solution import Solution
+from mlneigs.solving import solve_prepared
+from mlneigs.strategies import Plan, drive, with_chances
+
+NO_CAR = "No car is free. Load a table of cars, add one, or take some from another incident."
+_SHORTEST_S, _LONGEST_S = 5, 60
+"""A proposal holds for its margin and its time to spare, but within these bounds."""
+_CAR_M_PER_S = 15
+_FIX_NOISE_M = 50
+_LIKELY_NOISE = 0.05
+"""Two estimates of one lottery's likely share may differ by this much."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proposal:
+    id: int = 0
+    basis: int
+    made: float
+    """By the incident's clock. The cars are taken to set off then."""
+    cars: Mapping[str, Car]
+    """Those that it could count on, as they were."""
+    behind: Collection[str] = ()
+    roads: str = ""
+    """The fingerprints of the roads and the traffic."""
+    solution: Solution | None = None
+    warnings: Collection[str] = ()
+    moves: float | None = None
+    """The mean number of cars that a draw gives another post or releases, if there are orders."""
+    is_issued: bool = False
+    views: dict[str, Any] = field(default_factory=dict, compare=False)
+    """What has been worked out for showing it."""
+
+    @classmethod
+    def from_dict(cls, key: int, document: Mapping[str, Any]) -> "Proposal":
+        cars = {name: Car(*values) for name, values in document["cars"].items()}
+        solution = document["solution"] and Solution.from_dict(document["solution"])
+        return cls(**{**document, "id": key, "cars": cars, "solution": solution})
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("basis", "made", "cars", "behind", "roads", "warnings", "moves", "is_issued")
+        return {**{key: getattr(self, key) for key in keys}, "solution": self.solution and self.solution.to_dict()}
+
+    @cached_property
+    def used(self) -> frozenset[str]:
+        return cars_of(self.solution) if self.solution else frozenset()
+
+    @property
+    def holds_s(self) -> float:
+        if self.solution is None:
+            return _LONGEST_S
+        fragility = self.solution.advice.fragility
+        spare = self.solution.scenario.margin + ((fragility and fragility.free_lateness_s) or 0)
+        return min(max(spare, _SHORTEST_S), _LONGEST_S)
+
+    def is_overtaken(self, cars: Mapping[str, Car], behind: Collection[str], now: float) -> bool:
+        """Say whether more has happened to the cars than that they have driven on."""
+        if cars.keys() - self.cars.keys() or self.used - cars.keys() or set(behind) - set(self.behind):
+            return True
+        if any(self.cars[name].order and not car.order for name, car in cars.items()):
+            return True
+        if self.is_issued:
+            return False
+        driven = _FIX_NOISE_M + 2 * _CAR_M_PER_S * (now - self.made)
+        return any(self._moved(car) > (driven if car.is_fix else 0) for car in cars.values() if not car.order)
+
+    def is_ageing(self, now: float) -> bool:
+        """Orders that stand do not age, since the cars are carrying them out."""
+        return not self.is_issued and self.moves != 0 and now - self.made > self.holds_s / 2
+
+    def holds(self, cars: Mapping[str, Car], behind: Collection[str], now: float) -> bool:
+        """Say whether its margin covers the time that has passed, and the way that its cars have driven since."""
+        if self.used - (cars.keys() & self.cars.keys()) or set(behind) - set(self.behind):
+            return False
+        moved = (self._moved(cars[name]) for name in self.used if not cars[name].order)
+        allowed = self.solution.scenario.margin * _CAR_M_PER_S if self.solution else 0
+        return now - self.made <= self.holds_s and max(moved, default=0) <= allowed
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        told = {"id": self.id, "made": iso(self.made), "issued": self.is_issued, "moves": self.moves}
+        if (solution := self.solution) is None:
+            return {**told, "lower": 0.0, "likely": 0.0, "plans": 0, "cars": [], "warnings": list(self.warnings)}
+        return {
+            **told,
+            "lower": float(solution.lower),
+            "upper": float(solution.upper),
+            "likely": likely_of(solution),
+            "frontier": [point._asdict() for point in solution.advice.frontier],
+            "too_late": summary.is_too_late(solution),
+            "ring_m": solution.ring_m,
+            "plans": len(solution.plans),
+            "cars": sorted(self.used),
+            "posts": post_shares(solution.plans),
+            "headline": [*summary.headline(solution), *summary.caveats(solution)],
+            "warnings": [*self.warnings, *solution.warnings],
+        }
+
+    def _moved(self, car: Car) -> float:
+        before = self.cars[car.call_sign]
+        return 0 if car.place == before.place else max(car.metres_to(before.lat, before.lon), math.ulp(0))
+
+
+def cars_of(solution: Solution) -> frozenset[str]:
+    """Return the cars that some plan gives an order."""
+    posted = (name for plan in solution.plans for name in posts_by_unit(solution.scenario, plan))
+    return frozenset((*posted, *(unit.name for unit in solution.scenario.units if unit.at_scene)))
+
+
+def likely_of(solution: Solution) -> float:
+    """There is no estimate where he has no way out."""
+    return solution.advice.likely.share if solution.advice.likely else float(solution.lower)
+
+
+def solved(
+    setting: Setting, situation: Situation, before: Solution | None, search: Search, now: float, observer: Observer
+) -> tuple[Solution, float | None]:
+    """Return the best lottery, and how many cars it moves. `before` is the run of the orders in force."""
+    network, scenario = setting.network, situation.scenario
+    if before is None:
+        solution, moves = solve_prepared(Prepared(network, scenario), "certified", search, observer), None
+    else:
+        given = GivenOrders(situation.posts, situation.on_post, give_up=setting.give_up)
+        solution = solve_again(network, scenario, before, given, search, observer)
+        crossing, old = Landmarks.of(network).crossing, situation.details["replan"]["posts"]
+        at_scene = {unit.name: str(unit.start) for unit in solution.scenario.units if unit.at_scene}
+        moves = 0.0
+        for plan in solution.plans:
+            new = posts_by_unit(solution.scenario, plan) | at_scene
+            kept = sum(old.get(name) in crossing(post) for name, post in new.items())
+            moves += plan.probability * (len(old.keys() | new.keys()) - kept)
+    return _finished(solution, situation, now), moves
+
+
+def retimed(shown: Solution, network: Network, situation: Situation, now: float) -> Solution | None:
+    """Return the same lottery from where the cars are by now, if it still does what was shown."""
+    before, units = {unit.name: unit for unit in shown.scenario.units}, []
+    lottery = [posts_by_unit(shown.scenario, plan) for plan in shown.plans]
+    for unit in situation.scenario.units:
+        if unit.name in before:
+            stays = all(plan.get(unit.name) == situation.posts.get(unit.name) for plan in lottery)
+            unit = situation.on_post.get(unit.name, unit) if stays else unit
+            units.append(replace(unit, at_scene=before[unit.name].at_scene, post=None))
+    if not units or cars_of(shown) - {unit.name for unit in units}:
+        return None
+    try:
+        again = _evaluated(shown, network, replace(situation.scenario, units=tuple(units)), ())
+    except InputError:
+        return None
+    if again.lower < shown.lower - ROUNDING or likely_of(again) < likely_of(shown) - _LIKELY_NOISE:
+        return None
+    return _finished(again, situation, now)
+
+
+def without_cars(solution: Solution, network: Network, names: Collection[str]) -> Solution:
+    """Return what a lottery achieves if these cars drop out, and the others keep their orders."""
+    exits = Ring("auto" if solution.advice.rings else solution.ring_m) if solution.ring_m else solution.scenario.exits
+    return _evaluated(solution, network, replace(solution.scenario, exits=exits), names)
+
+
+def _evaluated(solution: Solution, network: Network, scenario: Scenario, absent: Collection[str]) -> Solution:
+    """Send the cars of another scenario to the posts of a lottery. One that cannot get there has none."""
+    prepared, search = Prepared(network, scenario), Search(seed=solution.seed or 0)
+    prepared = prepared.on_ring(solution.ring_m) if solution.ring_m else prepared
+    game, plans = prepared.game, []
+    if not game.has_escape_route:
+        raise InputError("He has no way to an exit.")
+    for plan in solution.plans:
+        posts, stays = posts_by_unit(solution.scenario, plan), []
+        for index, unit in enumerate(game.scenario.units):
+            post = None if unit.name in absent else game.numbers.get(posts.get(unit.name, ""))
+            can_go = post is not None and game.unit_trees[index].arrival[post] <= game.last_tick
+            stays.append(drive(game, index, [(post or 0, game.last_tick)]) if can_go else ())
+        plans.append(with_chances(game, Plan(tuple(stays), plan.probability, True)))
+    route, lower = best_route(game, tuple(plans))
+    outcome = Outcome(
+        lower=lower, upper=1.0, plans=tuple(plans), routes=(replace(route, probability=1.0),), best_route=route
+    )
+    finisher = finisher_for(LikelyShare(prepared, search), search, FOREVER, whole=True)
+    advice = finisher.estimated(outcome, Advice(rings=solution.advice.rings, for_likely=solution.advice.for_likely))
+    parts = ResultParts(outcome, status_of(outcome, search.settings()), advice, prepared.warnings(), 0.0)
+    return Solution.of(result_of(prepared, "evaluate", parts))
+
+
+def _finished(solution: Solution, situation: Situation, now: float) -> Solution:
+    solution = with_set_off(solution, datetime.fromtimestamp(now, UTC))
+    return without_searches(replace(solution, details={**solution.details, **situation.details}))
