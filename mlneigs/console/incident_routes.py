@@ -31,7 +31,8 @@ async def _by(request: Request) -> str:
     return str(request.state.operator.name)
 
 
-Room, By = Annotated[ControlRoom, Depends(_room)], Annotated[str, Depends(_by)]
+Room = Annotated[ControlRoom, Depends(_room)]
+By = Annotated[str, Depends(_by)]
 Wait = Annotated[bool, Query(description="If false, answer at once, with a null proposal while it is being solved.")]
 api = APIRouter(prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
 

@@ -24,7 +24,7 @@ def whole_room(room: Room, by: By, request: Request, network: str = "", incident
     """All that a page shows and that others may change. It asks twice a second."""
     shown = _incident(room, incident, by) if incident else None
     fleet = room.log.cars(shown["network"] if shown else network)
-    cars = room.cars_told(fleet.values(), shown and room.log.incident(shown["id"]))
+    cars = room.cars_told(fleet.values(), room.log.incident(shown["id"]) if shown else None)
     return answer(
         {"me": request.state.operator._asdict(), "open": room.incidents("open"), "cars": cars, "incident": shown}
     )
@@ -100,7 +100,6 @@ def _incident(room: ControlRoom, key: str, by: str) -> dict[str, Any]:
     return {
         **told,
         "start": incident.facts["start"],
-        "given": incident.facts["scenario"],
         "issue": incident.issue and incident.issue["seq"],
         "sightings": [seen["seq"] for seen in incident.sightings],
         "orders": told["orders"]

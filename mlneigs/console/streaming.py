@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
@@ -54,7 +53,7 @@ async def _is_running(solve: Solve, request: Request, seconds: float) -> bool:
     return not solve.future.done()
 
 
-def _result(solve: Solve) -> dict[str, Any]:
+def _result(solve: Solve) -> object:
     if solve.future.cancelled():
         solve.check()
     return solve.future.result()

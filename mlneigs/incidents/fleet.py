@@ -1,6 +1,7 @@
 """A car of the fleet: where it is known to be, and whether an incident may count on it."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from mlneigs.incidents.incident import iso
@@ -45,10 +46,9 @@ class Car(NamedTuple):
     arrived: float | None = None
     """Since when it has been at the place of its order."""
 
-    @property
-    def destination(self) -> Destination | None:
-        """JSON makes a list of it."""
-        return self.order and Destination(*self.order)
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "Car":
+        return cls(**{**values, "order": values["order"] and Destination(*values["order"])})
 
     def is_stale(self, now: float, max_age: float) -> bool:
         return self.is_fix and now - self.seen > max_age
@@ -71,7 +71,7 @@ class Car(NamedTuple):
             return self
         keys = ("place", "lat", "lon", "heading", "seen", "is_fix")
         car = self._replace(**{key: getattr(there, key) for key in keys}, not_before=0.0)
-        if (post := self.destination) is None or car.seen < post.given:
+        if (post := self.order) is None or car.seen < post.given:
             return car
         metres = 0 if car.place == post.junction else car.metres_to(post.lat, post.lon)
         if metres <= (_AT_POST_M if self.arrived is None else _OFF_POST_M):
@@ -83,7 +83,7 @@ class Car(NamedTuple):
         if status in ("available", "unavailable"):
             return self.released(now)._replace(status=status)
         arrived = None
-        if status == "on post" and (post := self.destination):
+        if status == "on post" and (post := self.order):
             arrived = self.arrived or (now if self.is_tracked else min(now, post.due))
         return self._replace(status=status, incident=incident, arrived=arrived)
 
@@ -91,15 +91,17 @@ class Car(NamedTuple):
         """One that keeps its place in the plan carries on."""
         post, old = (
             Destination(order.junction, order.lat, order.lon, now, crime_time + order.expected_s),
-            self.destination,
+            self.order,
         )
         if old and self.incident == incident and old.junction == post.junction:
             return self
+        if old and self.incident == incident and order.changed is False:  # It is the same crossing.
+            return self._replace(order=post._replace(given=old.given), arrived=self.arrived and now)
         return self.released(now)._replace(status="en route", incident=incident, order=post)
 
     def released(self, now: float) -> "Car":
         """One that has not reported is put at the nearer end of its drive, and given the time to get there."""
-        car, post = self._replace(status="available", incident=None, order=None, is_tracked=False), self.destination
+        car, post = self._replace(status="available", incident=None, order=None, is_tracked=False), self.order
         if post is None or (self.is_tracked and self.status != "on post"):
             return car._replace(arrived=None)
         back, on = now - post.given, 0 if self.arrived else max(post.due - now, 0)

@@ -91,7 +91,7 @@ class OrdersInForce:
 
     @cached_property
     def _reach(self) -> tuple[float, float, bool]:
-        """The seconds to the farthest post or exit that he can come to, how far he can get, and whether he is shut in."""
+        """The seconds to the last post or exit that he can come to, how far he can get, and whether he is shut in."""
         game, manned = self._game, np.full(self._game.size, NEVER, dtype=np.int32)
         for stays, chance in zip(self.plan.units, self.plan.chances or [1] * len(self.plan.units), strict=True):
             if stays and chance == 1 and (post := game.numbers.get(stays[-1].junction)) is not None:

@@ -93,9 +93,9 @@ class Log:
 
     def incidents(self, state: str | None = None, limit: int | None = None) -> list[Incident]:
         """The open ones come first, and then the newest."""
-        sql = "SELECT id, version FROM incidents WHERE state = coalesce(?, state) ORDER BY state DESC, opened DESC LIMIT ?"
+        sql = "SELECT id, version FROM incidents WHERE state = coalesce(?, state) ORDER BY state DESC, opened DESC"
         with self._lock:
-            return [self._folded(*row) for row in self.run(sql, state, limit or -1)]
+            return [self._folded(*row) for row in self.run(f"{sql} LIMIT ?", state, limit or -1)]
 
     def append(self, incident: Incident, event: Event) -> Incident:
         """Add the next event, in a transaction."""
@@ -110,7 +110,7 @@ class Log:
 
     def cars(self, network: str, call_sign: str | None = None) -> dict[str, Car]:
         sql = "SELECT call_sign, json FROM cars WHERE network = ? AND call_sign = coalesce(?, call_sign) ORDER BY rowid"
-        return {name: Car(**json.loads(text)) for name, text in self.run(sql, network, call_sign)}
+        return {name: Car.from_dict(json.loads(text)) for name, text in self.run(sql, network, call_sign)}
 
     def put_cars(self, network: str, cars: Iterable[Car], *, gone: Iterable[str] = ()) -> None:
         """Change a fleet, in a transaction."""

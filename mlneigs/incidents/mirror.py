@@ -66,7 +66,7 @@ class Mirror:
                 log.run("DELETE FROM fleets WHERE network = ?", network)
             for network, cars in ((network, cars) for network, cars in found.items() if cars and network not in fleets):
                 with log.transaction():
-                    log.put_cars(network, [] if log.cars(network) else [Car(**json.loads(car)) for car in cars])
+                    log.put_cars(network, [] if log.cars(network) else [Car.from_dict(json.loads(car)) for car in cars])
 
     def _take(self, key: str, known: int, database: Database) -> None:
         rows = database.read("incidents/read_events", incident=key, after=known)

@@ -11,7 +11,7 @@ from mlneigs.advice.likely import LikelyShare
 from mlneigs.base.deadline import FOREVER
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
-from mlneigs.certified import best_route
+from mlneigs.tactics import best_route
 from mlneigs.finishing import finisher_for
 from mlneigs.game.prepared import Prepared
 from mlneigs.incidents.fleet import Car
@@ -63,13 +63,18 @@ class Proposal:
 
     @classmethod
     def from_dict(cls, key: int, document: Mapping[str, Any]) -> "Proposal":
-        cars = {name: Car(*values) for name, values in document["cars"].items()}
+        cars = {name: Car.from_dict(values) for name, values in document["cars"].items()}
         solution = document["solution"] and Solution.from_dict(document["solution"])
         return cls(**{**document, "id": key, "cars": cars, "solution": solution})
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("basis", "made", "cars", "behind", "roads", "warnings", "moves", "is_issued")
-        return {**{key: getattr(self, key) for key in keys}, "solution": self.solution and self.solution.to_dict()}
+        keys = ("basis", "made", "behind", "roads", "warnings", "moves", "is_issued")
+        cars = {name: car._asdict() for name, car in self.cars.items()}
+        return {
+            **{key: getattr(self, key) for key in keys},
+            "cars": cars,
+            "solution": self.solution and self.solution.to_dict(),
+        }
 
     @cached_property
     def used(self) -> frozenset[str]:
@@ -202,7 +207,9 @@ def _evaluated(solution: Solution, network: Network, scenario: Scenario, absent:
             can_go = post is not None and game.unit_trees[index].arrival[post] <= game.last_tick
             stays.append(drive(game, index, [(post or 0, game.last_tick)]) if can_go else ())
         plans.append(with_chances(game, Plan(tuple(stays), plan.probability, True)))
-    route, lower = best_route(game, tuple(plans))
+    if (reply := best_route(game, tuple(plans), FOREVER)) is None:
+        raise InputError("He has too many ways past these plans to check.")
+    route, lower = reply
     outcome = Outcome(
         lower=lower, upper=1.0, plans=tuple(plans), routes=(replace(route, probability=1.0),), best_route=route
     )

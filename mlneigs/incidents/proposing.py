@@ -135,9 +135,8 @@ class Proposing:
         is_expired = proposal is not None and is_ageing and present.now - proposal.made > proposal.holds_s
         last = self._renewals.get(incident.id)
         is_unchecked = last is None or time.monotonic() - last[1].started > _ROADS_S
-        if last and last[1].future.done() and not last[1].future.cancelled() and not is_unchecked:
-            if (fault := last[1].future.exception()) and not isinstance(fault, _SupersededError):
-                raise fault
+        if last and last[1].future.done() and not (is_unchecked or last[1].is_cancelled()):
+            last[1].future.result()  # A fault is told, and not tried again at once.
         if is_needed or is_expired or (is_idle and (is_ageing or is_unchecked)):
             solve = self._renewal(incident)
             return solve if is_needed or is_expired else None
@@ -152,7 +151,7 @@ class Proposing:
         for _ in range(_ATTEMPTS):
             if (incident := self._log.incident(key)).state == "closed":
                 return None
-            with suppress(CancelledError, _SupersededError):
+            with suppress(CancelledError):
                 self._renewal(incident).future.result()
             present = self.present(self._log.incident(key))
             proposal = self.latest(present.incident)
@@ -228,12 +227,11 @@ class Proposing:
             if old and is_current and list(old.warnings) == list(new.warnings):
                 return
         stands = old and old.is_issued and old.roads == new.roads and old.used <= present.cars.keys()
-        if old and stands and not (incident.lifted or present.behind or _is_better(new, old)):
+        if old and stands and not (incident.lifted or present.behind or _is_better(new.solution, old.solution)):
             new = replace(old, cars=present.cars)
         with self._log.transaction():
-            if solve.is_cancelled() or self._log.incident(incident.id).basis != incident.basis:
-                raise _SupersededError
-            self.keep(incident, new)
+            if not solve.is_cancelled() and self._log.incident(incident.id).basis == incident.basis:
+                self.keep(incident, new)
 
     def _solved(self, setting: Setting, present: Present, observer: Observer) -> tuple[Solution, float | None]:
         if not present.cars:
@@ -244,18 +242,19 @@ class Proposing:
 
     def _borrowed(self, incident: Incident, solve: Solve) -> dict[str, Any]:
         present, own = self.present(incident), self.latest(incident)
+        ours = own.solution if own else None
         now, age = time.time(), max_fix_age(incident)
         theirs = {
             name: car
             for name, car in present.fleet.items()
             if name not in present.cars and car.counts_for(car.incident, now, age)
         }
-        told: dict[str, Any] = {"take": [], "now": _figures(own and own.solution), "then": None, "others": []}
-        if not theirs or (own and own.solution and min(own.solution.lower, likely_of(own.solution)) > 1 - _CLEARLY):
+        told: dict[str, Any] = {"take": [], "now": _figures(ours), "then": None, "others": []}
+        if not theirs or min(_figures(ours).values()) > 1 - _CLEARLY:
             return told
         found = self.network(incident)
         best, _ = self._solved(self.setting(incident, found), present._replace(cars={**present.cars, **theirs}), solve)
-        if not (taken := sorted(cars_of(best) & theirs.keys())) or not _is_better(best, own):
+        if not (taken := sorted(cars_of(best) & theirs.keys())) or not _is_better(best, ours):
             return told
         others = (self._log.incident(str(key)) for key in sorted({str(theirs[name].incident) for name in taken}))
         return {
@@ -287,10 +286,6 @@ class Proposing:
         return held[1]
 
 
-class _SupersededError(Exception):
-    """The facts changed while a proposal was being solved."""
-
-
 def _doubts(incident: Incident) -> list[str]:
     return list(incident.sightings[-1]["warnings"]) if incident.sightings else []
 
@@ -301,7 +296,6 @@ def _figures(solution: Solution | None) -> dict[str, float]:
     )
 
 
-def _is_better(new: Proposal | Solution, old: Proposal | None) -> bool:
-    """Say whether it gains in one figure, and in the mean of the two."""
-    ours, theirs = _figures(new.solution if isinstance(new, Proposal) else new), _figures(old and old.solution)
-    return sum(ours.values()) > sum(theirs.values()) + 2 * _CLEARLY + ROUNDING
+def _is_better(new: Solution | None, old: Solution | None) -> bool:
+    """Say whether it clearly gains in the mean of the guarantee and the likely share."""
+    return sum(_figures(new).values()) > sum(_figures(old).values()) + 2 * _CLEARLY

@@ -131,7 +131,7 @@ class Situation(NamedTuple):
         is_same_scene = incident.issue and incident.issue["crime"] == incident.facts["crime"]
         units, posts, on_post, unmoved = [], {}, {}, []
         for car in cars:
-            name, post = car.call_sign, car.destination
+            name, post = car.call_sign, car.order
             is_scene = name in given and given[name].role == "scene"
             if post and (name not in given or (is_scene and not is_same_scene)):
                 car, post = car.released(now), None

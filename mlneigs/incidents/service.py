@@ -33,7 +33,7 @@ from mlneigs.server import Login
 
 
 class ControlRoom:
-    """The incidents and fleets of one database. Every change is on disk when its method returns, and in Neo4j soon after.
+    """The incidents and fleets of one database. A change is on disk when its method returns, and in Neo4j soon after.
 
     An incident is named by its id, the beginning of that, or "latest". It is returned as the console's API gives it.
     `by` names the operator, who is otherwise this machine's user.
@@ -134,7 +134,7 @@ class ControlRoom:
     def add(
         self, key: str, kind: str, *, version: int | None = None, by: str | None = None, wait: bool = True, **keys: Any
     ) -> dict[str, Any]:
-        """Add an event of the type `kind`, and return the incident. It is refused unless `version` is the present one."""
+        """Add an event of the type `kind`, and return the incident. A `version` must be the present one."""
         now, incident, by = time.time(), self.log.incident(key), by or _user()
         fields.table(keys, f"an event of type {kind}", events.KEYS[fields.choice(kind, "type", events.KEYS)])
         check_storable(keys)
@@ -169,7 +169,7 @@ class ControlRoom:
         codes: object = None,
         by: str | None = None,
     ) -> dict[str, Any]:
-        """Make the cars of a table the fleet. A car keeps its order unless the table calls it busy with something else."""
+        """Make the cars of a table the fleet. A car keeps its order, unless the table calls it busy elsewhere."""
         check_storable(table if isinstance(table, str) else name)
         roads, now = self.workspace.networks.named(network).network, time.time()
         sent = [car.call_sign for car in self.log.cars(network).values() if car.incident]

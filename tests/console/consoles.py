@@ -4,15 +4,12 @@ import json
 import threading
 import time
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from http.client import HTTPConnection
 from typing import NamedTuple
-from unittest.mock import patch
 from urllib.parse import urlsplit
 
-from mlneigs.console import clerk
-from mlneigs.console.desk import Desk
 from mlneigs.console.serving import Console
+from mlneigs.incidents.service import ControlRoom
 from mlneigs.store import Store
 from tests.servers import run_cypher
 from tests.town import town
@@ -37,19 +34,20 @@ class Client(NamedTuple):
     address: str
     token: str
 
-    def begin(self, path, body=None, headers=()):
+    def begin(self, path, body=None, headers=(), method=None):
         """Send a request, and return its connection. A header that is None is left out."""
         given = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json", **dict(headers)}
         connection = HTTPConnection(urlsplit(self.address).netloc, timeout=120)
         content = json.dumps(body) if isinstance(body, dict | list) else body
-        connection.request("GET" if body is None else "POST", path, content, {k: v for k, v in given.items() if v})
+        method = method or ("GET" if body is None else "POST")
+        connection.request(method, path, content, {k: v for k, v in given.items() if v})
         return connection
 
-    def send(self, path, body=None, headers=()):
-        return answer_of(self.begin(path, body, headers))
+    def send(self, path, body=None, headers=(), method=None):
+        return answer_of(self.begin(path, body, headers, method))
 
-    def ask(self, path, body=None):
-        answer = self.send(path, body)
+    def ask(self, path, body=None, method=None):
+        answer = self.send(path, body, method=method)
         assert answer.status == 200, answer.body
         return answer.body
 
@@ -69,26 +67,24 @@ def answer_of(connection):
         return Answer(response.status, json.loads(text) if is_json else text, response.headers)
 
 
-def store_town(login, street=None):
-    """Empty the database, and store the town, with its streets named `street` and a number if that is given."""
+def store_town(login):
+    """Empty the database, and store the town."""
     run_cypher(login, "MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS")
     network = town(boundary=EXITS)
-    if street:
-        network = replace(network, roads=network.roads.assign(name=network.roads["name"].str.replace("Street", street)))
     with Store.connect(login) as store:
         return store.save_network(network, "town")
 
 
 @contextmanager
 def serving(login, **options):
-    """Yield the client and the desk of a console in this process. Its storing does not give way to other tests."""
-    with patch.object(clerk, "_NICENESS", 0), Console(**options) as console, closing(Desk(login)) as desk:
-        thread = threading.Thread(target=console.serve, args=(desk,))
+    """Yield the client and the control room of a console in this process."""
+    with Console(**options) as console, ControlRoom(login) as room:
+        thread = threading.Thread(target=console.serve, args=(room,))
         thread.start()
         try:
             client = Client(console.address, console.access.token)
             client.send("/")
-            yield client, desk
+            yield client, room
         finally:
             console.stop()
             thread.join()

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from mlneigs import Scenario, Solution, Store, verify
-from mlneigs.console import limits
 from mlneigs.console.guard import Access
+from mlneigs.console.run_requests import RunRequests
+from mlneigs.live import limits
 from mlneigs.traffic.model import Learnt
 from mlneigs.traffic.reading import read_traffic
 from tests.console.consoles import SCENARIO, answer_of, serving, store_town
@@ -39,7 +40,7 @@ def busy(console):
     """Occupy every place for a solve until the test ends or sets the event."""
     release = threading.Event()
     for _ in range(limits.SOLVES_AT_ONCE):
-        console[1].solves.submit(lambda _: release.wait(), None)
+        console[1].workspace.solves.submit(lambda _: release.wait(), None)
     yield release
     release.set()
     console[0].await_status(solves=0)
@@ -138,7 +139,10 @@ def test_a_response_starts_from_what_its_profile_recommends(client, network, log
 def test_every_route_but_the_empty_page_needs_the_token(client):
     paths = client.ask("/openapi.json")["paths"]
     assert {"/api/solve", "/api/runs/{run}/dispatch", "/api/runs/{run}/replan", "/api/networks"} <= set(paths)
-    requests = [(path.format(run="latest"), {} if "post" in ways else None) for path, ways in paths.items()]
+    requests = [
+        (path.format(run="latest", incident="latest", network="town"), {} if "post" in ways else None)
+        for path, ways in paths.items()
+    ]
     for path, body in (*requests, ("/openapi.json", None), ("/api/page/map?network=town", None)):
         for header in (None, "Bearer wrong", "Bearer é", f"Basic {client.token}"):
             assert client.send(path, body, {"Authorization": header}).status == 401, (path, header)
@@ -160,6 +164,8 @@ def test_every_route_but_the_empty_page_needs_the_token(client):
         ({"Origin": "http://other.test"}, 403),
         ({"Origin": "http://localhost:1", "Host": "localhost:2"}, 403),
         ({"Origin": "null"}, 403),
+        ({"Origin": "https://console.test:8443", "Host": "console.test"}, 200),
+        ({"Origin": "https://other.test:8443", "Host": "console.test"}, 403),
         ({"Origin": "http://[::1]:2", "Host": "[::1]:2"}, 200),
         ({"Origin": "https://console.test", "Host": "console.test"}, 200),
     ],
@@ -183,6 +189,7 @@ def test_beyond_loopback_any_address_may_name_it_but_no_other_name():
         ("solve", {"scenario": SCENARIO | {"margin": float("nan")}}, "margin"),
         ("solve", {"scenario": SCENARIO | {"attacker": {"start": "\ud800"}}}, "the crime"),
         ("solve", SOLVE | {"time_limit": limits.TIME_LIMIT_S + 1}, "at most 60 seconds"),
+        ("solve", {"scenario": SCENARIO | {"units": [{"start": "c1", "name": "A\ud800"}]}}, "half a character"),
         ("solve", SOLVE | {"time_limit": -1}, "the time limit"),
         ("solve", SOLVE | {"seed": "one"}, "seed"),
         ("solve", SOLVE | {"out": "result.json"}, '"out" is unknown'),
@@ -245,9 +252,9 @@ def test_a_later_solve_on_a_channel_cancels_one_that_waits(client, busy):
 
 
 def test_a_running_solve_tells_its_cordon_and_leaves_no_run_if_it_is_superseded(console, monkeypatch):
-    (client, desk), release = console, threading.Event()
-    keep, before = desk._keep, len(client.ask("/api/runs"))
-    monkeypatch.setattr(desk, "_keep", lambda *values: release.wait(60) and keep(*values))
+    (client, _), release = console, threading.Event()
+    keep, before = RunRequests._keep, len(client.ask("/api/runs"))
+    monkeypatch.setattr(RunRequests, "_keep", lambda *values: release.wait(60) and keep(*values))
     first = client.begin("/api/solve", SOLVE | {"channel": "desk 2"}, {"Accept": "application/x-ndjson"})
     with first.getresponse() as lines:
         progress = json.loads(lines.readline())["progress"]
@@ -261,14 +268,14 @@ def test_a_running_solve_tells_its_cordon_and_leaves_no_run_if_it_is_superseded(
 
 
 def test_storing_gives_way_to_a_solve_but_not_for_ever(console, monkeypatch):
-    (client, desk), release = console, threading.Event()
+    (client, room), release = console, threading.Event()
     client.await_status(unstored=0)
     monkeypatch.setattr(limits, "STORING_YIELDS_S", 3600)
-    desk.solves.submit(lambda _: release.wait(), None)
+    room.workspace.solves.submit(lambda _: release.wait(), None)
     try:
         run = client.solve()["run"]
         client.solve()
-        assert [entry.run for entry in desk.spool.entries()][:1] == [run]
+        assert [entry.run for entry in room.workspace.spool.entries()][:1] == [run]
         monkeypatch.setattr(limits, "STORING_YIELDS_S", 0)
         client.await_status(unstored=0, solves=1)
     finally:

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from mlneigs import Scenario, solve
-from mlneigs.console.spool import Spool
+from mlneigs.live.spool import Spool
 from tests.console.consoles import SCENARIO, serving, store_town
 from tests.servers import run_cypher
 from tests.store.relay import Fault, relayed
@@ -17,7 +17,7 @@ DRAWS = "MATCH (run:Run)-[:HAS_DISPATCH]->(d)-[:DREW]->() RETURN run.id AS run, 
 def test_orders_go_on_without_neo4j_and_a_later_console_stores_them_once_though_the_roads_have_changed(login, tmp_path):
     store_town(login)
     with relayed(login) as relay:
-        with serving(relay.login) as (client, desk):
+        with serving(relay.login) as (client, room):
             client.ask("/api/page/map?network=town")
             relay.faults.append(Fault("graph/format", "cut", times=10**6))
             result = client.solve()
@@ -28,15 +28,17 @@ def test_orders_go_on_without_neo4j_and_a_later_console_stores_them_once_though_
             assert [row["stored"] for row in client.ask("/api/runs")] == [False, False]
             assert [row["name"] for row in client.ask("/api/networks")] == ["town"]
             assert client.send("/api/solve", {"scenario": SCENARIO | {"network": "other"}}).status == 503
-            (draw,) = desk.spool.entries("draw")
-        shutil.copytree(desk.spool.folder, tmp_path / "copy")
+            (draw,) = room.workspace.spool.entries("draw")
+        shutil.copytree(room.workspace.spool.folder, tmp_path / "copy")
         run_cypher(login, "MATCH ()-[road:ROAD]->() SET road.seconds = 99")
 
         with serving(relay.login) as (client, _):
             assert client.ask(f"/api/runs/{sequel['run']}")["plans"] == sequel["plans"]
             relay.faults.clear()
             client.await_status(unstored=0)
-            shutil.copytree(tmp_path / "copy", desk.spool.folder, dirs_exist_ok=True)  # As if killed before deleting.
+            shutil.copytree(
+                tmp_path / "copy", room.workspace.spool.folder, dirs_exist_ok=True
+            )  # As if killed before deleting.
             client.await_status(unstored=0)
     (stored,) = run_cypher(login, DRAWS)
     assert (stored["run"], stored["plan"], stored["at"].to_native()) == (result["run"], orders["plan"], draw.at)
@@ -46,7 +48,7 @@ def test_orders_go_on_without_neo4j_and_a_later_console_stores_them_once_though_
 
 def test_what_cannot_be_written_waits_in_memory(tmp_path):
     (tmp_path / "console").touch()
-    spool, network = Spool(tmp_path, "local"), town()
+    spool, network = Spool(tmp_path / "console" / "local"), town()
     solution = solve(network, Scenario.from_dict(SCENARIO), advise=False)
     entry = spool.add_run(solution, network)
     assert (spool.is_safe, spool.entries()) == (False, [entry])

@@ -6,58 +6,88 @@ import socket
 import subprocess
 from dataclasses import replace
 from datetime import datetime
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
 
 from mlneigs import Scenario, Store
 from mlneigs.console import serving
+from mlneigs.incidents import operators
+from mlneigs.incidents.log import Log
+from mlneigs.live.link import Link
 from mlneigs.network.zones import zone_of
 from mlneigs.sweep import sweep
 from tests.command_line import MLNEIGS
-from tests.console.consoles import SCENARIO, Client, store_town
+from tests.console.consoles import EXITS, SCENARIO, Client, store_town
 from tests.report.conftest import browser  # noqa: F401
 from tests.report.screen import next_frames, position
 from tests.servers import environment_of, run_cypher
+from tests.town import town
 
 MARKUP = "<img src=x onerror=alert(1)>"
 CARS = f"call sign;place;status\nAlfa;a2;free\n{MARKUP};e2;free\nGone;a0;busy\n"
 TABLET = {"viewport": {"width": 768, "height": 1024}, "has_touch": True, "is_mobile": True}
-PATIENCE_MS = 60_000
+PATIENCE_MS = 25_000
+
+
+class Server:
+    """`mlneigs serve` as a process of its own, which can be killed and started again at the same address."""
+
+    def __init__(self, login):
+        self._environment = {**os.environ, **environment_of(login), "MLNEIGS_TOKEN": ""}
+        printed = self.start(0)
+        self.client = Client(*re.fullmatch(r"(http://127\.0\.0\.1:\d+)/#token=(\S{32})\n", printed).groups())
+        self._environment["MLNEIGS_TOKEN"] = self.client.token
+        self.log = Log(Link(login).folder)
+
+    def start(self, port):
+        command = [*MLNEIGS, "serve", "--port", str(port), "--no-browser"]
+        self.process = subprocess.Popen(command, env=self._environment, stdout=subprocess.PIPE, text=True)
+        with self.process.stdout:
+            return self.process.stdout.readline()
 
 
 @pytest.fixture(scope="module")
-def network(login):
-    return store_town(login, street="<b>Street")
-
-
-@pytest.fixture(scope="module")
-def client(login, network):
-    environment = {**os.environ, **environment_of(login), "MLNEIGS_TOKEN": ""}
-    command = [*MLNEIGS, "serve", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield Client(
-                *re.fullmatch(r"(http://127\.0\.0\.1:\d+)/#token=(\S{32})\n", process.stdout.readline()).groups()
-            )
-        finally:
-            process.terminate()
-    assert process.returncode == 0
+def server(login):
+    store_town(login)
+    server = Server(login)
+    yield server
+    server.log.close()
+    server.process.terminate()
+    assert server.process.wait() == 0
 
 
 @pytest.fixture
-def visit(browser, client):  # noqa: F811
+def client(server):
+    yield server.client
+    for incident in server.client.ask("/api/incidents?state=open"):
+        server.client.ask(f"/api/incidents/{incident['id']}/events", {"type": "close", "version": incident["version"]})
+
+
+@pytest.fixture
+def network(login, server):
+    """Each test has a town, and so a fleet, of its own."""
+    roads = town(boundary=EXITS)
+    roads = replace(roads, roads=roads.roads.assign(name=roads.roads["name"].str.replace("Street", "<b>Street")))
+    with Store.connect(login) as store:
+        return store.save_network(roads, f"town {os.urandom(3).hex()}")
+
+
+@pytest.fixture
+def visit(browser, client, network):  # noqa: F811
     problems, contexts = [], []
 
-    def open_page(fragment=f"#token={client.token}", **options):
+    def open_page(token=client.token, **options):
         contexts.append(browser.new_context(**{"viewport": {"width": 1200, "height": 800}, **options}))
+        contexts[-1].add_init_script(f"localStorage.setItem('network', '{network.name}')")
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", lambda message: "Content Security" in message.text and problems.append(message.text))
         page.on("pageerror", problems.append)
         page.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: request.url.startswith(f"{client.address}/") or problems.append(request.url))
-        page.goto(f"{client.address}/{fragment}")
+        page.goto(f"{client.address}/#token={token}" if token else client.address)
         return page
 
     expect.set_options(timeout=PATIENCE_MS)
@@ -68,15 +98,44 @@ def visit(browser, client):  # noqa: F811
     assert problems == []
 
 
-def planning(page):
-    """Set the clock at 0 for a drill, with the town's two exits and a slow offender, who needs 20 s for a block."""
+def enter(page, field, value):
+    page.fill(field, value)
+    page.press(field, "Tab")
+
+
+def drill(page):
+    """Stop the clock at 0, with the town's two exits and a slow offender, who needs 20 s for a block."""
     expect(page.locator("#state")).to_contain_text("Click the crime")
+    page.wait_for_selector("body.ready")
     page.uncheck("#running")
-    for field, value in (("#minutes", "0"), ("#his-speed", "0.5")):
-        page.fill(field, value)
-        page.press(field, "Tab")
+    for field, value in (("#minutes", "0"), ("#his-speed", "0.5"), ("#scene", "0"), ("#limit", "0.2")):
+        enter(page, field, value)
     page.select_option("#exits", "boundary")
     return page
+
+
+def tool(page, name):
+    page.locator(".tools").get_by_text(name, exact=True).click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def drop(page, file):
+    """Drag a file in from outside, as the operating system does."""
+    session, data = page.context.new_cdp_session(page), {"items": [], "files": [str(file)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 700, "y": 400, "data": data})
+
+
+def reloaded(page, *parts):
+    """Reload, and find these parts as they were."""
+    before = [page.inner_text(part) for part in parts]
+    page.reload()
+    for part, text in zip(parts, before, strict=True):
+        expect(page.locator(part)).to_have_text(text, use_inner_text=True)
+    page.wait_for_selector("body.ready")
 
 
 def spot(page, junction):
@@ -89,10 +148,11 @@ def spot(page, junction):
     return box["x"] + box["width"] / 2 + east * block + 2, box["y"] + box["height"] / 2 + 18 - north * block
 
 
-def solved(page, client):
-    """Wait for the answer, and return its scenario."""
-    expect(page.locator("#draw")).to_be_enabled()
-    return client.ask(f"/api/runs/{page.inner_text('#run').split()[1]}")["scenario"]
+def solved(page, client, version):
+    """Wait for the proposal of this version, and return the incident."""
+    expect(page.locator("#log li")).to_have_count(version)
+    expect(page.locator("#answer")).to_have_attribute("aria-busy", "false")
+    return client.ask(f"/api/incidents/{page.url.partition('#incident=')[2]}")
 
 
 def near(start):
@@ -111,120 +171,152 @@ def search(page, text):
     expect(page.locator("#place")).to_have_value("")
 
 
-def test_from_a_click_to_orders_to_a_sighting(visit, client, login):
-    page = planning(visit(permissions=["clipboard-read"]))
-    assert "token" not in page.url
-    for junction in ("c2", "b1", "d1"):
-        page.mouse.click(*spot(page, junction))
-    scenario = solved(page, client)
-    assert [near(driver["start"]) for driver in (scenario["attacker"], *scenario["units"])] == ["c2", "b1", "d1"]
-    assert scenario["rules"] == "street"
-    expect(page.locator("#state")).to_contain_text("cannot drive out without passing a manned post")
-    expect(page.locator("#caveats")).to_contain_text("He may stop inside")
-    expect(page.locator("#figure")).to_have_text("100%")
-    expect(page.locator("#outlines .cordon")).to_be_visible()
+def test_two_operators_share_an_incident_through_reloads_and_a_kill(visit, server, client, network, login, tmp_path):
+    first = drill(visit(operators.add(server.log, "desk 1", "dispatcher"), permissions=["clipboard-read"]))
+    assert "token" not in first.url
+    (table := tmp_path / "cars.csv").write_text(CARS)
+    drop(first, table)
+    expect(first.locator("#table-warnings")).to_contain_text("1 busy car left out: Gone")
+    expect(first.locator("#cars")).to_contain_text(MARKUP)
+    reloaded(first, "#cars")
+    first.mouse.dblclick(*spot(first, "c2"))
+    expect(first.locator("#figure")).to_have_text("100%")
+    expect(first.locator("#outlines .cordon")).to_be_visible()
+    search(first, "Avenue C & <b>Street 2")
+    call = solved(first, client, 2)
+    assert (call["ago"], call["scenario"]["attacker"], first.locator("#cars li").count()) == (0, {"speed": 0.5}, 3)
+    reloaded(first, "#crime-place", "#figure", "#cars", "#log")
 
-    page.get_by_role("button", name="Draw the plan").click()
-    expect(page.locator("#orders .sign")).to_have_text(["Car 1", "Car 2"])
-    assert sorted(page.locator("#labels .tag").all_text_contents()) == ["Car 1", "Car 2"]
-    page.get_by_role("button", name="Copy").click()
-    assert "Avenue A & <b>Street 2" in page.evaluate("navigator.clipboard.readText()")
-    first, shaded = page.url.partition("#run=")[2], "document.getElementById('reach').toDataURL()"
-    before = page.evaluate(shaded)
-    page.fill("#seconds", "20")
-    page.press("#seconds", "Tab")
-    expect(page.locator("#clock")).to_have_text("0:20")
-    assert page.evaluate(shaded) != before
+    second = visit(operators.add(server.log, "desk 2", "dispatcher"))
+    second.locator("#incidents button").click()
+    first.fill("#margin", "14")
+    first.click("#draw")
+    for page in (first, second):
+        expect(page.locator("#orders .sign")).to_have_count(2)
+        expect(page.locator("#draw")).to_be_hidden()
+        expect(page.locator("#labels .tag")).to_have_count(2)
+    assert (solved(first, client, 4)["scenario"]["margin"], first.locator("img").count()) == ("14", 0)
+    press(first, "Copy")
+    assert "Avenue A & <b>Street 2" in first.evaluate("navigator.clipboard.readText()")
+    reloaded(first, "#orders", "#network")
 
-    page.locator(".tools").get_by_text("Sighting").click()
-    crime = position(page, "#origin .crime")
-    block = abs(position(page, "#held .held") - crime) / 2
-    page.mouse.click(crime.real, crime.imag - block)
-    expect(page.locator("#orders-title")).to_have_text("Orders: 0 changed")
-    expect(page.locator("#state")).to_contain_text("if the sighting is right")
-    expect(page.locator("#origin > g")).to_have_count(2)
+    press(second, "Alfa: On post")
+    expect(first.get_by_role("button", name="Alfa: On post")).to_have_attribute("aria-pressed", "true")
+    tool(second, "Sighting")
+    search(second, "b2")
+    expect(first.locator("#moves")).to_have_text("Every car keeps its post.")
+    expect(first.locator("#state")).to_contain_text("if the sighting is right")
+    reloaded(first, "#moves", "#orders", "#log")
+    first.click("#draw")
+    expect(second.locator("#orders .is-changed .sign")).to_have_text(["Alfa"])
+    expect(second.locator("#origin > g")).to_have_count(2)
 
-    swapped = "call sign,place\nCar 1,e2\nCar 2,a2\n"
-    page.set_input_files("#table", {"name": "now.csv", "mimeType": "text/csv", "buffer": swapped.encode()})
-    expect(page.locator("#fresh-cars")).to_contain_text("now.csv")
-    page.locator(".tools").get_by_text("Sighting").click()
-    search(page, "b2")
-    expect(page.locator("#orders .is-changed")).to_have_count(2)
-    expect(page.locator("#labels .of-changed")).to_have_count(2)
-
-    orders = page.inner_text("#orders")
-    page.reload()
-    expect(page.locator("#orders")).to_have_text(orders, use_inner_text=True)
-    page.emulate_media(media="print")
-    assert [page.is_visible(part) for part in ("#orders", "#map", ".tools")] == [True, True, False]
+    enter(second, "#note", "Grey van")
+    press(second, "Add")
+    expect(second.locator("#log")).to_contain_text("desk 2 Grey van")
+    server.process.kill()
+    server.process.wait()
+    expect(first.locator("#unreachable")).to_contain_text("does not answer")
+    server.start(client.address.rpartition(":")[2])
+    expect(first.locator("#unreachable")).to_be_hidden()
+    reloaded(second, "#orders", "#log", "#figure")
+    press(first, "Close the incident")
+    press(first, "Close it")
+    expect(second.locator("#crime-time")).to_contain_text("closed")
+    with second.expect_download() as download:
+        press(second, "Save the report")
+    assert "Grey van" in download.value.path().read_text(encoding="utf-8")
     client.await_status(unstored=0)
-    chain = "MATCH (run)-[:FOLLOWS*0..]->(:Run {id: $run}) RETURN run.crime AS at, COUNT { (run)-->(:Dispatch) } AS n"
-    assert sorted((near(row["at"]), row["n"]) for row in run_cypher(login, chain, run=first)) == [
-        ("b2", 1),
-        ("c2", 1),
-        ("c3", 1),
+    log = (
+        "MATCH (:Incident {id: $id})-[:HAS_EVENT]->(e) RETURN e.type, e.by, COUNT { (e)-[:LED_TO]->() } ORDER BY e.seq"
+    )
+    assert [tuple(row.values()) for row in run_cypher(login, log, id=call["id"])] == [
+        *(("open", "desk 1", 0), ("amend", "desk 1", 0), ("amend", "desk 1", 0), ("issue", "desk 1", 1)),
+        *(("car", "desk 2", 0), ("sighting", "desk 2", 0), ("issue", "desk 1", 1), ("note", "desk 2", 0)),
+        ("close", "desk 1", 0),
     ]
 
 
-def test_each_change_on_the_map_solves_again(visit, client):
-    page = planning(visit())
-    files = page.evaluate_handle(
-        "(text) => { const data = new DataTransfer(); data.items.add(new File([text], 'cars.csv')); return data }", CARS
-    )
-    page.dispatch_event("#map", "drop", {"dataTransfer": files})
-    expect(page.locator("#table-warnings")).to_contain_text("1 busy car left out: Gone")
-    page.mouse.click(*spot(page, "c2"))
-    assert [unit["name"] for unit in solved(page, client)["units"]] == ["Alfa", MARKUP]
-    expect(page.locator("#warnings")).to_contain_text("1 busy car left out: Gone")
-    expect(page.locator("#cars")).to_contain_text(MARKUP)
-    expect(page.locator("img")).to_have_count(0)
+def test_a_second_incident_inherits_nothing_and_is_offered_the_cars_of_the_first(visit, client):
+    page = drill(visit())
+    tool(page, "Cars")
+    for junction in ("b1", "d1"):
+        page.mouse.click(*spot(page, junction))
+    expect(page.locator("#cars-title")).to_have_text("Cars: 2 of 2 free")
+    tool(page, "Crime")
+    search(page, "c2")
+    solved(page, client, 1)
+    page.click("#draw")
+    expect(page.locator("#orders .sign")).to_have_text(["Car 1", "Car 2"])
+    press(page, "New incident")
+    for field, value in (("#his-speed", "1.25"), ("#exits", "auto"), ("#minutes", "1")):
+        expect(page.locator(field)).to_have_value(value)
+    expect(page.locator("#running")).to_be_checked()
+    search(drill(page), "c3")
+    expect(page.locator("#warnings")).to_contain_text("No car is free")
+    expect(page.locator("#borrowing")).to_contain_text("would go from 100% guaranteed")
+    press(page, "Plan with Car 1, Car 2")
+    expect(page.locator("#figure")).to_have_text("100%")
+    page.click("#draw")
+    expect(page.locator("#orders .sign")).to_have_count(2)
+    page.locator("#incidents button", has_text="Street 2").click()
+    expect(page.locator("#orders-warnings")).to_contain_text("guarantee nothing now")
+    expect(page.locator("#orders .sign")).to_have_count(0)
 
-    page.mouse.click(*spot(page, "e2"))
-    assert len(solved(page, client)["units"]) == 1
-    page.mouse.move(*spot(page, "a2"))
+
+def test_each_change_on_the_map_is_an_amendment_and_a_bad_one_changes_nothing(visit, client, network):
+    client.ask(f"/api/networks/{quote(network.name)}/cars", {"cars": "car,place\nAlfa,a2\nBravo,e2"}, "PUT")
+    page = drill(visit())
+    page.mouse.click(*spot(page, "c2.4"))
+    assert float(solved(page, client, 1)["crime"].split(",")[0]) == pytest.approx(60.0024, abs=1e-4)
+    search(page, "c2")
+    solved(page, client, 2)
+    expect(page.locator("#outlines .cordon")).to_be_visible()
+
+    def at(junction):
+        next_frames(page)
+        crime = position(page, "#origin .crime")
+        block = abs(position(page, "#pins .exit") - crime) / 2
+        point = crime + block * complex("abcde".index(junction[0]) - 2, 2 - float(junction[1:]))
+        return point.real + 2, point.imag
+
+    tool(page, "Cars")
+    page.mouse.click(*at("e2"))
+    expect(page.locator("#cars-title")).to_have_text("Cars: 1 of 2 free")
+    page.mouse.move(*at("a2"))
     page.mouse.down()
-    page.mouse.move(*spot(page, "c1"), steps=3)
+    page.mouse.move(*at("c1"), steps=3)
     page.mouse.up()
-    assert near(solved(page, client)["units"][0]["start"]) == "c1"
     expect(page.locator("#figure")).to_have_text("50%")
     expect(page.locator("#outlines .cordon.partial")).to_be_visible()
-
-    for tool, junctions in (("Close a road", ["b3.5"]), ("Forbid a post", ["b2"]), ("Pin a car", ["c1", "d2"])):
-        page.locator(".tools").get_by_text(tool).click()
+    for name, junctions in (("Close a road", ["b2.5"]), ("Forbid a post", ["b2"]), ("Pin a car", ["c1", "b2"])):
+        tool(page, name)
         for junction in junctions:
-            page.mouse.click(*spot(page, junction))
-    scenario = solved(page, client)
-    assert sorted(scenario["changes"][0]["road"]) == ["b3", "b4"]
-    assert (scenario["posts"], scenario["units"][0]["post"]) == ({"not_at": ["b2"]}, "d2")
-    expect(page.locator("#figure")).to_have_text("0%")
-    page.get_by_role("button", name="Undo Closed: Avenue B").click()
-    assert "changes" not in solved(page, client)
+            page.mouse.click(*at(junction))
+    expect(page.locator("#error")).to_contain_text("where no post may be")
+    scenario = solved(page, client, 5)["scenario"]
+    assert (sorted(scenario["changes"][0]["road"]), scenario["posts"]) == (["b2", "b3"], {"not_at": ["b2"]})
+    reloaded(page, "#changes")
+    press(page, "Undo Closed: Avenue B")
+    for field, value, words in (
+        ("#seconds", "-5", "Seconds since"),
+        ("#his-speed", "", "His speed"),
+        ("#fix-age", "x", "Oldest"),
+    ):
+        enter(page, field, value)
+        expect(page.locator("#error")).to_contain_text(words)
+    assert solved(page, client, 6)["scenario"]["changes"] == []
 
     page.select_option("#exits", "auto")
-    solved(page, client)
+    solved(page, client, 7)
+    expect(page.locator("#rings")).to_contain_text("50%")
+    page.fill("#minutes", "5")
+    page.click("#draw")
+    expect(page.locator("#error")).to_contain_text("Nothing was drawn, for the proposal is now 0% guaranteed")
+    expect(page.locator("#rings")).not_to_contain_text("50%")
     page.locator("#rings button").last.click()
-    solved(page, client)
     expect(page.locator("#exits")).to_have_value("ring")
-    expect(page.locator("#outlines .exit-ring")).to_be_visible()
-
-
-def test_a_click_keeps_its_position_unless_map_rules_are_chosen(visit, client):
-    page = planning(visit(permissions=["clipboard-read"]))
-    page.mouse.click(*spot(page, "c2.4"))
-    table = b"call sign,lat,lon,heading\nAlfa,60.0015,25.0,0\nLost,60.0065,25.0,\n"
-    page.set_input_files("#table", {"name": "cars.csv", "mimeType": "text/csv", "buffer": table})
-    scenario = solved(page, client)
-    assert float(scenario["attacker"]["start"].split(",")[0]) == pytest.approx(60.0024, abs=3e-5)
-    assert (scenario["units"][0]["start"], scenario["units"][0]["heading"]) == ("60.0015000,25.0000000", 0)
-    page.get_by_role("button", name="Draw the plan").click()
-    page.get_by_role("button", name="Copy").click()
-    warning = "Far from any road, and taken to start on the nearest: Lost"
-    expect(page.locator("#warnings")).to_contain_text(warning)
-    assert warning in page.evaluate("navigator.clipboard.readText()")
-    page.get_by_role("button", name="Plan again").click()
-    page.select_option("#rules", "map")
-    scenario = solved(page, client)
-    assert (scenario.get("rules"), scenario["attacker"]["start"]) == (None, "c2")
+    assert solved(page, client, 9)["orders"] is None
 
 
 def test_the_keyboard_alone_gets_in_and_gets_orders(visit, client):
@@ -232,33 +324,49 @@ def test_the_keyboard_alone_gets_in_and_gets_orders(visit, client):
     for token, words in (("wrong", "Enter the token"), (client.token, "not this console's")):
         expect(page.locator("#door")).to_contain_text(words)
         page.keyboard.type(f"{token}\n")
-    planning(page).fill("#place", "Avenue C & Nowhere")
+    drill(page).fill("#place", "Avenue C & Nowhere")
     page.keyboard.press("Enter")
     expect(page.locator("#error")).to_contain_text("Nowhere")
     search(page, "60.002,25.004")
+    solved(page, client, 1)
+    page.press("#tool-crime", "ArrowRight")
     for key in ("Shift+ArrowDown", "Enter"):
         page.press("#map", key)
-    solved(page, client)
     page.get_by_role("button", name="Move Car 1").press("Enter")
-    search(page, "a2")
-    assert near(solved(page, client)["units"][0]["start"]) == "a2"
+    search(page, "c1")
+    expect(page.locator("#figure")).to_have_text("50%")
     page.press("#draw", "Enter")
     expect(page.locator("#orders .sign")).to_have_text(["Car 1"])
+
+
+def test_the_orders_of_twelve_cars_print_on_one_page_under_the_crime(visit, client, network):
+    places = [f"{avenue}{street}" for avenue in "abcde" for street in (0, 4)] + ["a2", "e2"]
+    client.ask(f"/api/networks/{quote(network.name)}/cars", {"cars": "\n".join(["place", *places])}, "PUT")
+    pins = {f"Unit {number}": place for number, place in enumerate(places, 1)}
+    body = {"network": network.name, "crime": "c2", "effort": 0.05, "scenario": {"scene": 0, "pins": pins}}
+    call = client.ask("/api/incidents", body)
+    client.ask(f"/api/incidents/{call['id']}/events", {"version": 1, "type": "issue"})
+    page = visit()
+    page.locator("#incidents button").click()
+    expect(page.locator("#labels .tag")).to_have_count(12)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) == 1
+    page.emulate_media(media="print")
+    tops = [page.locator(part).bounding_box()["y"] for part in ("#crime-place", "#orders", "#map")]
+    assert (tops, page.is_visible(".tools")) == (sorted(tops), False)
 
 
 def test_a_tablet_taps_and_opens_earlier_runs_and_sweeps(visit, client, login, network, tmp_path):
     with Store.connect(login) as store:
         scenario = replace(Scenario.from_dict(SCENARIO), network=None)
         swept = sweep(network, scenario, tmp_path / "sweep.csv", crimes=["c2", "b2"], workers=1, store=store)
-    run = client.solve()["run"]
-    page = planning(visit(**TABLET, timezone_id="Pacific/Marquesas", locale="en-GB"))
-    for junction in ("c2", "b1"):
-        page.touchscreen.tap(*spot(page, junction))
-    assert near(solved(page, client)["units"][0]["start"]) == "b1"
+    run = client.solve(network=network.name)["run"]
+    page = drill(visit(**TABLET, timezone_id="Pacific/Marquesas", locale="en-GB"))
+    page.touchscreen.tap(*spot(page, "c2"))
+    assert near(solved(page, client, 1)["crime"]) == "c2"
     assert page.evaluate("document.documentElement.scrollWidth") == TABLET["viewport"]["width"]
 
     client.await_status(unstored=0)
-    page.get_by_role("button", name="Earlier runs").tap()
+    page.get_by_role("button", name="Earlier").tap()
     for name, key, shown in (("run", "created", run), ("sweep", "updated", swept.id)):
         row = next(row for row in client.ask(f"/api/{name}s") if row[name] == shown)
         moment = datetime.fromisoformat(row[key]).astimezone(zone_of(network))
@@ -274,7 +382,7 @@ def test_a_tablet_taps_and_opens_earlier_runs_and_sweeps(visit, client, login, n
         page.get_by_role("button", name="Save the report").tap()
     assert run in download.value.path().read_text(encoding="utf-8")
 
-    page.get_by_role("button", name="Earlier runs").tap()
+    page.get_by_role("button", name="Earlier").tap()
     page.get_by_role("button", name=f"Sweep {swept.id}").tap()
     expect(page.locator("#weakest b")).to_have_text(["0%", "50%"])
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from mlneigs.console.link import Link
-from mlneigs.console.spool import Spool
+from mlneigs.live.link import Link
 from tests.console.consoles import serving
 from tests.release.record import REQUIRED, keys_of, routes_of
 from tests.release.recordings import ROADBLOCKS, assert_whole, recorded
@@ -36,8 +35,8 @@ def test_what_waited_is_answered_and_stored_whole(old_store, login, home):
     results = [recorded(str(path.with_suffix(""))) for path in sorted(folder.glob("*.run.json"))]
     assert [result["run"] for result in results] == [waiting["run"], waiting["replan"]]
     old_store.query("MATCH ()-[road:ROAD]->() SET road.seconds = 99", write=True)  # Only its own roads will do.
-    assert Spool(Path(), Link(None).identity).folder == folder
-    shutil.copytree(folder, Spool(home, Link(login).identity).folder)
+    assert Link(None).folder == home / folder
+    shutil.copytree(folder, Link(login).folder)
     with serving(login) as (client, _):
         client.await_status(unstored=0)
         for result in results:

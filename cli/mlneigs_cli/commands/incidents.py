@@ -80,7 +80,7 @@ def cars(
     form: FormatOption = RowFormat.TABLE,
 ) -> None:
     """List a network's fleet. With a table, make its cars the fleet first."""
-    content = table and read_bytes(table, MAX_DOCUMENT_BYTES)
+    content = read_bytes(table, MAX_DOCUMENT_BYTES) if table else None
     with _room() as room:
         fleet = (
             room.fleet(network) if content is None else room.load_cars(network, content, name=str(table), codes=codes)
@@ -239,7 +239,7 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def _keys(file: Path | None) -> dict[str, Any] | None:
-    return file and json.loads(json.dumps(parse_toml(read_text(file), str(file)), default=str))
+    return json.loads(json.dumps(parse_toml(read_text(file), str(file)), default=str)) if file else None
 
 
 def _show(incident: dict[str, Any], form: Form, *, whole_log: bool = False) -> None:

@@ -24,7 +24,7 @@ def prune(
     older_than: Annotated[str, typer.Option(metavar="AGE", help="Such as 30d or 12h.")],
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Delete them without asking.")] = False,
 ) -> None:
-    """Delete old runs and closed incidents, after saying what would go. Sweeps stay, as do the runs of kept incidents."""
+    """Delete old runs and closed incidents, after saying what would go. Sweeps and other incidents keep their runs."""
     from mlneigs.store import drafts
 
     if not (age := re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?(d|h|m|s)", older_than.strip().lower())):

@@ -1,43 +1,62 @@
-// Earlier runs and sweeps.
-import { byId } from "../../report/assets/dom.js";
-import { marksOfVariation } from "../../report/assets/dots.js";
+// @ts-check
+// Earlier incidents, runs and sweeps.
 import { ask } from "./client.js";
-import { button, fill, make, offer, paragraphs, say } from "./elements.js";
+import { button, dialog, field, fill, make, offer, paragraphs, say } from "./elements.js";
+import { floored, timeOf } from "./words.js";
 
-const RUNS_LISTED = 200;
+/** @import { Stage } from "./stage.js" */
+/** @import { Listed, Sweep } from "./types.js" */
+/** @typedef {{network: string, zone: string | null}} Stored */
+/** @typedef {Stored & {run: string, created: string, lower: number, tactic: string, plans: number, browser: string | null, stored: boolean}} StoredRun */
+/** @typedef {Stored & {sweep: string, updated: string, cases: number}} StoredSweep */
 
-/** `open(kind, id)` is called with "run" or "sweep". */
+const LATEST = { query: { limit: "200" } };
+
+/** @param {(kind: string, id: string) => unknown} open It is given "incident", "run" or "sweep". */
 export async function showArchive(open) {
-  const [runs, sweeps] = await Promise.all([ask("runs", { query: { limit: RUNS_LISTED } }), ask("sweeps").catch(() => [])]);
-  const row = (kind, id, [when, zone], ...cells) => {
-    const opener = button(`${kind === "run" ? "Run" : "Sweep"} ${id}`, null, () => open(kind, id, byId("archive").close()));
-    const time = new Date(when).toLocaleString([], { dateStyle: "short", timeStyle: "long", timeZone: zone ?? undefined });
-    return make("tr", {}, ...[opener, time, ...cells].map((cell) => make("td", {}, cell)));
+  const [closed, runs, sweeps] = /** @type {[Listed[], StoredRun[], StoredSweep[]]} */ (
+    await Promise.all([
+      ask("incidents", { query: { ...LATEST.query, state: "closed" } }),
+      ask("runs", LATEST),
+      ask("sweeps").catch(() => []),
+    ])
+  );
+  /** @type {(kind: string, id: string, when: string, where: Stored, ...cells: (string | Node)[]) => HTMLElement} */
+  const row = (kind, id, when, { network, zone }, ...cells) => {
+    const opener = button(`${kind} ${id}`, null, () => {
+      dialog("archive").close();
+      return open(kind.toLowerCase(), id);
+    });
+    return make("tr", {}, ...[opener, timeOf(when, zone, true), network, ...cells].map((cell) => make("td", {}, cell)));
   };
-  const graph = ({ browser, stored }) =>
+  const graph = (/** @type {StoredRun} */ { browser, stored }) =>
     browser ? make("a", { href: browser, target: "_blank", rel: "noreferrer" }, "Neo4j Browser") : stored ? "" : "not stored yet";
-  const guarantee = ({ lower, tactic }) => `${Math.floor(1000 * lower + 1e-4) / 10}%, ${tactic}`;
   const rows = [
-    ...sweeps.map((sweep) => row("sweep", sweep.sweep, [sweep.updated, sweep.zone], sweep.network, `${sweep.cases} cases`, "")),
-    ...runs.filter((run) => run.plans).map((run) => row("run", run.run, [run.created, run.zone], run.network, guarantee(run), graph(run))),
+    ...closed.map((incident) => row("Incident", incident.id, incident.crime_time, incident, incident.place, "")),
+    ...sweeps.map((sweep) => row("Sweep", sweep.sweep, sweep.updated, sweep, `${sweep.cases} cases`, "")),
+    ...runs
+      .filter((run) => run.plans)
+      .map((run) => row("Run", run.run, run.created, run, `${floored(run.lower)}, ${run.tactic}`, graph(run))),
   ];
   fill("archive-rows", rows.length ? rows : [make("tr", {}, make("td", { colSpan: 5 }, "There are none yet."))]);
-  byId("archive").showModal();
+  dialog("archive").showModal();
 }
 
-export function showSweep(sweep, stage) {
-  say("sweep-title", `Sweep ${sweep.sweep}`);
-  offer("variation", sweep.sections.map(({ name }, number) => [String(number), name]));
-  const show = () => {
-    const [{ findings, caveats, weakest }, dots] = [sweep.sections, sweep.variations].map((all) => all[byId("variation").value]);
-    const find = (at) => stage.view.centreOn(sweep.places.x[at], sweep.places.y[at]);
-    const row = ([at, name, figure]) =>
-      make("li", {}, make("span", {}, name), make("b", {}, figure), button("Show", `Show ${name}`, () => find(at)));
-    paragraphs("findings", [...findings, ...caveats]);
-    fill("weakest", weakest.map(row));
-    stage.draw({ marks: marksOfVariation(sweep, dots), sweep: [sweep, dots] });
-  };
-  byId("variation").onchange = show;
-  show();
-  stage.view.goHome(sweep.home);
+/**
+ * @param {Sweep} sweep
+ * @param {Stage | null} stage
+ */
+export function showSweep({ sweep, sections, places }, stage) {
+  say("sweep-title", `Sweep ${sweep}`);
+  offer(
+    "variation",
+    sections.map(({ name }, number) => [String(number), name]),
+  );
+  const { findings, caveats, weakest } = sections[Number(field("variation").value)];
+  paragraphs("findings", [...findings, ...caveats]);
+  const rows = weakest.map(([at, name, figure]) => {
+    const show = button("Show", `Show ${name}`, () => stage?.view.centreOn(places.x[at], places.y[at]));
+    return make("li", {}, make("span", {}, name), make("b", {}, figure), show);
+  });
+  fill("weakest", stage ? rows : []);
 }

@@ -1,68 +1,83 @@
+// @ts-check
 // Requests to the console's own server, with the token.
 import { unpackAll } from "../../report/assets/data.js";
-import { byId } from "../../report/assets/dom.js";
-import { say } from "./elements.js";
+import { dialog, field, part, say } from "./elements.js";
 
+/** @typedef {{query?: Record<string, string>, body?: object}} Options */
+
+/** @type {Promise<void> | null} */
 let asking = null;
+
+export class Refusal extends Error {
+  /**
+   * @param {string} message
+   * @param {number} status
+   */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
 
 /** Move a token from the address into this tab's storage, so that it is in no bookmark or screenshot. */
 export function takeToken() {
-  const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  const keys = new URLSearchParams(location.hash.slice(1));
+  const token = keys.get("token");
   if (!token) return;
   sessionStorage.setItem("token", token);
-  history.replaceState(null, "", location.pathname);
+  keys.delete("token");
+  history.replaceState(null, "", keys.size ? `#${keys}` : location.pathname);
 }
 
+/** @param {string} words */
 function askForToken(words) {
   asking ??= new Promise((done) => {
-    say("door-words", `${words} It is MLNEIGS_TOKEN, or else in the address that mlneigs serve printed.`);
-    byId("door").showModal();
-    byId("door").onclose = () => asking && byId("door").showModal();
-    byId("door-form").onsubmit = (event) => {
+    say("door-words", `${words} It is your own, MLNEIGS_TOKEN, or the one in the address that mlneigs serve printed.`);
+    dialog("door").showModal();
+    dialog("door").onclose = () => asking && dialog("door").showModal();
+    part("door-form").onsubmit = (event) => {
       event.preventDefault();
-      sessionStorage.setItem("token", byId("token").value.trim().replace(/^.*#token=/, ""));
-      asking = byId("token").value = null;
-      byId("door").close();
+      sessionStorage.setItem(
+        "token",
+        field("token")
+          .value.trim()
+          .replace(/^.*#token=/, ""),
+      );
+      [asking, field("token").value] = [null, ""];
+      dialog("door").close();
       done();
     };
   });
   return asking;
 }
 
-/** GET `path` under /api, or POST a `body`: a file as it is, and anything else as JSON. */
-export async function send(path, { query = {}, body, signal, accept = "application/json" } = {}) {
+/**
+ * GET `path` under /api, or POST a `body`: a file as it is, and anything else as JSON.
+ * @param {string} path
+ * @param {Options} options
+ * @returns {Promise<Response>}
+ */
+export async function send(path, { query = {}, body } = {}) {
   if (!sessionStorage.getItem("token")) await askForToken("Enter the token.");
-  const headers = { Authorization: `Bearer ${sessionStorage.getItem("token")}`, Accept: accept };
-  const isJson = body && !(body instanceof Blob);
-  if (isJson) headers["Content-Type"] = "application/json";
-  const options = { method: body ? "POST" : "GET", headers, signal, body: isJson ? JSON.stringify(body) : body };
-  const response = await fetch(`api/${path}?${new URLSearchParams(query)}`, options).catch((error) => {
-    throw signal?.aborted ? error : new Error("The console's server does not answer. Is mlneigs serve still running?");
+  const token = sessionStorage.getItem("token");
+  const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
+  const options = body ? { method: "POST", headers, body: body instanceof Blob ? body : JSON.stringify(body) } : { headers };
+  const response = await fetch(`api/${path}?${new URLSearchParams(query)}`, options).catch(() => {
+    throw new Error("The console's server does not answer, so what you see may be out of date.");
   });
   if (response.status === 401) {
-    await askForToken("That token is not this console's.");
-    return send(path, { query, body, signal, accept });
+    if (token === sessionStorage.getItem("token")) await askForToken("That token is not this console's.");
+    return send(path, { query, body });
   }
   if (response.ok) return response;
-  throw new Error((await response.json().catch(() => ({}))).detail ?? `The server answered ${response.status}.`);
+  const { detail } = await response.json().catch(() => ({}));
+  throw new Refusal(detail ?? `The server answered ${response.status}.`, response.status);
 }
 
+/**
+ * @template Answer
+ * @param {string} path
+ * @param {Options} [options]
+ * @returns {Promise<Answer>}
+ */
 export const ask = async (path, options) => unpackAll(await (await send(path, options)).json());
-
-/** Post a solve, tell `onProgress` of each better cordon, and return the run's id. */
-export async function solveLive(path, body, signal, onProgress) {
-  const response = await send(path, { body, signal, accept: "application/x-ndjson" });
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  let rest = "";
-  for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
-    const lines = (rest + piece.value).split("\n");
-    rest = lines.pop();
-    signal.throwIfAborted();
-    for (const { progress, result, detail } of lines.map((line) => JSON.parse(line))) {
-      if (detail) throw new Error(detail);
-      if (result) return result.run;
-      onProgress(progress.scene);
-    }
-  }
-  throw new Error("The solve ended without an answer. Make the change again.");
-}

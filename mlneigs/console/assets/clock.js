@@ -1,61 +1,52 @@
-// The time since the crime. It can be set, and stopped for a drill.
-import { byId } from "../../report/assets/dom.js";
+// @ts-check
+// The time since the crime. The server keeps it, and the page counts on between two of its answers.
 import { clockText } from "../../report/assets/player.js";
-import { on, say } from "./elements.js";
+import { checked, field, part, say } from "./elements.js";
 
 const TICK_MS = 250;
 
 export class Clock {
-  #seconds = 0;
+  /** @type {number | null} */
+  #seconds = null;
+  /** @type {number | null} */
   #since = null;
 
-  /** `onSet()` follows a time that the user has set, and `onTick(seconds)` the passing of time. */
-  constructor(onSet, onTick) {
+  /** @param {(seconds: number) => void} onTick */
+  constructor(onTick) {
     this.onTick = onTick;
-    this.fields = [byId("minutes"), byId("seconds")];
-    this.reset();
-    for (const field of this.fields) {
-      on(field.id, "change", () => {
-        const [minutes, seconds] = this.fields.map(({ value }) => Math.max(0, Number(value)));
-        this.#seconds = 60 * minutes + seconds;
-        this.#since &&= Date.now();
-        return onSet();
-      });
-    }
-    byId("running").addEventListener("change", () => {
-      this.#seconds += byId("running").checked || !this.#since ? 0 : (Date.now() - this.#since) / 1000;
-      this.#since &&= Date.now();
-    });
     setInterval(() => this.#show(), TICK_MS);
   }
 
   get seconds() {
-    return this.#seconds + (this.#since && byId("running").checked ? (Date.now() - this.#since) / 1000 : 0);
+    return (this.#seconds ?? 0) + (this.#since === null ? 0 : (performance.now() - this.#since) / 1000);
   }
 
-  /** Wait for a crime. */
-  reset() {
-    this.#since = null;
-    this.#seconds = 60 * this.fields[0].defaultValue;
+  /** The time that the user has typed. */
+  get typed() {
+    return 60 * Number(checked("minutes")) + Number(checked("seconds"));
+  }
+
+  /**
+   * @param {number | null} seconds Null while there is no crime.
+   * @param {number | null} since The `performance.now()` of that reading, or null if the clock is stopped.
+   */
+  set(seconds, since) {
+    [this.#seconds, this.#since] = [seconds, since];
     this.#show();
   }
 
-  start() {
-    this.#since ??= Date.now();
-  }
-
-  set(seconds, isRunning) {
-    [this.#seconds, this.#since, byId("running").checked] = [seconds, Date.now(), isRunning];
-    this.#show();
+  /** @param {number} seconds */
+  fillIn(seconds) {
+    if (document.activeElement?.matches("#minutes, #seconds")) return;
+    [field("minutes").valueAsNumber, field("seconds").valueAsNumber] = [Math.floor(seconds / 60), Math.floor(seconds % 60)];
   }
 
   #show() {
-    const whole = Math.floor(this.seconds);
-    byId("timer").hidden = !this.#since;
+    part("timer").hidden = this.#seconds === null;
+    if (this.#seconds === null) return;
+    const whole = Math.floor(this.seconds + 1e-3);
     say("clock", clockText(whole));
-    if (!this.fields.includes(document.activeElement)) {
-      [this.fields[0].value, this.fields[1].value] = [Math.floor(whole / 60), whole % 60];
-    }
+    this.fillIn(whole);
     this.onTick(this.seconds);
   }
 }
