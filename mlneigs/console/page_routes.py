@@ -1,5 +1,6 @@
 """The routes that belong to the page."""
 
+import threading
 from typing import Any, Literal
 
 from fastapi import APIRouter, Request, Response
@@ -13,10 +14,16 @@ from mlneigs.console.sketches import sketch
 from mlneigs.incidents.service import ControlRoom
 from mlneigs.live.refusals import RefusalError
 from mlneigs.live.workspace import with_game
+from mlneigs.network import Network
 from mlneigs.responding.orders import Orders
 from mlneigs.scenario.parts import Rules
+from mlneigs.solution import Solution
 
 api = APIRouter(prefix="/api/page", include_in_schema=False)
+
+_SCENES_KEPT = 16
+_scenes: dict[tuple[str, int | None], bytes] = {}
+_drawing = threading.Lock()
 
 
 @api.get("/room")
@@ -35,10 +42,8 @@ def proposal_scene(key: str, number: int, room: Room) -> Response:
     incident = room.log.incident(key)
     if (proposal := room.proposing.numbered(incident, number)) is None or proposal.solution is None:
         raise RefusalError(404, "That proposal has been replaced.")
-    if "scene" not in proposal.views:
-        solution = with_game(proposal.solution, proposal.solution.network or room.proposing.network(incident).network)
-        proposal.views["scene"] = as_json(views.scene_view(solution, None))
-    return answer(proposal.views["scene"])
+    network = proposal.solution.network or room.proposing.network(incident).network
+    return answer(_scene(proposal.solution, network, None))
 
 
 @api.get("/incidents/{key}/orders")
@@ -48,7 +53,8 @@ def orders_scene(key: str, room: Room) -> Response:
         raise RefusalError(404, "It has no orders.")
     in_force = room.proposing.present(incident).in_force
     solution = in_force.solution if in_force else room.workspace.opened(incident.issue["run"])[0]
-    return answer(views.scene_view(solution, incident.issue["plan"] - 1))
+    assert solution.network
+    return answer(_scene(solution, solution.network, incident.issue["plan"] - 1))
 
 
 @api.get("/incidents/{key}/sketch")
@@ -92,6 +98,16 @@ def run_view(run: str, room: Room) -> Response:
 @api.get("/sweeps/{sweep}")
 def sweep_view(sweep: str, room: Room) -> Response:
     return answer(views.sweep_view(room.workspace, sweep))
+
+
+def _scene(solution: Solution, network: Network, plan: int | None) -> bytes:
+    """Every page that follows an incident asks for the same one at the same moment."""
+    with _drawing:
+        if (key := (solution.run, plan)) not in _scenes:
+            _scenes[key] = as_json(views.scene_view(with_game(solution, network), plan))
+            if len(_scenes) > _SCENES_KEPT:
+                del _scenes[next(iter(_scenes))]
+        return _scenes[key]
 
 
 def _incident(room: ControlRoom, key: str, by: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,6 @@ from mlneigs.advice.likely import LikelyShare
 from mlneigs.base.deadline import FOREVER
 from mlneigs.base.errors import InputError
 from mlneigs.base.observer import Observer
-from mlneigs.tactics import best_route
 from mlneigs.finishing import finisher_for
 from mlneigs.game.prepared import Prepared
 from mlneigs.incidents.fleet import Car
@@ -29,9 +28,11 @@ from mlneigs.result.advice import Advice
 from mlneigs.result.building import ResultParts, result_of
 from mlneigs.result.posts import post_shares
 from mlneigs.scenario import Ring, Scenario
+from mlneigs.scenario.posts import allowed_posts
 from mlneigs.solution import Solution
 from mlneigs.solving import solve_prepared
 from mlneigs.strategies import Plan, drive, with_chances
+from mlneigs.tactics import best_route
 
 NO_CAR = "No car is free. Load a table of cars, add one, or take some from another incident."
 _SHORTEST_S, _LONGEST_S = 5, 60
@@ -58,8 +59,8 @@ class Proposal:
     moves: float | None = None
     """The mean number of cars that a draw gives another post or releases, if there are orders."""
     is_issued: bool = False
-    views: dict[str, Any] = field(default_factory=dict, compare=False)
-    """What has been worked out for showing it."""
+    took: float = 0.0
+    """The seconds that solving it took."""
 
     @classmethod
     def from_dict(cls, key: int, document: Mapping[str, Any]) -> "Proposal":
@@ -68,7 +69,7 @@ class Proposal:
         return cls(**{**document, "id": key, "cars": cars, "solution": solution})
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("basis", "made", "behind", "roads", "warnings", "moves", "is_issued")
+        keys = ("basis", "made", "behind", "roads", "warnings", "moves", "is_issued", "took")
         cars = {name: car._asdict() for name, car in self.cars.items()}
         return {
             **{key: getattr(self, key) for key in keys},
@@ -96,12 +97,22 @@ class Proposal:
             return True
         if self.is_issued:
             return False
-        driven = _FIX_NOISE_M + 2 * _CAR_M_PER_S * (now - self.made)
+        driven = _FIX_NOISE_M + 2 * _CAR_M_PER_S * (abs(now - self.made) + self.took)
         return any(self._moved(car) > (driven if car.is_fix else 0) for car in cars.values() if not car.order)
 
     def is_ageing(self, now: float) -> bool:
-        """Orders that stand do not age, since the cars are carrying them out."""
-        return not self.is_issued and self.moves != 0 and now - self.made > self.holds_s / 2
+        """Say whether the next should be begun. Orders that stand do not age, since the cars are carrying them out."""
+        left = self.holds_s - (now - self.made)
+        return not self.is_issued and self.moves != 0 and now != self.made and left < max(self.holds_s / 2, self.took)
+
+    def is_expired(self, now: float) -> bool:
+        """Say whether it is too old to be shown. One that took long is shown for a moment, and checked at the draw."""
+        return self.is_ageing(now) and now - self.made > max(self.holds_s, self.took + self.holds_s / 4)
+
+    @property
+    def lead(self) -> float:
+        """On a machine so slow that proposals would expire unseen, the next has the cars set off this much later."""
+        return max(2 * self.took - self.holds_s, 0)
 
     def holds(self, cars: Mapping[str, Car], behind: Collection[str], now: float) -> bool:
         """Say whether its margin covers the time that has passed, and the way that its cars have driven since."""
@@ -155,7 +166,9 @@ def solved(
     if before is None:
         solution, moves = solve_prepared(Prepared(network, scenario), "certified", search, observer), None
     else:
-        given = GivenOrders(situation.posts, situation.on_post, give_up=setting.give_up)
+        allowed = network.junctions.index[allowed_posts(network, setting.scenario)]
+        posts = {name: post for name, post in situation.posts.items() if post in allowed}
+        given = GivenOrders(posts, situation.on_post, give_up=setting.give_up)
         solution = solve_again(network, scenario, before, given, search, observer)
         crossing, old = Landmarks.of(network).crossing, situation.details["replan"]["posts"]
         at_scene = {unit.name: str(unit.start) for unit in solution.scenario.units if unit.at_scene}

@@ -24,7 +24,6 @@ from mlneigs.live.networks import Found
 from mlneigs.live.refusals import RefusalError
 from mlneigs.live.solves import Solve
 from mlneigs.live.workspace import Workspace, with_game
-from mlneigs.method import ROUNDING
 from mlneigs.solution import Solution
 from mlneigs.traffic import Traffic
 
@@ -132,7 +131,7 @@ class Proposing:
         incident, proposal, is_idle = present.incident, self.latest(present.incident), not self._workspace.solves
         is_needed = proposal is None or proposal.is_overtaken(present.cars, present.behind, present.now)
         is_ageing = proposal is not None and proposal.is_ageing(present.now)
-        is_expired = proposal is not None and is_ageing and present.now - proposal.made > proposal.holds_s
+        is_expired = proposal is not None and proposal.is_expired(present.now)
         last = self._renewals.get(incident.id)
         is_unchecked = last is None or time.monotonic() - last[1].started > _ROADS_S
         if last and last[1].future.done() and not (is_unchecked or last[1].is_cancelled()):
@@ -220,8 +219,10 @@ class Proposing:
                 return
             setting = self.setting(incident, found)
             solve.subject = found.network, setting.from_sighting(incident)
-            solution, moves = self._solved(setting, present, solve)
-            new = replace(new, solution=solution, moves=moves)
+            last, started = self._proposals.get(incident.id), time.monotonic()
+            made = present.now + (last.lead if last and "stopped" not in incident.facts else 0)
+            solution, moves = self._solved(setting, present._replace(now=made), solve)
+            new = replace(new, made=made, solution=solution, moves=moves, took=time.monotonic() - started)
         except (InputError, DatabaseError) as error:
             new = replace(new, warnings=(*new.warnings, str(error)))
             if old and is_current and list(old.warnings) == list(new.warnings):

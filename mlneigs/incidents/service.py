@@ -285,7 +285,7 @@ class ControlRoom:
             issued = replace(
                 shown, basis=incident.version + 1, solution=solution, cars={**present.cars, **cars}, is_issued=True
             )
-            self.proposing.keep(incident, replace(issued, views={}))
+            self.proposing.keep(incident, issued)
             self.workspace.runs.add_draw(solution, found.network, plan, seed, is_stored=False)
             changes = sum(order.changed is not False for order in orders.orders) + len(orders.released)
             words = f"Issued {counted(changes, 'order')}, with a guarantee of {floored(orders.lower)}."

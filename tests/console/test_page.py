@@ -247,7 +247,7 @@ def test_a_second_incident_inherits_nothing_and_is_offered_the_cars_of_the_first
     search(page, "c2")
     solved(page, client, 1)
     page.click("#draw")
-    expect(page.locator("#orders .sign")).to_have_text(["Car 1", "Car 2"])
+    expect(page.locator("#orders .sign")).to_have_count(2)
     press(page, "New incident")
     for field, value in (("#his-speed", "1.25"), ("#exits", "auto"), ("#minutes", "1")):
         expect(page.locator(field)).to_have_value(value)

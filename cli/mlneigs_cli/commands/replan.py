@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mlneigs.base import fields
-from mlneigs.base.errors import DatabaseError
+from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.observer import Observer
 from mlneigs_cli.inputs import RunArgument, in_present_traffic, is_result_file, load_run
 from mlneigs_cli.options import SearchOptions, with_groups
@@ -29,8 +29,13 @@ app = typer.Typer()
 def replan(
     run: RunArgument = None,
     *,
-    seen: Annotated[str, typer.Option(metavar="PLACE", help="Where he was seen.")],
-    at: Annotated[str, typer.Option(metavar="TIME", help="When he was seen: 4:10 after the crime, or at 17:34:10.")],
+    seen: Annotated[str | None, typer.Option(metavar="PLACE", help="Where he was seen, if he was.")] = None,
+    at: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help="When that was: 4:10 after the crime, or at 17:34:10.", show_default="by the clock"
+        ),
+    ] = None,
     heading: Annotated[
         str | None, typer.Option(metavar="POINT", help="Which way he was going: north, SE or degrees.")
     ] = None,
@@ -47,12 +52,19 @@ def replan(
         str | None, typer.Option(metavar="DISTANCE|auto", help="Put the exits this far around the sighting.")
     ] = None,
     afresh: Annotated[bool, typer.Option("--afresh", help="Change as many orders as it likes.")] = False,
+    give_up: Annotated[
+        float, typer.Option(metavar="PART", min=0, max=1, help="What fewer changes may cost, such as 0.03.")
+    ] = 0.0,
     printing: OrderOptions = AS_TEXT,
     search_options: SearchOptions = HURRIED_SEARCH,
     response: ResponseOptions = USUAL_RESPONSE,
 ) -> None:
-    """He has been seen: solve from there, change as few orders as the best guarantee allows, and mark them."""
-    fields.duration(at, "--at")
+    """He has been seen, or the cars have changed: solve again, change as few orders as will do, and mark them."""
+    if seen is None and (units is None or heading):
+        raise InputError(
+            "--seen is missing. Give where he was seen or, without --heading, where the cars are with --units."
+        )
+    fields.duration(at or 0, "--at")
     now, ago_s, search = datetime.now(UTC), fields.duration(ago, "--ago"), search_options.checked()
     saver = response.saver(printing)
     with progress() as observer:
@@ -80,6 +92,7 @@ def replan(
             ago=ago_s,
             ring=None if ring is None else ring_from(ring),
             afresh=afresh,
+            give_up=give_up,
             now=now,
             search=search,
             observer=observer,

@@ -15,7 +15,7 @@ const CAR_BUTTONS = { "en route": "En route", "on post": "On post", unavailable:
  */
 export function showIncidents({ state, id, incident }, open) {
   const rows = (state?.open ?? []).map((each) => {
-    const words = `${timeOf(each.crime_time, each.zone)} ${each.place}, ${each.network}: ${each.has_orders ? "orders out" : "no orders yet"}`;
+    const words = `${timeOf(each.crime_time, each.zone)}, ${each.has_orders ? "orders out" : "no orders"}: ${each.place}, ${each.network}`;
     return make(
       "li",
       {},
