@@ -5,6 +5,7 @@ python -m benchmarks.control_room [DATA] [--cars 100] [--incidents 5] [--pages 8
 
 import os
 import statistics
+import sys
 import tempfile
 import threading
 import time
@@ -23,11 +24,17 @@ from mlneigs_loaders import read_network
 
 REPORT_S, FOLLOW_S, EVENT_S, SIGHTING_S = 5, 0.4, 4, 60
 STEP_DEGREES = 0.0003
-CARS_EACH = 15
 _EVENTS = (
     "MATCH (i:Incident)-[:HAS_EVENT]->(e) "
     "RETURN i.id AS id, e.seq AS seq, e.text AS text, e.run AS run, COUNT { (e)-[:LED_TO]->() } AS runs"
 )
+_LAGS = {
+    "page": "an event, to a page",
+    "event": "an event, to Neo4j",
+    "run": "a draw's run, to Neo4j",
+    "position": "positions, to Neo4j",
+    "proposal": "a sighting, to its proposal",
+}
 _SEEN = "MATCH (car:Car) RETURN max(car.seen).epochMillis / 1000.0 AS seen"
 
 
@@ -39,14 +46,14 @@ class Load:
         self.rng, self.incidents, self.counts, self.megabytes = np.random.default_rng(0), [], Counter(), []
         self.answered, self.notes, self.reported = {}, {}, 0.0
         """When each (incident, version) was answered, the text of each note, and when a car last reported."""
-        self.lags = {"page": [], "event": [], "run": [], "position": [], "proposal": []}
+        self.lags = {kind: [] for kind in _LAGS}
         self.cars = np.array([self._near(CARS_WITHIN_M) for _ in range(arguments.cars)])
 
     def report(self, api, car):
+        """A car wanders, whatever its orders, so those with a deadline fall behind and keep their incident solving."""
         self.cars[car] += self.rng.normal(0, STEP_DEGREES, 2)
-        api(
-            f"networks/city/osmand?id=C{car}&lat={self.cars[car, 0]}&lon={self.cars[car, 1]}&timestamp={time.time():.3f}"
-        )
+        lat, lon = self.cars[car]
+        api(f"networks/city/osmand?id=C{car}&lat={lat}&lon={lon}&timestamp={time.time():.3f}")
         self.counts["positions"], self.reported = self.counts["positions"] + 1, time.time()
 
     def trackers(self, cars):
@@ -59,9 +66,9 @@ class Load:
                 self.report(api, car)
 
     def open(self, api):
-        """The reserve leaves each incident its share of the fleet."""
-        free = sum(car["incident"] is None for car in api("networks/city/cars")["cars"])
-        crime, scenario = "{},{}".format(*self._near(CRIME_WITHIN_M)), {"reserve": max(free - CARS_EACH, 0)}
+        """Each incident considers as many cars as are its share of the fleet."""
+        crime = "{},{}".format(*self._near(CRIME_WITHIN_M))
+        scenario = {"nearest": self.arguments.cars // self.arguments.incidents}
         incident = api("incidents", {"network": "city", "crime": crime, "ago": 30, "scenario": scenario})
         self.incidents.append(incident)
         while not self._add(api, incident["id"], "issue"):
@@ -98,11 +105,11 @@ class Load:
 
     def watch(self, store, process):
         """Look into Neo4j twice a second. What came before the load is not timed."""
-        known = {"event": set(self.answered), "run": set(self.answered)}
+        known, began = {"event": set(self.answered), "run": set(self.answered)}, time.time()
         while not self.ended.wait(0.5):
             self.megabytes.append(sum(part.memory_info().rss for part in (process, *process.children())) / 2**20)
             reported = self.reported
-            self.lags["position"].append(reported - store.query(_SEEN)["seen"][0])
+            self.lags["position"].append(max(reported - max(store.query(_SEEN)["seen"][0], began), 0))
             for row in store.query(_EVENTS).itertuples():
                 for kind in ("event", "run")[: 1 + bool(row.runs)]:
                     if (row.id, row.seq) in self.answered and (row.id, row.seq) not in known[kind]:
@@ -136,6 +143,7 @@ def measure(api, process, store, network, arguments):
     for _ in range(arguments.incidents):
         load.open(api)
     api.await_storing()
+    print("The load begins.", file=sys.stderr, flush=True)
     with ThreadPoolExecutor(64) as pool:
         clients = [pool.submit(load.trackers, cars) for cars in np.array_split(range(arguments.cars), 10)]
         clients += [pool.submit(load.operator, number) for number in range(arguments.incidents)]
@@ -150,23 +158,20 @@ def measure(api, process, store, network, arguments):
     texts = dict(zip(zip(rows["id"], rows["seq"], strict=True), rows["text"], strict=True))
     expected = {*load.answered, *((incident["id"], 1) for incident in load.incidents)}
     lost = len(expected - stored.keys()) + sum(texts.get(key) != text for key, text in load.notes.items())
-    print("| measure | result |\n|---|---|")
-    print(
-        f"| requests, with their status | {', '.join(f'{count:,} {kind}' for kind, count in sorted(load.counts.items()))} |"
-    )
-    print(
-        f"| events: answered, lost, doubled | {len(expected)}, {lost}, {stored.total() - len(stored.keys() & expected)} |"
-    )
-    print(f"| draws without their run | {int((rows['run'].notna() & (rows['runs'] != 1)).sum())} |")
-    names = {"page": "an event, to a page", "event": "an event, to Neo4j", "run": "a draw's run, to Neo4j"}
-    for kind, name in (names | {"position": "positions, to Neo4j", "proposal": "a sighting, to its proposal"}).items():
-        median, most, worst = np.quantile(load.lags[kind] or [np.nan], (0.5, 0.99, 1))
-        print(f"| {name} | median {median:.2f} s, 99% {most:.2f} s, worst {worst:.2f} s |")
+    results = {
+        "requests, with their status": ", ".join(f"{count:,} {kind}" for kind, count in sorted(load.counts.items())),
+        "events: answered, lost, doubled": f"{len(expected)}, {lost}, {stored.total() - len(stored.keys() & expected)}",
+        "draws without their run": int((rows["run"].notna() & (rows["runs"] != 1)).sum()),
+    }
+    for kind, name in _LAGS.items():
+        results[name] = "median {:.2f} s, 99% {:.2f} s, worst {:.2f} s".format(
+            *np.quantile(load.lags[kind] or [np.nan], (0.5, 0.99, 1))
+        )
     levels = [statistics.median(part) for part in np.array_split(load.megabytes, 5)]
-    print(f"| MB of both processes, by fifths | {', '.join(f'{level:.0f}' for level in levels)} |")
-    print(
-        f"| the last fifth over the second | {levels[4] / levels[1]:.2f} |\n| all stored after the end | {waited:.1f} s |"
-    )
+    results["MB of both processes, by fifths"] = ", ".join(f"{level:.0f}" for level in levels)
+    results["the last fifth over the second"] = f"{levels[4] / levels[1]:.2f}"
+    results["all stored after the end"] = f"{waited:.1f} s"
+    print("| measure | result |\n|---|---|", *(f"| {name} | {result} |" for name, result in results.items()), sep="\n")
 
 
 def main():

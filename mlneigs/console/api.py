@@ -19,8 +19,7 @@ from mlneigs.console.guard import Access, Guard
 from mlneigs.console.incident_routes import Room
 from mlneigs.console.run_requests import RunRequests
 from mlneigs.console.streaming import answer_of
-from mlneigs.incidents import operators
-from mlneigs.incidents.scenarios import GIVE_UP
+from mlneigs.incidents import operators, scenarios
 from mlneigs.incidents.service import ControlRoom
 from mlneigs.live import limits
 from mlneigs.live.solves import Solve
@@ -55,7 +54,7 @@ def console_app(room: ControlRoom, access: Access, is_stopping: Callable[[], boo
     app = FastAPI(title="mlneigs", version=version("mlneigs"), docs_url=None, redoc_url=None, redirect_slashes=False)
     bundle = Bundle.of("console.js", "console.css", package=_PACKAGE)
     page = render(
-        "console.html", _PACKAGE, **bundle._asdict(), defaults=defaults, limits=limits, give_up=GIVE_UP, grades=GRADES
+        "console.html", _PACKAGE, **bundle._asdict(), defaults=defaults, limits=limits, usual=scenarios, grades=GRADES
     )
     app.state.room, app.state.requests, app.state.is_stopping = room, RunRequests(room.workspace), is_stopping
     for router in (api, incident_routes.api, page_routes.api):

@@ -84,7 +84,9 @@ class _Facts(_Options):
     objective: str = Field(default="balanced", description="guarantee, likely or balanced.")
     ago: Time = Field(default=0, description="The time since the crime, or since a sighting.")
     scenario: dict[str, Any] = Field(
-        default={}, description="Further keys of a scenario, and unit_speed, pins and give_up.", examples=[_SCENARIO]
+        default={},
+        description="Further keys of a scenario, and unit_speed, pins, give_up and nearest.",
+        examples=[_SCENARIO],
     )
     clock: str = Field(default="running", description="running, or stopped for a drill.")
 

@@ -1,7 +1,6 @@
 """From what an operator says to the event that is logged: checked, set on the roads, and told in words."""
 
-import hashlib
-import json
+import math
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -10,7 +9,8 @@ from mlneigs.base import fields
 from mlneigs.base.errors import InputError, did_you_mean
 from mlneigs.base.wording import clock
 from mlneigs.incidents.fleet import STATUSES, Car
-from mlneigs.incidents.incident import Incident, instant, iso
+from mlneigs.incidents.incident import Event, Incident, iso, merged
+from mlneigs.incidents.log import Log
 from mlneigs.incidents.positions import checked_call_sign, placed, zone_at
 from mlneigs.incidents.scenarios import OPTIONS, Setting
 from mlneigs.network import Network
@@ -18,7 +18,7 @@ from mlneigs.network.landmarks import Landmarks
 from mlneigs.responding.responses import checked_time
 from mlneigs.responding.sighting import Sighting, locate, warnings_if_too_far
 from mlneigs.scenario import Unit, checked_place
-from mlneigs.scenario.document import place_from
+from mlneigs.scenario.document import ORDER_KEYS, place_from
 
 FACTS = ("crime", "ago", "scenario", "clock", *OPTIONS)
 KEYS = {
@@ -30,17 +30,7 @@ KEYS = {
     "close": ("text",),
 }
 """Those that each type of event takes."""
-_PREFERENCES = {
-    "informed",
-    "scene",
-    "reserve",
-    "longest_drive",
-    "least_gain",
-    "posts",
-    "pins",
-    "give_up",
-    "max_fix_age",
-}
+_PREFERENCES = {*ORDER_KEYS, "posts", "pins", "give_up", "nearest", "max_fix_age"}
 """These keys of a scenario choose among plans. A change to any other may undo what a plan guarantees."""
 _LONGEST_TEXT = 10_000
 
@@ -49,7 +39,7 @@ def amendment(incident: Incident, keys: Mapping[str, Any], now: float) -> dict[s
     """Return the facts that change. A stopped clock stays where it is, and `ago` counts back from there."""
     event = {key: keys[key] for key in ("crime", "scenario", "withdraw") if key in keys}
     event["options"] = {key: keys[key] for key in OPTIONS if key in keys}
-    scenario = fields.table(event.get("scenario", {}), "scenario")
+    fields.table(event.get("scenario", {}), "scenario")
     present = incident.clock(now)
     if "clock" in keys:
         is_stopped = fields.choice(keys["clock"], "clock", ("running", "stopped")) == "stopped"
@@ -62,8 +52,24 @@ def amendment(incident: Incident, keys: Mapping[str, Any], now: float) -> dict[s
         fields.refuse(keys["withdraw"], "withdraw", "Give the number of a sighting in the log.")
     if not keys:
         raise InputError("The amendment changes nothing. Give crime, ago or scenario.")
-    moves_him = "withdraw" in keys or (not incident.sightings and ("crime" in keys or "ago" in keys))
-    return {**event, "voids": bool(moves_him or scenario.keys() - _PREFERENCES)}
+    if "crime" in keys:
+        checked_place(place_from(keys["crime"], "the crime"), "the crime")
+    return {**event, "voids": _voids(incident, event)}
+
+
+def _voids(incident: Incident, event: Mapping[str, Any]) -> bool:
+    """Say whether an amendment may undo what the orders guarantee. A later crime only helps, unless traffic changes."""
+    if incident.issue is None:
+        return False
+    old, seen = incident.facts, [each["seq"] for each in incident.sightings if each["seq"] < incident.issue["seq"]]
+    new = merged(old["scenario"], event.get("scenario", {}))
+    if any(new.get(key) != old["scenario"].get(key) for key in event.get("scenario", {}).keys() - _PREFERENCES):
+        return True
+    if seen:
+        return bool(event.get("withdraw") == seen[-1])
+    moment = event.get("crime_time", old["crime_time"])
+    is_worse = moment < old["crime_time"] or (moment != old["crime_time"] and "traffic" in new)
+    return bool(is_worse or event.get("crime", old["crime"]) != old["crime"])
 
 
 def amendment_told(event: Mapping[str, Any], after: Incident, setting: Setting) -> dict[str, Any]:
@@ -74,7 +80,7 @@ def amendment_told(event: Mapping[str, Any], after: Incident, setting: Setting) 
     start = str(setting.scenario.attacker.start)
     place, words = Landmarks.of(setting.network).place(start), []
     words += [f"The crime is at {place}."] if "crime" in event else []
-    words += [f"It was at {_time(after.crime_time, setting.network)}."] if "crime_time" in event else []
+    words += [f"It was at {time_of_day(after.crime_time, setting.network)}."] if "crime_time" in event else []
     words += [f"The clock {'is stopped' if event['stopped'] else 'runs'}."] if "stopped" in event else []
     words += [f"May take from other incidents: {', '.join(event['take']) or 'no car'}."] if "take" in event else []
     words += [f"The sighting of event {event['withdraw']} is withdrawn."] if "withdraw" in event else []
@@ -90,13 +96,13 @@ def sighting(incident: Incident, keys: Mapping[str, Any], setting: Setting, now:
         earlier = "the last sighting" if incident.sightings and at >= incident.crime_time else "the crime"
         known = incident.last_known if at >= incident.crime_time else incident.crime_time
         raise InputError(
-            f"The sighting at {_time(at, network)} is before {earlier}, at {_time(known, network)}. "
+            f"The sighting at {time_of_day(at, network)} is before {earlier}, at {time_of_day(known, network)}. "
             f"It can be at most {clock((incident.clock(now) - incident.last_known) // 1)} ago."
         )
     seen = locate(network, setting.scenario, Sighting(place_from(keys.get("seen"), "seen"), 0, keys.get("heading")))
-    far = warnings_if_too_far(network, setting.from_sighting(incident), seen, at - incident.last_known)
+    far = warnings_if_too_far(network, setting.from_sighting(incident), seen, math.ceil(at - incident.last_known))
     told = {"seen_at": iso(max(at, incident.last_known)), "place": seen.words, "warnings": [*far, *seen.warnings]}
-    return {**keys, **told, "words": f"Seen at {seen.words}, at {_time(at, network)}."}
+    return {**keys, **told, "words": f"Seen at {seen.words}, at {time_of_day(at, network)}."}
 
 
 def new_place(network: Network, keys: Mapping[str, Any], now: float) -> Car:
@@ -140,21 +146,15 @@ def text(keys: Mapping[str, Any], *, is_needed: bool) -> str:
     return words
 
 
-def facts_of(incident: Incident, cars: Mapping[str, Car]) -> str:
-    """Return what tells one question from another. Neither the clock nor a car's way to its post does."""
-    seen = [(sighting["seen"], sighting["seen_at"]) for sighting in incident.sightings[-1:]]
-    known = [incident.facts.get(key) for key in ("start", "crime_time", "scenario")]
-    return hashlib.sha256(json.dumps([known, seen, sorted(cars)], sort_keys=True).encode()).hexdigest()[:16]
+def signed(event: Event, by: str, now: float) -> Event:
+    return {"at": iso(now), "by": by, **event}
 
 
-def repeated(incident: Incident, facts: str, network: Network) -> list[str]:
-    earlier = [event for event in incident.events if event["type"] == "issue" and event["facts"] == facts]
-    return [
-        f"A plan has been drawn before for the same facts, by {event['by']} at {_time(instant(event['at']), network)}. "
-        "Drawing until a plan pleases voids the guarantee."
-        for event in earlier[-1:]
-    ]
+def log_loss(log: Log, before: Car, after: Car, why: str, by: str, now: float) -> None:
+    """Tell a car's incident that it has lost it, in a transaction."""
+    incident = log.incident(str(before.incident))
+    log.append(incident, signed({"type": "car", **car_told(incident, before, after, why)}, by, now))
 
 
-def _time(seconds: float, network: Network) -> str:
+def time_of_day(seconds: float, network: Network) -> str:
     return f"{datetime.fromtimestamp(seconds, zone_at(network)):%H:%M:%S}"

@@ -87,10 +87,10 @@ class Car(NamedTuple):
             arrived = self.arrived or (now if self.is_tracked else min(now, post.due))
         return self._replace(status=status, incident=incident, arrived=arrived)
 
-    def ordered(self, order: Order, incident: str, now: float, crime_time: float) -> "Car":
-        """One that keeps its place in the plan carries on."""
+    def ordered(self, order: Order, incident: str, now: float, origin: float) -> "Car":
+        """One that keeps its place in the plan carries on. The seconds of the order count from `origin`."""
         post, old = (
-            Destination(order.junction, order.lat, order.lon, now, crime_time + order.expected_s),
+            Destination(order.junction, order.lat, order.lon, now, origin + order.expected_s),
             self.order,
         )
         if old and self.incident == incident and old.junction == post.junction:

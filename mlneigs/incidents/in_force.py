@@ -12,7 +12,7 @@ from mlneigs.base.arrays import NEVER
 from mlneigs.base.wording import clock, distance, listed
 from mlneigs.game.roads import fastest
 from mlneigs.incidents.fleet import Car
-from mlneigs.incidents.incident import Event, Incident, instant
+from mlneigs.incidents.incident import Event, Incident
 from mlneigs.network.road_index import RoadIndex
 from mlneigs.responding.orders import Orders
 from mlneigs.responding.standing_orders import units_at
@@ -32,17 +32,17 @@ class OrdersInForce:
         self.solution, self.plan = solution, solution.plans[issue["plan"] - 1]
         self._game, self._network = solution.game, solution.network
         self._orders = {order.unit: order for order in Orders.from_dict(issue["orders"]).orders}
-        self._crime_time, replanned = instant(issue["crime_time"]), ReplanDetails.of(solution)
-        self._zero = self._crime_time + (replanned.seen_s if replanned else 0)
+        self._origin, replanned = issue["origin"], ReplanDetails.of(solution)
+        self._zero = self._origin + (replanned.seen_s if replanned else 0)
         self._arrival = lru_cache(2 * len(self._orders))(self._drive)
 
     def units_at(self, now: float, late: float) -> dict[str, Unit]:
         return units_at(self._game.network, self.solution.scenario, self.plan, now - self._zero, idle=late)
 
-    def deadlines(self, crime_time: float) -> dict[str, float]:
+    def deadlines(self, origin: float) -> dict[str, float]:
         """Return those that cars have been told, in seconds after a crime whose time may have been corrected."""
         told = (order for order in self._orders.values() if order.has_deadline)
-        return {order.unit: order.needed_s + self._crime_time - crime_time for order in told}
+        return {order.unit: order.needed_s + math.floor(self._origin) - math.floor(origin) for order in told}
 
     def alerts(self, cars: Iterable[Car], now: float) -> dict[str, dict[str, str]]:
         """Name the cars that will miss their deadline, have missed it, or have not said that they met it."""
@@ -51,7 +51,7 @@ class OrdersInForce:
             order = self._orders.get(car.call_sign)
             if not (order and order.has_deadline and car.order):
                 continue
-            deadline, told = self._crime_time + order.needed_s, order.times[1]
+            deadline, told = self._origin + order.needed_s, order.times[1]
             late = ((car.arrived or self._arrival(car)) if car.is_tracked else 0) - deadline
             if late > 0:
                 how = "has no way to its post" if math.isinf(late) else f"is about {clock(math.ceil(late))} behind"
@@ -96,7 +96,7 @@ class OrdersInForce:
         for stays, chance in zip(self.plan.units, self.plan.chances or [1] * len(self.plan.units), strict=True):
             if stays and chance == 1 and (post := game.numbers.get(stays[-1].junction)) is not None:
                 manned[post] = min(manned[post], stays[-1].t_in)
-        reach, seen_s = game.reach(manned), self._zero - self._crime_time
+        reach, seen_s = game.reach(manned), self._zero - self._origin
         exits = [tick * game.tick for tick in reach[game.exits].tolist() if tick < NEVER]
         posts = [order.offender_s - seen_s for order in self._orders.values() if order.offender_s is not None]
         ends = [*exits, *posts] or [reach[reach < NEVER].max(initial=0) * game.tick]
@@ -108,7 +108,7 @@ class OrdersInForce:
         ends = [car.place]
         if car.place not in game.numbers and car.lat is not None and car.lon is not None:
             road = RoadIndex.of(network).nearest(car.lat, car.lon)
-            ends = network.roads[["from", "to"]].iloc[road.row].tolist() if road else []
+            ends = [network.junctions.index[rows[road.row]] for rows in (network.tails, network.heads)] if road else []
         starts = [game.numbers[end] for end in ends if end in game.numbers]
         post = game.numbers.get(self._orders[car.call_sign].junction)
         if not starts or post is None:

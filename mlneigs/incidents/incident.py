@@ -3,6 +3,7 @@
 Times are seconds since 1970 here, and ISO 8601 in events.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -67,6 +68,16 @@ class Incident:
     def last_known(self) -> float:
         """When he was last seen, at the crime or since."""
         return instant(self.sightings[-1]["seen_at"]) if self.sightings else self.crime_time
+
+    @property
+    def seen_s(self) -> int:
+        """How long after the crime that was, by the whole seconds that are read out for both."""
+        return math.floor(self.last_known) - math.floor(self.crime_time)
+
+    @property
+    def origin(self) -> float:
+        """The instant from which the seconds of new orders count. It is within the second of the crime."""
+        return self.last_known - self.seen_s
 
     def clock(self, now: float) -> float:
         """Return the time by the incident's own clock, which a drill may have stopped."""

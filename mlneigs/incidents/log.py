@@ -110,7 +110,7 @@ class Log:
 
     def cars(self, network: str, call_sign: str | None = None) -> dict[str, Car]:
         sql = "SELECT call_sign, json FROM cars WHERE network = ? AND call_sign = coalesce(?, call_sign) ORDER BY rowid"
-        return {name: Car.from_dict(json.loads(text)) for name, text in self.run(sql, network, call_sign)}
+        return {name: _car(text) for name, text in self.run(sql, network, call_sign)}
 
     def put_cars(self, network: str, cars: Iterable[Car], *, gone: Iterable[str] = ()) -> None:
         """Change a fleet, in a transaction."""
@@ -130,3 +130,9 @@ class Log:
         for (text,) in self.run("SELECT json FROM events WHERE incident = ? AND seq <= ? ORDER BY seq", key, version):
             incident = incident.after(json.loads(text))
         return incident
+
+
+@lru_cache(maxsize=1024)
+def _car(text: str) -> Car:
+    """Pages ask far more often than cars report."""
+    return Car.from_dict(json.loads(text))

@@ -103,7 +103,8 @@ class Proposal:
     def is_ageing(self, now: float) -> bool:
         """Say whether the next should be begun. Orders that stand do not age, since the cars are carrying them out."""
         left = self.holds_s - (now - self.made)
-        return not self.is_issued and self.moves != 0 and now != self.made and left < max(self.holds_s / 2, self.took)
+        stands = self.is_issued or (self.moves == 0 and not self.behind)
+        return not stands and now != self.made and left < max(self.holds_s / 2, self.took)
 
     def is_expired(self, now: float) -> bool:
         """Say whether it is too old to be shown. One that took long is shown for a moment, and checked at the draw."""

@@ -1,6 +1,7 @@
 """Keeping each incident's proposal current, and knowing which one an operator has been shown."""
 
 import json
+import logging
 import threading
 import time
 from collections.abc import Collection, Mapping
@@ -11,7 +12,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from mlneigs.base import fields
-from mlneigs.base.errors import DatabaseError, InputError
+from mlneigs.base.errors import DatabaseError, InputError, MlneigsError, OutputError
 from mlneigs.base.observer import Observer
 from mlneigs.incidents import proposals
 from mlneigs.incidents.fleet import Car
@@ -23,17 +24,21 @@ from mlneigs.incidents.scenarios import Setting, Situation, max_fix_age, search_
 from mlneigs.live.networks import Found
 from mlneigs.live.refusals import RefusalError
 from mlneigs.live.solves import Solve
-from mlneigs.live.workspace import Workspace, with_game
+from mlneigs.live.workspace import Workspace
 from mlneigs.solution import Solution
 from mlneigs.traffic import Traffic
 
+_log = logging.getLogger("mlneigs.console")
+_FAILED = "Solving has failed. The console's log has the cause."
 _KEPT = 3
 """So many of an incident's proposals stay in the log, beside those that operators were last shown."""
 _ROADS_S = 5.0
 """How often the roads and the traffic of an incident that is followed are checked."""
+_BORROWING_S = 60
 _AT_ONCE_S = 1.0
+"""A solve that begins so soon after its event takes the time of that."""
+_SETTING_KEYS = ("crime", "crime_time", "scenario")
 _CLEARLY = 0.01
-_ATTEMPTS = 3
 
 
 class Present(NamedTuple):
@@ -57,13 +62,12 @@ class Proposing:
     def __init__(self, log: Log, workspace: Workspace) -> None:
         self._log, self._workspace, self._lock = log, workspace, threading.Lock()
         self._proposals: dict[str, Proposal] = {}
+        self._settings: dict[str, tuple[object, Setting]] = {}
         self._in_force: dict[str, tuple[int, OrdersInForce]] = {}
         self._renewals: dict[str, tuple[int, Solve]] = {}
+        self._routine: Solve | None = None
+        """The last solve that only the clock or the cars called for. It gives way to new facts."""
         self._borrowings: dict[str, tuple[object, Solve]] = {}
-
-    def forget(self, key: str) -> None:
-        for held in (self._proposals, self._in_force, self._renewals, self._borrowings):
-            held.pop(key, None)
 
     def network(self, incident: Incident) -> Found:
         """An incident stays on the roads that it began on, for as long as they are stored."""
@@ -73,7 +77,15 @@ class Proposing:
             return self._workspace.networks.named(incident.network)
 
     def setting(self, incident: Incident, found: Found) -> Setting:
-        return Setting.of(incident, found.network, self._traffic(incident))
+        profile = self._traffic(incident)
+        facts = (
+            found.network,
+            profile and (profile.fingerprint, profile.learnt),
+            [incident.facts[key] for key in _SETTING_KEYS],
+        )
+        if (held := self._settings.get(incident.id)) is None or held[0] != facts:
+            held = self._settings[incident.id] = facts, Setting.of(incident, found.network, profile)
+        return held[1]
 
     def present(self, incident: Incident) -> Present:
         fleet, now, age = self._log.cars(incident.network), time.time(), max_fix_age(incident)
@@ -109,7 +121,8 @@ class Proposing:
     def note_shown(self, incident: Incident, by: str, proposal: Proposal) -> None:
         sql = "INSERT OR REPLACE INTO shown SELECT incident, ?, id FROM proposals WHERE id = ?"
         if not self._log.run("SELECT 1 FROM shown WHERE operator = ? AND proposal = ?", by, proposal.id):
-            self._log.run(sql, by, proposal.id)
+            with suppress(OutputError):  # Looking needs no room on the disk.
+                self._log.run(sql, by, proposal.id)
 
     def keep(self, incident: Incident, proposal: Proposal) -> Proposal:
         """Make a proposal the newest, in a transaction."""
@@ -123,67 +136,61 @@ class Proposing:
         self._proposals[incident.id] = proposal
         return proposal
 
-    def follow(self, present: Present) -> Solve | None:
-        """Begin a new proposal if one is due, without waiting. Return the solve that is under way for it.
+    def follow(self, present: Present) -> Proposal | None:
+        """Return the proposal if it will do, and begin the next if that is due, without waiting for it.
 
-        One that the clock alone calls for gives way to other solves, while the old one holds.
+        New facts are solved at once. For the clock and the cars, incidents take turns.
         """
-        incident, proposal, is_idle = present.incident, self.latest(present.incident), not self._workspace.solves
-        is_needed = proposal is None or proposal.is_overtaken(present.cars, present.behind, present.now)
-        is_ageing = proposal is not None and proposal.is_ageing(present.now)
-        is_expired = proposal is not None and proposal.is_expired(present.now)
-        last = self._renewals.get(incident.id)
+        incident = present.incident
+        if incident.state == "closed":
+            for held in (self._proposals, self._settings, self._in_force, self._renewals, self._borrowings):
+                held.pop(incident.id, None)
+            return None
+        proposal, last = self.latest(incident), self._renewals.get(incident.id)
+        is_overtaken = proposal is None or proposal.is_overtaken(present.cars, present.behind, present.now)
         is_unchecked = last is None or time.monotonic() - last[1].started > _ROADS_S
-        if last and last[1].future.done() and not (is_unchecked or last[1].is_cancelled()):
-            last[1].future.result()  # A fault is told, and not tried again at once.
-        if is_needed or is_expired or (is_idle and (is_ageing or is_unchecked)):
-            solve = self._renewal(incident)
-            return solve if is_needed or is_expired else None
-        return None
+        is_due = is_overtaken or is_unchecked or (proposal and proposal.is_ageing(present.now))
+        if proposal is None or (is_due and not any(map(self.under_way, list(self._renewals)))):
+            with suppress(RefusalError):
+                solve = self._renewal(incident)
+                self._routine = solve if proposal else self._routine
+        return None if proposal is None or is_overtaken or proposal.is_expired(present.now) else proposal
 
     def under_way(self, key: str) -> Solve | None:
         last = self._renewals.get(key)
         return last[1] if last and not last[1].future.done() else None
 
     def current(self, key: str) -> Proposal | None:
-        """Wait for the proposal for the present facts. A closed incident has none."""
-        for _ in range(_ATTEMPTS):
-            if (incident := self._log.incident(key)).state == "closed":
-                return None
+        """Wait for a proposal that knows all that is known now. A closed incident has none."""
+        asked = time.monotonic()
+        while (incident := self._log.incident(key)).state == "open":
+            solve = self._renewal(incident)
             with suppress(CancelledError):
-                self._renewal(incident).future.result()
+                solve.future.result()
             present = self.present(self._log.incident(key))
             proposal = self.latest(present.incident)
-            if proposal and not proposal.is_overtaken(present.cars, present.behind, present.now):
-                break
-        return self.latest(self._log.incident(key))
+            if proposal and (
+                solve.started >= asked or not proposal.is_overtaken(present.cars, present.behind, present.now)
+            ):
+                return proposal
+        return None
 
-    def to_issue(self, present: Present, shown: Proposal) -> tuple[Solution, Found]:
-        """Return the lottery that was shown, as it is now. Refuse it if it no longer does what was shown."""
-        if shown.solution is None:
-            raise InputError(f"There is nothing to issue. {' '.join(shown.warnings)}")
-        found = self.network(present.incident)
-        if shown.roads == self._roads(present.incident, found) and shown.holds(
-            present.cars, present.behind, present.now
-        ):
-            return with_game(shown.solution, found.network), found
-        setting = self.setting(present.incident, found)
-        situation = Situation.of(setting, present.incident, present.cars.values(), present.in_force, present.now)
-        if not shown.is_issued and (again := proposals.retimed(shown.solution, found.network, situation, present.now)):
-            return again, found
+    def give_up(self, incident: Incident, shown: Proposal) -> None:
+        """Have a proposal that no longer holds solved anew, unless it has been already."""
         with self._log.transaction():
-            if (latest := self.latest(present.incident)) and latest.id == shown.id:
-                self.keep(present.incident, replace(shown, cars={}, is_issued=False))  # It is solved anew.
-        raise RefusalError(
-            409, "The proposal that you saw no longer holds, so nothing was issued. Look at the new one."
-        )
+            if (latest := self.latest(incident)) and latest.id == shown.id:
+                self.keep(incident, replace(shown, cars={}, is_issued=False))
 
     def borrowing(self, incident: Incident) -> Solve:
         """Work out, once for each state of the incidents on a network, what the cars of the others would bring."""
         state = [(other.id, other.basis, other.lifted) for other in self._log.incidents("open")]
         with self._lock:
             last = self._borrowings.get(incident.id)
-            if last is None or last[0] != state or (last[1].future.done() and time.monotonic() - last[1].started > 60):
+            if (
+                last is None
+                or last[0] != state
+                or (last[1].future.done() and time.monotonic() - last[1].started > _BORROWING_S)
+            ):
                 solve = self._workspace.solves.submit(partial(self._borrowed, incident), f"borrowing {incident.id}")
                 last = self._borrowings[incident.id] = state, solve
         return last[1]
@@ -192,7 +199,8 @@ class Proposing:
         name = incident.facts["scenario"].get("traffic")
         return None if name is None else self._workspace.networks.traffic(fields.text(name, "traffic"))
 
-    def _roads(self, incident: Incident, found: Found) -> str:
+    def roads(self, incident: Incident, found: Found) -> str:
+        """Return what changes when the roads or the traffic do."""
         profile = self._traffic(incident)
         return f"{found.network.street_fingerprint} {profile and profile.fingerprint}"
 
@@ -208,23 +216,28 @@ class Proposing:
         present, old = self.present(self._log.incident(incident.id)), self.latest(incident)
         since = present.now - incident.clock(instant(incident.events[-1]["at"]))
         present = present._replace(now=present.now - since) if 0 < since < _AT_ONCE_S else present
-        new = Proposal(basis=incident.basis, made=present.now, cars=present.cars, behind=present.behind)
+        behind = sorted({*present.behind, *(old.behind if old else ())})  # One that is just behind comes and goes.
+        new = Proposal(basis=incident.basis, made=present.now, cars=present.cars, behind=behind)
         is_current = (
             old and not old.is_overtaken(present.cars, present.behind, present.now) and not old.is_ageing(present.now)
         )
         try:
             found = self.network(incident)
-            new = replace(new, roads=self._roads(incident, found), warnings=(*found.warnings, *_doubts(incident)))
+            new = replace(new, roads=self.roads(incident, found), warnings=(*found.warnings, *_doubts(incident)))
             if old and is_current and old.roads == new.roads:
                 return
+            if old is None and (routine := self._routine) and routine is not solve:
+                routine.cancel()
             setting = self.setting(incident, found)
             solve.subject = found.network, setting.from_sighting(incident)
             last, started = self._proposals.get(incident.id), time.monotonic()
             made = present.now + (last.lead if last and "stopped" not in incident.facts else 0)
             solution, moves = self._solved(setting, present._replace(now=made), solve)
             new = replace(new, made=made, solution=solution, moves=moves, took=time.monotonic() - started)
-        except (InputError, DatabaseError) as error:
-            new = replace(new, warnings=(*new.warnings, str(error)))
+        except Exception as error:  # The orders and the log must stay in sight, whatever becomes of a solve.
+            if not isinstance(error, MlneigsError):
+                _log.error("A proposal failed.", exc_info=error)
+            new = replace(new, warnings=(*new.warnings, str(error) if isinstance(error, MlneigsError) else _FAILED))
             if old and is_current and list(old.warnings) == list(new.warnings):
                 return
         stands = old and old.is_issued and old.roads == new.roads and old.used <= present.cars.keys()

@@ -1,19 +1,19 @@
 """From what is known of an incident and its cars to the scenario that a proposal solves."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError
-from mlneigs.base.wording import clock, listed
+from mlneigs.base.limits import MAX_UNITS
+from mlneigs.base.wording import listed
 from mlneigs.game.prepared import Prepared
 from mlneigs.incidents.fleet import Car
 from mlneigs.incidents.in_force import OrdersInForce
 from mlneigs.incidents.incident import Incident
-from mlneigs.incidents.positions import zone_at
+from mlneigs.incidents.positions import position_of, zone_at
 from mlneigs.live import limits
 from mlneigs.method import Search
 from mlneigs.network import Network
@@ -34,8 +34,10 @@ from mlneigs.scenario.profiles import with_zone
 from mlneigs.traffic import Traffic
 
 GIVE_UP = 0.03
+NEAREST = 40
+"""Each car costs a search of the whole map, and one far away is seldom of use."""
 OPTIONS = ("time_limit", "effort", "gap", "seed", "max_plans", "prefer", "objective")
-_OWN_KEYS = ("unit_speed", "pins", "give_up")
+_OWN_KEYS = ("unit_speed", "pins", "give_up", "nearest")
 """The keys that an incident's scenario has beside those of a file."""
 
 
@@ -53,7 +55,13 @@ def max_fix_age(incident: Incident) -> float:
 
 def with_defaults(incident: Incident, profile: Traffic | None) -> dict[str, Any]:
     """Return the keys of its scenario, with what is assumed for those that were not given."""
-    usual = {"scene": 1, "attacker": {}, "unit_speed": defaults.unit_speed(profile), "give_up": GIVE_UP}
+    usual = {
+        "scene": 1,
+        "attacker": {},
+        "unit_speed": defaults.unit_speed(profile),
+        "give_up": GIVE_UP,
+        "nearest": NEAREST,
+    }
     return defaults.with_defaults({**usual, **incident.facts["scenario"]}, profile)
 
 
@@ -66,6 +74,7 @@ class Setting(NamedTuple):
     unit_speed: float
     pins: Mapping[str, str]
     give_up: float
+    nearest: int
 
     @classmethod
     def of(cls, incident: Incident, network: Network, profile: Traffic | None) -> "Setting":
@@ -74,7 +83,7 @@ class Setting(NamedTuple):
         attacker = fields.table(document["attacker"], "attacker")
         if "units" in document or "start" in attacker or document.get("network", incident.network) != incident.network:
             raise InputError("An incident's scenario has no units, network or start. Use the fleet, network and crime.")
-        speed, pins, give_up = (document.pop(key, {}) for key in _OWN_KEYS)
+        speed, pins, give_up, nearest = (document.pop(key, {}) for key in _OWN_KEYS)
         document |= {"network": incident.network, "attacker": {**attacker, "start": crime}, "units": [{"start": "0"}]}
         scenario = replace(Scenario.from_dict(document), zone=zone_at(network))
         moment = datetime.fromtimestamp(incident.crime_time, UTC)
@@ -95,7 +104,12 @@ class Setting(NamedTuple):
         posts = {unit.name: str(unit.post) for unit in resolved.units[1:]}
         scenario = replace(resolved, exits=scenario.exits, units=resolved.units[:1], rules=scenario.rules)
         return cls(
-            network, scenario, fields.number(speed, "unit_speed", above=0), posts, fields.part(give_up, "give_up")
+            network,
+            scenario,
+            fields.number(speed, "unit_speed", above=0),
+            posts,
+            fields.part(give_up, "give_up"),
+            fields.whole(nearest, "nearest", 1, MAX_UNITS),
         )
 
     def from_sighting(self, incident: Incident) -> Scenario:
@@ -104,9 +118,10 @@ class Setting(NamedTuple):
             return self.scenario
         last, start = incident.sightings[-1], self.scenario.crime_time
         seen = locate(self.network, self.scenario, Sighting(place_from(last["seen"], "seen"), 0, last.get("heading")))
-        since = math.floor(incident.last_known - incident.crime_time)
         return replace(
-            self.scenario, attacker=seen.attacker, crime_time=start and later(start, self.scenario.zone, since)
+            self.scenario,
+            attacker=seen.attacker,
+            crime_time=start and later(start, self.scenario.zone, incident.seen_s),
         )
 
 
@@ -122,15 +137,27 @@ class Situation(NamedTuple):
 
     @classmethod
     def of(
-        cls, setting: Setting, incident: Incident, cars: Iterable[Car], in_force: OrdersInForce | None, now: float
+        cls,
+        setting: Setting,
+        incident: Incident,
+        cars: Collection[Car],
+        in_force: OrdersInForce | None,
+        now: float,
+        wanted: Collection[str] = (),
     ) -> "Situation":
-        """`now` is by the incident's clock."""
+        """`now` is by the incident's clock. Cars that are `wanted` take part, however far away they are."""
         scenario, zero, orders = setting.from_sighting(incident), incident.last_known, incident.orders()
         late, given = max(now - zero, 0), {order.unit: order for order in orders.orders} if orders else {}
         reckoned = in_force.units_at(now, late) if in_force else {}
         is_same_scene = incident.issue and incident.issue["crime"] == incident.facts["crime"]
         units, posts, on_post, unmoved = [], {}, {}, []
-        for car in cars:
+        near = _nearest(
+            setting,
+            str(scenario.attacker.start),
+            cars,
+            {*wanted, *given, *setting.pins, *incident.facts.get("take", ())},
+        )
+        for car in near:
             name, post = car.call_sign, car.order
             is_scene = name in given and given[name].role == "scene"
             if post and (name not in given or (is_scene and not is_same_scene)):
@@ -150,19 +177,25 @@ class Situation(NamedTuple):
                 elif not car.is_tracked and name in reckoned:
                     unit = replace(reckoned[name], speed=unit.speed, post=unit.post)
             units.append(unit)
-        warnings = [
-            f"Placed by hand over {clock(MAX_AGE_S)} minutes ago, and taken not to have moved: {listed(unmoved)}."
-        ]
-        scenario = replace(scenario, units=tuple(units), table_warnings=tuple(warnings * bool(unmoved)))
+        warnings, far = [], len(cars) - len(near)
+        if unmoved:
+            warnings.append(
+                f"Placed by hand over {MAX_AGE_S / 60:g} minutes ago, and taken not to have moved: {listed(unmoved)}."
+            )
+        if far:
+            warnings.append(f"Only the {len(near)} nearest of {len(cars)} cars were considered.")
+        scenario = replace(
+            scenario, units=tuple(units), reserve=max(scenario.reserve - far, 0), table_warnings=tuple(warnings)
+        )
         details: dict[str, Any] = {"incident": incident.id}
         if incident.issue or incident.sightings:
-            scenario = _with_scene(setting, scenario, zero - incident.crime_time)
+            scenario = _with_scene(setting, scenario, incident.seen_s)
             before = {name: order.junction for name, order in given.items()}
             seen = incident.sightings[-1]["place"] if incident.sightings else ""
-            follows, seen_s = incident.issue["run"] if incident.issue else "", round(zero - incident.crime_time, 3)
-            deadlines = in_force.deadlines(incident.crime_time) if in_force else {}
+            follows = incident.issue["run"] if incident.issue else ""
+            deadlines = in_force.deadlines(incident.origin) if in_force else {}
             details["replan"] = ReplanDetails(
-                follows, seen_s, incident.facts["place"], seen, before, deadlines
+                follows, incident.seen_s, incident.facts["place"], seen, before, deadlines
             )._asdict()
         return cls(
             scenario,
@@ -170,6 +203,14 @@ class Situation(NamedTuple):
             on_post,
             details,
         )
+
+
+def _nearest(setting: Setting, start: str, cars: Collection[Car], wanted: Collection[str]) -> list[Car]:
+    """Return those that are wanted, and the others that are nearest to him as the crow flies."""
+    lat, lon = position_of(setting.network, start)
+    ranked = sorted(cars, key=lambda car: (car.call_sign not in wanted, car.metres_to(lat, lon)))
+    chosen = {*wanted, *(car.call_sign for car in ranked[: MAX_UNITS if lat is None else setting.nearest])}
+    return [car for car in cars if car.call_sign in chosen]
 
 
 def _with_scene(setting: Setting, scenario: Scenario, seen_s: float) -> Scenario:

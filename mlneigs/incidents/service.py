@@ -6,15 +6,17 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 from mlneigs.base import fields
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.base.limits import MAX_UNITS
-from mlneigs.base.wording import counted, floored, listed
+from mlneigs.base.wording import counted, listed
 from mlneigs.incidents import events, positions
+from mlneigs.incidents.draws import Draw
 from mlneigs.incidents.fleet import Car
-from mlneigs.incidents.incident import Event, Incident, instant, iso
+from mlneigs.incidents.incident import Event, Incident, instant
 from mlneigs.incidents.log import Log
 from mlneigs.incidents.mirror import Mirror
 from mlneigs.incidents.proposals import Proposal
@@ -26,8 +28,6 @@ from mlneigs.live.workspace import Workspace
 from mlneigs.network import Network
 from mlneigs.network.zones import name_of
 from mlneigs.responding import defaults
-from mlneigs.responding.briefing import orders_of
-from mlneigs.result.model import draw_plan
 from mlneigs.scenario.fixes import MAX_AGE_S
 from mlneigs.server import Login
 
@@ -65,15 +65,12 @@ class ControlRoom:
 
     def incident(self, key: str, *, by: str | None = None, wait: bool = True) -> dict[str, Any]:
         """Return an incident. Unless `wait`, its proposal is None while a new one is being solved."""
-        if wait:
-            self.proposing.current(self.log.incident(key).id)
+        key, proposal = self.log.incident(key).id, None
+        with suppress(RefusalError):  # The queue of solves is full, which must not hide the orders.
+            proposal = self.proposing.current(key) if wait else None
         present = self.proposing.present(self.log.incident(key))
-        is_open = present.incident.state == "open"
-        proposal = (
-            None
-            if not is_open or (not wait and self.proposing.follow(present))
-            else self.proposing.latest(present.incident)
-        )
+        if not (proposal and proposal.basis == present.incident.basis):
+            proposal = self.proposing.follow(present)
         if proposal:
             self.proposing.note_shown(present.incident, by or _user(), proposal)
         return self._told(present, proposal)
@@ -90,8 +87,6 @@ class ControlRoom:
 
     def _told(self, present: Present, proposal: Proposal | None) -> dict[str, Any]:
         incident, orders = present.incident, present.incident.orders()
-        if incident.state == "closed":
-            self.proposing.forget(incident.id)
         silence = present.in_force and present.in_force.silence(incident, present.now)
         if orders:
             behind = (present.alerts[name]["words"] for name in present.behind)
@@ -125,10 +120,10 @@ class ControlRoom:
         zone = name_of(positions.zone_at(roads))
         source = {"stored": roads.source.stored, "fingerprint": roads.street_fingerprint, "zone": zone}
         facts = events.amendment(incident, {"ago": 0, **keys, "crime": crime}, now)
-        event = {"type": "open", "network": network, "source": source, **facts, "voids": False}
+        event = {"type": "open", "network": network, "source": source, **facts}
         event = self._amended(incident, event)
         with self._changing():
-            self.log.append(incident, _signed(event, by, now))
+            self.log.append(incident, events.signed(event, by or _user(), now))
         return self.incident(incident.id, by=by, wait=wait)
 
     def add(
@@ -143,7 +138,7 @@ class ControlRoom:
         with self._changing():
             present = self.log.incident(incident.id)
             _check_version(present, incident.version)
-            after = self.log.append(present, _signed({**commit(), "type": kind}, by, now))
+            after = self.log.append(present, events.signed({**commit(), "type": kind}, by, now))
         if kind == "issue":
             self.workspace.storing.wake()
         return self.incident(after.id, by=by, wait=wait)
@@ -179,7 +174,7 @@ class ControlRoom:
             for new in listing:
                 old = fleet.pop(new.call_sign, None)
                 if old and old.incident and new.status == "unavailable":
-                    self._take_from(old, new, "is busy, says the table of cars", by, now)
+                    events.log_loss(self.log, old, new, "is busy, says the table of cars", by or _user(), now)
                 elif old:
                     status = old.status if old.incident else new.status
                     new = old._replace(status=status, speed=new.speed, delay=new.delay).moved_to(new)
@@ -219,9 +214,11 @@ class ControlRoom:
     ) -> Callable[[], Event]:
         """Do what takes time. Return the rest, which gives the event and is done in its transaction."""
         if kind == "issue":
-            return self._issue(incident, keys, by)
+            return partial(Draw(self.proposing, self.workspace, incident, keys, by).give, self.log)
         if kind == "car":
-            there = events.new_place(self._roads(incident.network), keys, now) if "place" in keys else None
+            there = (
+                events.new_place(self._roads(incident.network), keys, now) if keys.get("place") is not None else None
+            )
             return lambda: self._change_car(incident, keys, there, now)
         if kind == "close":
             words = events.text(keys, is_needed=False)
@@ -237,69 +234,13 @@ class ControlRoom:
 
     def _amended(self, incident: Incident, event: dict[str, Any]) -> dict[str, Any]:
         after = incident.after({**event, "seq": incident.version + 1})
-        search_of(after), max_fix_age(after)
+        search_of(after)
+        max_fix_age(after)
         setting = self.proposing.setting(after, self.proposing.network(after))
-        if (
-            unknown := {*event.get("take", ()), *(event.get("scenario", {}).get("pins") or ())}
-            - self.log.cars(after.network).keys()
-        ):
+        named = {*event.get("take", ()), *(event.get("scenario", {}).get("pins") or ())}
+        if unknown := named - self.log.cars(after.network).keys():
             raise InputError(f"The fleet has no car {listed(sorted(unknown))}.")
         return {**event, **events.amendment_told(event, after, setting)}
-
-    def _issue(self, incident: Incident, keys: dict[str, Any], by: str) -> Callable[[], Event]:
-        """Draw from the proposal that was named, or else from the one that this operator was last shown."""
-        seed = None if keys.get("seed") is None else fields.whole(keys["seed"], "the seed", 0, 2**63 - 1)
-        if "proposal" in keys:
-            shown = self.proposing.numbered(incident, fields.whole(keys["proposal"], "proposal", 1, 2**53))
-        else:
-            shown = self.proposing.shown(incident, by) or self.proposing.current(incident.id)
-        if shown is None:
-            raise RefusalError(409, "That proposal has been replaced, so nothing was issued. Look at the new one.")
-        present = self.proposing.present(incident)
-        solution, found = self.proposing.to_issue(present, shown)
-        plan, facts = draw_plan(solution, seed=seed), events.facts_of(incident, present.cars)
-        orders, told = orders_of(solution, plan), defaults.recommendation(solution.scenario)
-        again = events.repeated(incident, facts, found.network)
-        warnings = dict.fromkeys((*again, *self.workspace.cautions(found), *shown.warnings, *orders.warnings))
-        orders = replace(orders, header=(*orders.header, *filter(None, [told])), warnings=tuple(warnings))
-
-        def commit() -> Event:
-            fleet, now = self.log.cars(incident.network), time.time()
-            cars = {
-                car.call_sign: car.released(now) for car in fleet.values() if car.incident == incident.id and car.order
-            }
-            for order in orders.orders:
-                car = fleet.get(order.unit)
-                if (
-                    not car
-                    or car.status == "unavailable"
-                    or car.incident not in (None, present.cars[order.unit].incident)
-                ):
-                    raise RefusalError(
-                        409, f"{order.unit} is no longer free, so nothing was issued. Look at the new proposal."
-                    )
-                cars[order.unit] = car.ordered(order, incident.id, present.now, incident.crime_time)
-                if car.incident not in (None, incident.id):
-                    self._take_from(car, cars[order.unit], f"is taken by incident {incident.id}", by, now)
-            self.log.put_cars(incident.network, cars.values())
-            issued = replace(
-                shown, basis=incident.version + 1, solution=solution, cars={**present.cars, **cars}, is_issued=True
-            )
-            self.proposing.keep(incident, issued)
-            self.workspace.runs.add_draw(solution, found.network, plan, seed, is_stored=False)
-            changes = sum(order.changed is not False for order in orders.orders) + len(orders.released)
-            words = f"Issued {counted(changes, 'order')}, with a guarantee of {floored(orders.lower)}."
-            known = {key: incident.facts[key] for key in ("crime", "crime_time")} | {"facts": facts}
-            drawn = {"run": solution.run, "plan": plan + 1, "lower": orders.lower, "likely": orders.likely}
-            return {
-                **known,
-                **drawn,
-                "repeated": bool(again),
-                "orders": orders.to_dict(),
-                "words": " ".join((words, *again)),
-            }
-
-        return commit
 
     def _change_car(self, incident: Incident, keys: dict[str, Any], there: Car | None, now: float) -> Event:
         fleet = self.log.cars(incident.network)
@@ -312,11 +253,6 @@ class ControlRoom:
         self.log.put_cars(incident.network, own)
         self.log.run("DELETE FROM proposals WHERE incident = ?", incident.id)
         return {"text": words, "words": f"Closed, and {counted(len(own), 'car')} freed. {words}".strip()}
-
-    def _take_from(self, before: Car, after: Car, why: str, by: str | None, now: float) -> None:
-        """Tell a car's incident that it has lost it."""
-        incident = self.log.incident(str(before.incident))
-        self.log.append(incident, _signed({"type": "car", **events.car_told(incident, before, after, why)}, by, now))
 
     def _put_car(self, network: str, car: Car, *, is_new: bool) -> None:
         if is_new and len(self.log.cars(network)) >= MAX_UNITS:
@@ -333,7 +269,7 @@ class ControlRoom:
         self._mirror.wake()
 
 
-_INNER = ("orders", "source", "facts", "voids", "lifts", "start")
+_INNER = ("orders", "source", "facts", "voids", "lifts", "start", "origin")
 """The keys of events that are for the service alone."""
 
 
@@ -344,10 +280,6 @@ def _check_version(incident: Incident, version: int | None) -> None:
         raise RefusalError(409, f"The incident is at version {incident.version}, so nothing was changed. {told}")
     if incident.state == "closed":
         raise RefusalError(409, f"Incident {incident.id} was closed by {last['by']}. Open a new one.")
-
-
-def _signed(event: Event, by: str | None, now: float) -> Event:
-    return {"at": iso(now), "by": by or _user(), **event}
 
 
 def _user() -> str:

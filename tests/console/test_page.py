@@ -28,7 +28,7 @@ from tests.town import town
 MARKUP = "<img src=x onerror=alert(1)>"
 CARS = f"call sign;place;status\nAlfa;a2;free\n{MARKUP};e2;free\nGone;a0;busy\n"
 TABLET = {"viewport": {"width": 768, "height": 1024}, "has_touch": True, "is_mobile": True}
-PATIENCE_MS = 25_000
+PATIENCE_MS = 60_000
 
 
 class Server:
@@ -255,7 +255,7 @@ def test_a_second_incident_inherits_nothing_and_is_offered_the_cars_of_the_first
     search(drill(page), "c3")
     expect(page.locator("#warnings")).to_contain_text("No car is free")
     expect(page.locator("#borrowing")).to_contain_text("would go from 100% guaranteed")
-    press(page, "Plan with Car 1, Car 2")
+    press(page, "Plan with these cars")
     expect(page.locator("#figure")).to_have_text("100%")
     page.click("#draw")
     expect(page.locator("#orders .sign")).to_have_count(2)

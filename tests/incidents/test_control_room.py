@@ -12,6 +12,8 @@ from mlneigs import Store
 from mlneigs.incidents import proposals
 from mlneigs.incidents.service import ControlRoom
 from mlneigs.live import limits
+from mlneigs.traffic.model import Learnt
+from mlneigs.traffic.reading import read_traffic
 from tests.console.consoles import EXITS, SCENARIO, serving, store_town
 from tests.incidents.desks import DRILL, PLAIN, TWO_CARS, ByApi, RefusedError
 from tests.servers import run_cypher
@@ -129,17 +131,17 @@ def test_roles_and_a_stream_that_ends_with_its_token(desk, cli, home):
     assert not any(token.encode() in kept for token in tokens.values())
 
 
-def test_half_a_character_is_refused_before_it_is_answered(desk):
+def test_what_could_not_be_stored_or_answered_is_refused(desk):
     call = desk.open()
+    for keys, words in (({"crime": None}, "crime is missing"), ({"scenario": {"codes": float("nan")}}, "NaN")):
+        with pytest.raises(RefusedError, match=words):
+            desk.add(call, "amend", **keys)
     for act in (lambda: desk.cars("car,place\nA\ud800,a1"), lambda: desk.add(call, "note", text="\udfff")):
         with pytest.raises(RefusedError, match="half a character"):
             act()
 
 
 def test_an_incident_starts_from_what_its_profile_recommends(desk, store, tmp_path):
-    from mlneigs.traffic.model import Learnt
-    from mlneigs.traffic.reading import read_traffic
-
     (file := tmp_path / "times.csv").write_text("from,to,seconds\nc2,b2,40")
     network = store.network("town")
     store.save_traffic(replace(read_traffic(file, network)[0], learnt=Learnt(5, 20, 1, 1.5)), "fitted", network)

@@ -99,24 +99,17 @@ function showTradeOffs(room, proposal) {
 export function showBorrowing(room) {
   const [offered, taken] = [room.borrowing.value, room.incident?.take ?? []];
   const take = (/** @type {string[]} */ cars) => () => room.amend(() => ({ take: cars }));
-  const lines = offered?.take.length
-    ? [
-        make(
-          "p",
-          {},
-          `With ${offered.take.join(", ")}, this incident would go from ${bothFigures(offered.now)} to ${bothFigures(offered.then)}.`,
-        ),
-        ...offered.others.map(({ place, loses, now, then }) =>
-          make("p", {}, `Without ${loses.join(", ")}, the one at ${place} would go from ${bothFigures(now)} to ${bothFigures(then)}.`),
-        ),
-        button(`Plan with ${offered.take.join(", ")}`, null, take(offered.take)),
-      ]
-    : taken.length
-      ? [
-          make("p", {}, `Drawing this proposal may take ${taken.join(", ")} from another incident.`),
-          button("Leave them there", null, take([])),
-        ]
-      : [];
+  /** @type {(who: string, shift: import("./types.js").Shift) => HTMLElement} */
+  const told = (who, { now, then }) => make("p", {}, `${who} would go from ${bothFigures(now)} to ${bothFigures(then)}.`);
+  const lines = [];
+  if (offered?.take.length) {
+    lines.push(told(`With ${offered.take.join(", ")}, this incident`, offered));
+    lines.push(...offered.others.map((other) => told(`The one at ${other.place}, without ${other.loses.length} of them,`, other)));
+    lines.push(button("Plan with these cars", null, take(offered.take)));
+  } else if (taken.length) {
+    lines.push(make("p", {}, `Drawing this proposal may take ${taken.join(", ")} from another incident.`));
+    lines.push(button("Leave them there", null, take([])));
+  }
   fill("borrowing", lines);
   part("borrowing").hidden = !lines.length;
 }

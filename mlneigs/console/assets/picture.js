@@ -106,8 +106,10 @@ export class Picture {
     );
     stage.draw({ scene, units, marks: [...unshown, ...marks] });
     if (!scene?.home) return;
-    if (this.wantsFit) stage.view.goHome(scene.home);
-    Object.assign(stage.view, { home: scene.home });
+    const home =
+      orders && units.length > 1 ? boxAround(solved.filter(({ kind }) => ["held", "crime", "sighting"].includes(kind))) : scene.home;
+    if (this.wantsFit) stage.view.goHome(home);
+    Object.assign(stage.view, { home });
     this.wantsFit = false;
   }
 
@@ -197,6 +199,14 @@ export function doubtAbout(car, incident) {
   if (car.status === "unavailable") return car.status;
   if (car.incident && car.incident !== incident) return incident ? "at another incident" : "at an incident";
   return car.stale ? "stale position" : "";
+}
+
+/** The box around some marks, with room for their labels. @param {Mark[]} marks */
+function boxAround(marks) {
+  const [xs, ys] = [0, 1].map((axis) => marks.map(({ point }) => point[axis]));
+  const [left, top, right, bottom] = [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+  const room = Math.max(right - left, bottom - top) / 10;
+  return [left - room, top - room, right + room, bottom + room];
 }
 
 /**

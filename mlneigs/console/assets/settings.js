@@ -17,6 +17,7 @@ const SETTINGS = {
   margin: (margin) => ({ margin }),
   scene: (cars) => ({ scene: Number(cars) }),
   reserve: (cars) => ({ reserve: Number(cars) }),
+  nearest: (cars) => ({ nearest: Number(cars) }),
   "give-up": (points) => ({ give_up: Number(points) / 100 }),
   "fix-age": (age) => ({ max_fix_age: age || null }),
 };
@@ -74,6 +75,7 @@ export function showSettings(room, profiles) {
     margin: scenario.margin ?? (percent ? `${margin ?? 0}s+${percent}%` : margin),
     scene: scenario.scene,
     reserve: scenario.reserve,
+    nearest: scenario.nearest,
     "give-up": scenario.give_up === undefined ? undefined : Math.round(1000 * scenario.give_up) / 10,
     "fix-age": scenario.max_fix_age,
     limit: incident ? incident.options.time_limit : draft.time_limit,

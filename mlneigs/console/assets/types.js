@@ -20,6 +20,7 @@
  * @property {{speed?: number}} [attacker]
  * @property {number} [scene]
  * @property {number} [reserve]
+ * @property {number} [nearest]
  * @property {number} [informed]
  * @property {number} [give_up]
  * @property {string | null} [max_fix_age]
