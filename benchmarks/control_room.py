@@ -3,10 +3,8 @@
 python -m benchmarks.control_room [DATA] [--cars 100] [--incidents 5] [--pages 8] [--minutes 5]
 """
 
-import os
 import statistics
 import sys
-import tempfile
 import threading
 import time
 from collections import Counter
@@ -18,8 +16,6 @@ import requests
 from benchmarks.console import Api, console
 from benchmarks.inputs import parser_for
 from benchmarks.street import CARS_WITHIN_M, CRIME_WITHIN_M, maps_of, places
-from mlneigs import Store
-from mlneigs.server import LocalServer
 from mlneigs_loaders import read_network
 
 REPORT_S, FOLLOW_S, EVENT_S, SIGHTING_S = 5, 0.4, 4, 60
@@ -181,17 +177,8 @@ def main():
     parser.add_argument("--minutes", type=float, default=5)
     arguments = parser.parse_args()
     network = read_network(maps_of(arguments)[0])
-    for name in [name for name in os.environ if name.startswith("NEO4J_") or name == "MLNEIGS_TOKEN"]:
-        del os.environ[name]
-    with tempfile.TemporaryDirectory() as name:
-        os.environ["MLNEIGS_HOME"], server = name, LocalServer(name)
-        try:
-            with Store.connect(server.start()) as store:
-                store.save_network(network, "city")
-                with console() as (api, process):
-                    measure(api, process, store, network, arguments)
-        finally:
-            server.stop()
+    with console(network) as served:
+        measure(*served, network, arguments)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import Any
 
 from mlneigs.base import fields
 from mlneigs.base.errors import InputError, did_you_mean
-from mlneigs.base.wording import clock
+from mlneigs.base.wording import clock, distance
 from mlneigs.incidents.fleet import STATUSES, Car
 from mlneigs.incidents.incident import Event, Incident, iso, merged
 from mlneigs.incidents.log import Log
@@ -32,6 +32,7 @@ KEYS = {
 """Those that each type of event takes."""
 _PREFERENCES = {*ORDER_KEYS, "posts", "pins", "give_up", "nearest", "max_fix_age"}
 """These keys of a scenario choose among plans. A change to any other may undo what a plan guarantees."""
+_SETTING_WORDS = {"attacker": "Offender", "changes": "Changed roads", "not_at": "forbidden junctions"}
 _LONGEST_TEXT = 10_000
 
 
@@ -84,9 +85,24 @@ def amendment_told(event: Mapping[str, Any], after: Incident, setting: Setting) 
     words += [f"The clock {'is stopped' if event['stopped'] else 'runs'}."] if "stopped" in event else []
     words += [f"May take from other incidents: {', '.join(event['take']) or 'no car'}."] if "take" in event else []
     words += [f"The sighting of event {event['withdraw']} is withdrawn."] if "withdraw" in event else []
-    for key, value in (*event.get("scenario", {}).items(), *event["options"].items()):
-        words.append(f"{key.replace('_', ' ').capitalize()}: {'as usual' if value is None else fields.shown(value)}.")
+    words += (f"{_setting_told(*item)}." for item in (*event.get("scenario", {}).items(), *event["options"].items()))
     return {"place": place, "start": start, "words": " ".join(words)}
+
+
+def _setting_told(key: str, value: Any) -> str:
+    """The event itself has the whole value."""
+    match key, value:
+        case _, None:
+            told = "as usual"
+        case "exits", {"radius_m": radius}:
+            told = "the best ring" if radius == "auto" else f"a ring of {distance(fields.distance(radius, key))}"
+        case _, list() | tuple():
+            told = str(len(value))
+        case _, Mapping():
+            told = ", ".join(_setting_told(*item).replace(":", "", 1) for item in value.items()) or "none"
+        case _:
+            told = str(value)
+    return f"{_SETTING_WORDS.get(key, key.replace('_', ' ').capitalize())}: {told}"
 
 
 def sighting(incident: Incident, keys: Mapping[str, Any], setting: Setting, now: float) -> dict[str, Any]:

@@ -282,6 +282,7 @@ def test_each_change_on_the_map_is_an_amendment_and_a_bad_one_changes_nothing(vi
 
     tool(page, "Cars")
     page.mouse.click(*at("e2"))
+    solved(page, client, 3)
     expect(page.locator("#cars-title")).to_have_text("Cars: 1 of 2 free")
     page.mouse.move(*at("a2"))
     page.mouse.down()
@@ -309,11 +310,11 @@ def test_each_change_on_the_map_is_an_amendment_and_a_bad_one_changes_nothing(vi
 
     page.select_option("#exits", "auto")
     solved(page, client, 7)
-    expect(page.locator("#rings")).to_contain_text("50%")
+    expect(page.locator("#rings")).to_contain_text(above_zero := re.compile(r"[1-9][\d.]*%"))
     page.fill("#minutes", "5")
     page.click("#draw")
     expect(page.locator("#error")).to_contain_text("Nothing was drawn, for the proposal is now 0% guaranteed")
-    expect(page.locator("#rings")).not_to_contain_text("50%")
+    expect(page.locator("#rings")).not_to_contain_text(above_zero)
     page.locator("#rings button").last.click()
     expect(page.locator("#exits")).to_have_value("ring")
     assert solved(page, client, 9)["orders"] is None

@@ -44,7 +44,7 @@ export function showAnswer(room, picture) {
   say("answer-title", mode !== "open" ? "" : proposal?.issued ? "Orders in force" : incident?.orders ? "New proposal" : "Proposal");
   say("figure", run?.figure ?? (soFar ? floored(soFar) : lower === undefined ? "" : floored(lower)));
   say("state", mode === "new" ? waiting : isSolving ? `${soFar ? "guaranteed so far. " : ""}Solving…` : scene?.state);
-  part("answer").ariaBusy = String(isSolving);
+  part("answer").ariaBusy = String(isSolving || room.proposed.isAwaited);
   part("draw").hidden = run ? Boolean(run.orders) : mode !== "open" || Boolean(proposal?.issued);
   field("draw").disabled = proposal?.plans === 0;
   const moves = proposal && !proposal.issued && proposal.moves !== null ? Math.round(proposal.moves) : null;

@@ -86,14 +86,9 @@ export class Picture {
     if (room.sweep) return this.#drawSweep(stage, room.sweep);
     const orders = room.run ? room.run.orders : this.showsOrders ? room.incident?.orders : null;
     const own = room.run ? [] : this.#ownMarks(stage);
-    if (
-      !this.#isNew(
-        scene,
-        stage.map,
-        JSON.stringify([own, orders?.rows], (key, value) => (key === "seen" ? null : value)),
-      )
-    )
-      return;
+    const isSettled = !room.sending && !room.proposed.isAwaited;
+    const marked = JSON.stringify([own, orders?.rows], (key, value) => (key === "seen" ? null : value));
+    if (!this.#isNew(scene, stage.map, marked, isSettled)) return;
     const isOnePlan = (scene?.plans?.first.length ?? 0) > 1;
     /** @type {{name: string}[]} */
     const all = isOnePlan ? unitsOf(stage.view.lines, /** @type {Scene} */ (scene), 0) : [];
@@ -105,7 +100,7 @@ export class Picture {
       ({ kind, junction }) => kind !== "held" || !marks.some((mark) => mark.kind === kind && mark.junction === junction),
     );
     stage.draw({ scene, units, marks: [...unshown, ...marks] });
-    if (!scene?.home) return;
+    if (!scene?.home || !isSettled) return;
     const home =
       orders && units.length > 1 ? boxAround(solved.filter(({ kind }) => ["held", "crime", "sighting"].includes(kind))) : scene.home;
     if (this.wantsFit) stage.view.goHome(home);

@@ -16,6 +16,7 @@ const AT_ONCE = { wait: "false" };
 class Fetched {
   /** @type {Answer | null} */
   value = null;
+  isAwaited = false;
   #key = "";
 
   /** @param {() => void} onAnswer */
@@ -31,12 +32,12 @@ class Fetched {
   want(path, version = "", staysMeanwhile = false) {
     const key = path && `${path} ${version}`;
     if (key === this.#key) return;
-    this.#key = key;
+    [this.#key, this.isAwaited] = [key, Boolean(key)];
     if (!(path && staysMeanwhile)) this.value = null;
     if (!path) return;
     const take = (/** @type {Answer} */ answer) => {
       if (key !== this.#key) return;
-      this.value = answer;
+      [this.value, this.isAwaited] = [answer, false];
       this.onAnswer();
     };
     const forget = () => setTimeout(() => key === this.#key && this.want(""), 5 * FOLLOW_MS);
