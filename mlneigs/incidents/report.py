@@ -3,15 +3,11 @@
 from contextlib import suppress
 from datetime import datetime
 
-import jinja2
-
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.incidents.service import ControlRoom
 from mlneigs.network.zones import zone_named
-from mlneigs.report.palette import COLOURS
-from mlneigs.report.road_map import STROKES
 from mlneigs.responding.orders import Orders
-from mlneigs.responding.sheet import sheet_map
+from mlneigs.responding.sheet import printed, sheet_map
 
 
 def incident_report(room: ControlRoom, key: str) -> str:
@@ -24,13 +20,9 @@ def incident_report(room: ControlRoom, key: str) -> str:
                 room.workspace.runs.solution(event["run"]), orders, room.proposing.network(incident).network
             )
         issues.append((event, orders, drawn))
-    folders = [jinja2.PackageLoader(package, ".") for package in ("mlneigs.incidents", "mlneigs.responding")]
-    templates = jinja2.Environment(
-        loader=jinja2.ChoiceLoader(folders), autoescape=True, undefined=jinja2.StrictUndefined
-    )
     zone = zone_named(incident.source.zone)
-    templates.filters["time"] = lambda text: f"{datetime.fromisoformat(text).astimezone(zone):%Y-%m-%d %H:%M:%S %Z}"
-    page = templates.get_template("report.html").render(
-        incident=incident, issues=issues, colours=COLOURS, strokes=STROKES, points=9
-    )
-    return page.encode(errors="replace").decode()
+
+    def time(instant: str) -> str:
+        return f"{datetime.fromisoformat(instant).astimezone(zone):%Y-%m-%d %H:%M:%S %Z}"
+
+    return printed("mlneigs.incidents", "report.html", incident=incident, issues=issues, time=time, points=9)

@@ -37,25 +37,36 @@ from mlneigs.roadblocks.strengthening import needed_posts
 
 
 class OrderRevision:
-    """The lottery with the best guarantee so far, and the units that keep their orders in all its plans."""
+    """The lottery so far, and the units that keep their orders in all its plans.
 
-    def __init__(self, standing: StandingOrders, lottery: Lottery, lower: float, max_plans: int | None) -> None:
+    Its guarantee is no more than `give_up` below the best that was found. A seal is never given up.
+    """
+
+    def __init__(
+        self, standing: StandingOrders, lottery: Lottery, lower: float, max_plans: int | None, give_up: float = 0.0
+    ) -> None:
         self.standing, self.lottery, self.lower, self._max_plans = standing, lottery, lower, max_plans
+        self.best, self.give_up, self.likely_lost = lower, give_up, 0.0
         self.kept: Flags = np.zeros(len(standing.posts), dtype=bool)
 
     @property
     def is_seal(self) -> bool:
         return self.lower >= 1 - ROUNDING
 
+    @property
+    def least(self) -> float:
+        return self.best - ROUNDING - (0 if self.best >= 1 - ROUNDING else self.give_up)
+
     def offer(self, kept: Flags, lottery: Lottery, deadline: Deadline, manning: Manning | None = None) -> bool:
-        """Take a lottery, with these units pinned to their orders, unless the guarantee falls."""
+        """Take a lottery, with these units pinned to their orders, unless the guarantee falls too far."""
         pinned = Lottery(np.where(kept, self.standing.posts, lottery.posts), lottery.shares).merged()
         if len(pinned.shares) > (self._max_plans or np.inf) or not self.standing.game.manning.allows(pinned.posts):
             return False
         best = pinned.weakest(manning or self.standing.manning(kept), deadline).best
-        if best is None or best.probability < self.lower - ROUNDING:
+        if best is None or best.probability < self.least:
             return False
         self.kept, self.lottery, self.lower = kept, pinned, best.probability
+        self.best = max(self.best, self.lower)
         return True
 
     def pin(self, deadline: Deadline, last: Deadline) -> None:
@@ -68,7 +79,7 @@ class OrderRevision:
             if deadline.expired or (is_kept and self.is_seal):
                 return is_kept
             cut = best_cut(manning, deadline)
-            if cut is None or cut.guarantee < self.lower + (ROUNDING if is_kept else -ROUNDING):
+            if cut is None or cut.guarantee < (self.lower + ROUNDING if is_kept else self.least):
                 return is_kept
             return self.offer(kept, shared_out(manning, cut), last, manning) or is_kept
 
@@ -105,6 +116,30 @@ class OrderRevision:
         standing, own = self.standing, self.standing.game.manning
         manning = Manning(standing.game, standing.ticks(), own.ordered, own.most, anywhere=True)
         self._take(Lottery.certain(likely.posts_under(manning, standing.posts).best(rng, deadline)))
+        self.best = 0.0
+
+    def undo_changes(self, likely: LikelyShare, deadline: Deadline) -> None:
+        """Take back the changes that add least to the likely share, all at once if they can be, within `give_up`."""
+        standing, own = self.standing, self.standing.game.manning
+        search = likely.posts_under(Manning(standing.game, standing.ticks(), own.ordered, anywhere=True))
+
+        def share(undone: Flags) -> float:
+            posts = np.where(undone, standing.posts, self.lottery.posts)
+            return float(self.lottery.shares @ (search.worth(posts) + search.cost.of(posts) @ own.movable))
+
+        units, whole = np.arange(len(self.kept)), share(np.zeros_like(self.kept))
+
+        def holds(group: Longs) -> bool:
+            undone = np.isin(units, group)
+            lost = whole - share(undone)
+            if lost > self.give_up or not self.offer(self.kept | undone, self.lottery, deadline):
+                return False
+            self.likely_lost = max(lost, 0)
+            return True
+
+        calls = self.lottery.shares @ (self.lottery.posts != standing.posts) * own.movable
+        changed = sorted(np.flatnonzero(calls).tolist(), key=lambda unit: (whole - share(units == unit)) / calls[unit])
+        _in_halves(np.array(changed, dtype=np.int64), holds, deadline)
 
     def _take(self, lottery: Lottery) -> None:
         self.lottery = lottery.merged()
@@ -144,12 +179,19 @@ def _in_halves(group: Longs, holds: Callable[[Longs], bool], deadline: Deadline)
 
 
 def with_fewest_changes(
-    free: Result, standing: StandingOrders, likely: LikelyShare, search: Search, deadline: Deadline
+    free: Result,
+    standing: StandingOrders,
+    likely: LikelyShare,
+    search: Search,
+    deadline: Deadline,
+    give_up: float = 0.0,
 ) -> tuple[Game, ResultParts]:
     """Return the game as it is with the orders that stay, and its answer. `free` is a solve that ignored them."""
-    revision = OrderRevision(standing, Lottery.of(standing.game, free.plans), free.lower, search.max_plans)
+    revision = OrderRevision(standing, Lottery.of(standing.game, free.plans), free.lower, search.max_plans, give_up)
     is_for_likely = not standing.is_seal and (free.lower <= ROUNDING or free.advice.for_likely)
     _keep(revision, likely, is_for_likely, search, deadline)
+    if give_up:
+        revision.undo_changes(likely, deadline.at_least(Budget.grace_seconds))
     game, scenario = standing.game, standing.scenario(revision.kept)
     proof, ended = outcome_of(free), free.status
     if scenario != game.scenario:  # Units that are sooner than in the free solve void its upper bound.
@@ -169,7 +211,13 @@ def with_fewest_changes(
     status = status_of(outcome, search.settings(deadline))
     if status == "stalled" and ended == "time_limit":  # The proof had only a part of the time.
         status = ended
-    return game, ResultParts(outcome, status, advice, (), deadline.elapsed)
+    return game, ResultParts(outcome, status, advice, _given_up(revision, outcome), deadline.elapsed)
+
+
+def _given_up(revision: OrderRevision, outcome: Outcome) -> tuple[str, ...]:
+    lost = {"the guarantee": revision.best - outcome.lower, "the estimated likely share": revision.likely_lost}
+    told = [f"{100 * part:.1f} points of {what}" for what, part in lost.items() if part >= 0.0005]
+    return (f"To change fewer orders, this gives up {' and '.join(told)}.",) if told and revision.give_up else ()
 
 
 def _keep(
@@ -199,7 +247,8 @@ def _with_lottery(proof: Outcome, game: Game, revision: OrderRevision, for_guara
     old = revision.standing.game
     numbers = np.array([*(game.numbers.get(junction, -1) for junction in old.ids), -1], dtype=np.int32)
     lottery = Lottery(numbers[revision.lottery.posts], revision.lottery.shares)
-    return lottery.put_in(proof, game, FOREVER, least=proof.lower - ROUNDING if for_guarantee else 0)
+    least = proof.lower - ROUNDING - (0 if proof.lower >= 1 - ROUNDING else revision.give_up)
+    return lottery.put_in(proof, game, FOREVER, least=least if for_guarantee else 0)
 
 
 def _seal_with_fewest_moves(

@@ -27,17 +27,18 @@ _SHORT_LETTERS = 44
 def orders_sheet(solution: Result, plan: int, network: Network, *, orders: Orders | None = None) -> str:
     """Return a page of HTML that has no script and loads nothing."""
     orders = orders or orders_of(solution, plan, network)
-    folders = [jinja2.PackageLoader("mlneigs.responding", "."), jinja2.PackageLoader("mlneigs.report", "assets")]
-    templates = jinja2.Environment(
-        loader=jinja2.ChoiceLoader(folders), autoescape=True, undefined=jinja2.StrictUndefined
+    points = next((size for size in _SIZES_PT if _height(orders, size) <= _ROOM_PT), _SIZES_PT[-1])
+    return printed(
+        "mlneigs.responding", "sheet.html", orders=orders, map=sheet_map(solution, orders, network), points=points
     )
-    page = templates.get_template("sheet.html").render(
-        orders=orders,
-        map=_sheet_map(solution, orders, network),
-        colours=COLOURS,
-        points=next((size for size in _SIZES_PT if _height(orders, size) <= _ROOM_PT), _SIZES_PT[-1]),
-    )
-    return page.encode(errors="replace").decode()
+
+
+def printed(package: str, template: str, **content: object) -> str:
+    """Fill the sheet, or a template of another package that extends it."""
+    folders = ((package, "."), ("mlneigs.responding", "."), ("mlneigs.report", "assets"))
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(*folder) for folder in folders])
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return templates.get_template(template).render(content, colours=COLOURS).encode(errors="replace").decode()
 
 
 def _height(orders: Orders, size: float) -> float:
@@ -67,7 +68,7 @@ class SheetMap(NamedTuple):
     posts: list[LabelledPost]
 
 
-def _sheet_map(solution: Result, orders: Orders, network: Network) -> SheetMap:
+def sheet_map(solution: Result, orders: Orders, network: Network) -> SheetMap:
     """Show the offender's start and every post. Drives and exits are drawn as far as they are in view."""
     scenario, drives = solution.scenario, drives_of(solution, orders.plan - 1, network)
     road_map = RoadMap.of(driven_network(network, scenario))

@@ -23,11 +23,14 @@ _ABOUT_DEGREES = 67.5
 
 
 class Sighting(NamedTuple):
-    place: Place
-    at: float | str
-    """The time after the crime."""
+    place: Place | None
+    at: float | str | None = None
+    """The time after the crime. None leaves it to the clock."""
     heading: str | float | None = None
     """A compass point such as "NE" or "south", or degrees clockwise from north."""
+
+
+UNSEEN = Sighting(None)
 
 
 class LocatedSighting(NamedTuple):
@@ -42,6 +45,8 @@ class LocatedSighting(NamedTuple):
 
 def locate(network: Network, scenario: Scenario, sighting: Sighting) -> LocatedSighting:
     """Set a sighting on the roads. After the next junction he may take any road, whatever his heading was."""
+    if sighting.place is None:
+        return LocatedSighting((), scenario.attacker, "")
     what = "the sighting"
     degrees = None if sighting.heading is None else fields.heading(sighting.heading, "the heading")
     attacker = replace(scenario.attacker, start=checked_place(sighting.place, what), heading=degrees)
@@ -64,6 +69,8 @@ def locate(network: Network, scenario: Scenario, sighting: Sighting) -> LocatedS
 
 def warnings_if_too_far(network: Network, before: Scenario, seen: LocatedSighting, seconds: float) -> tuple[str, ...]:
     """Warn if he cannot have come from the start of the run before to the sighting in so many seconds."""
+    if not seen.seen:
+        return ()
     drive = replace(
         before, exits=seen.seen, units=(Unit(seen.seen[0]),), tactic="roadblocks", horizon=None, posts=None, variation=0
     )

@@ -41,6 +41,21 @@ def units_at(
     return units
 
 
+def units_on_post(scenario: Scenario, plan: Plan) -> dict[str, Unit]:
+    """Return the units that have a post by call sign, each starting there when it should arrive."""
+    return {
+        name: replace(
+            unit,
+            name=name,
+            start=stays[-1].junction,
+            heading=None,
+            delay=max(expected_s(scenario, unit, stays[-1].t_in), 0),
+        )
+        for name, unit, stays in zip(call_signs(scenario.units), scenario.units, plan.units, strict=True)
+        if stays
+    }
+
+
 def with_scene_reached(game: Game) -> tuple[Unit, ...]:
     """Return the units, of which those that go to the crime start there, when they arrive."""
     units = list(game.scenario.units)
@@ -79,7 +94,7 @@ class StandingOrders(NamedTuple):
     def of(
         cls, game: Game, posts: Mapping[str, str], underway: Mapping[str, Unit], *, tracked: bool
     ) -> "StandingOrders":
-        """`underway` is where the old plan has the units at the sighting.
+        """`underway` is where the old plan has the units at the sighting. Those on their way may be left out.
 
         If they are `tracked`, the game knows better, unless it finds a unit on its post.
         """
@@ -87,12 +102,9 @@ class StandingOrders(NamedTuple):
         for unit, driver in zip(game.scenario.units, game.units, strict=True):
             post = game.numbers.get(posts.get(unit.name, ""), -1)
             ways = [replace(unit, post=posts.get(unit.name))]
-            if post >= 0 and underway[unit.name].start in game.numbers and (not tracked or driver.start == post):
-                ways.append(
-                    replace(
-                        ways[0], **{key: getattr(underway[unit.name], key) for key in ("start", "delay", "heading")}
-                    )
-                )
+            way = underway.get(unit.name)
+            if post >= 0 and way and way.start in game.numbers and (not tracked or driver.start == post):
+                ways.append(replace(ways[0], start=way.start, delay=way.delay, heading=way.heading))
             ticks = [int(game.unit_trees[len(found)].arrival[post]) if post >= 0 else NEVER]
             ticks += [_arrival(game, len(found), way, post, ticks[0]) for way in ways[1:]]
             found.append((post if min(ticks) < NEVER else -1, min(ticks), ways[ticks.index(min(ticks))]))

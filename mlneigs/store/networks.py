@@ -81,7 +81,7 @@ def delete(database: Database, name: str, *, with_runs: bool) -> str:
     def keys(transaction: Transaction) -> list[str]:
         dependents = [row["key"] for row in transaction.run("networks/dependents", network=network["key"])]
         if dependents and not with_runs:
-            kind = "runs" if network["runs"] else "sweeps or incidents"
+            kind = "runs" if network["runs"] else "sweeps, books or incidents"
             raise InputError(f'Network "{name}" has {kind}, which would be deleted with it. To confirm, add --yes.')
         return [network["key"], fleet_key(name), *dependents]
 
