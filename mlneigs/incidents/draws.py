@@ -79,11 +79,11 @@ class Draw:
         """Refuse a lottery that no longer does what was shown."""
         shown, present, found, incident = self._shown, self._present, self._found, self._incident
         if shown.solution is None:
-            raise InputError(f"There is nothing to issue. {' '.join(shown.warnings)}")
+            raise InputError(f"There is nothing to issue. {[*shown.warnings][-1]}")
         has_same_roads = shown.roads == self._proposing.roads(incident, found)
         if has_same_roads and shown.holds(present.cars, present.behind, present.now):
             return with_game(shown.solution, found.network)
-        if not shown.is_issued:
+        if present.cars and not shown.is_issued:
             setting = self._proposing.setting(incident, found)
             situation = Situation.of(
                 setting, incident, present.cars.values(), present.in_force, present.now, shown.used

@@ -18,6 +18,8 @@ from mlneigs.store.networks import fleet_key
 _log = logging.getLogger("mlneigs.console")
 _LOOK_S, _FLEET_S, _THOROUGH_S = 1.0, 2.0, 60.0
 _CLOSING_S = 10
+_SPOILT = ValueError, LookupError, TypeError
+"""What reading a node may raise after an edit in Cypher."""
 _OWN_PROPERTIES = ("seq", "type", "at", "by", "words", "run", "plan", "call_sign", "status", "text")
 
 
@@ -57,16 +59,27 @@ class Mirror:
         for key, version in theirs.items():
             known, stored = own.get(key, (0, 0))
             if version > known == stored:
-                self._take(key, known, database)
+                with suppress(*_SPOILT):
+                    self._take(key, known, database)
             elif version < stored:
                 log.run("UPDATE incidents SET stored = ? WHERE id = ?", version, key)
         if thorough:
             found = {row["network"]: row["cars"] for row in database.read("incidents/read_fleets")}
-            for network in (network for network, is_stored in fleets.items() if is_stored and network not in found):
+            for network in (network for network, is_stored in fleets.items() if is_stored and not found.get(network)):
                 log.run("DELETE FROM fleets WHERE network = ?", network)
             for network, cars in ((network, cars) for network, cars in found.items() if cars and network not in fleets):
-                with log.transaction():
+                with suppress(*_SPOILT), log.transaction():
                     log.put_cars(network, [] if log.cars(network) else [Car.from_dict(json.loads(car)) for car in cars])
+        if any(theirs.get(key, 0) != version for key, (version, stored) in own.items() if stored):
+            self._free_cars()
+
+    def _free_cars(self) -> None:
+        """Release those of incidents that have been deleted, or closed from another home."""
+        with self._log.transaction():
+            still_open = {None, *(incident.id for incident in self._log.incidents("open"))}
+            for (network,) in self._log.run("SELECT network FROM fleets"):
+                if left := [car for car in self._log.cars(network).values() if car.incident not in still_open]:
+                    self._log.put_cars(network, [car.released(time.time()) for car in left])
 
     def _take(self, key: str, known: int, database: Database) -> None:
         rows = database.read("incidents/read_events", incident=key, after=known)

@@ -187,6 +187,8 @@ def retimed(shown: Solution, network: Network, situation: Situation, now: float)
     lottery = [posts_by_unit(shown.scenario, plan) for plan in shown.plans]
     for unit in situation.scenario.units:
         if unit.name in before:
+            if "replan" in situation.details and unit.at_scene != before[unit.name].at_scene:
+                return None
             stays = all(plan.get(unit.name) == situation.posts.get(unit.name) for plan in lottery)
             unit = situation.on_post.get(unit.name, unit) if stays else unit
             units.append(replace(unit, at_scene=before[unit.name].at_scene, post=None))

@@ -36,7 +36,7 @@ _ROADS_S = 5.0
 """How often the roads and the traffic of an incident that is followed are checked."""
 _BORROWING_S = 60
 _AT_ONCE_S = 1.0
-"""A solve that begins so soon after its event takes the time of that."""
+"""The first solve for new facts takes the time of their event, if it begins so soon after that."""
 _SETTING_KEYS = ("crime", "crime_time", "scenario")
 _CLEARLY = 0.01
 
@@ -214,8 +214,8 @@ class Proposing:
 
     def _renew(self, incident: Incident, solve: Solve) -> None:
         present, old = self.present(self._log.incident(incident.id)), self.latest(incident)
-        since = present.now - incident.clock(instant(incident.events[-1]["at"]))
-        present = present._replace(now=present.now - since) if 0 < since < _AT_ONCE_S else present
+        since = present.now - incident.clock(instant(incident.events[incident.basis - 1]["at"]))
+        present = present._replace(now=present.now - since) if old is None and 0 < since < _AT_ONCE_S else present
         behind = sorted({*present.behind, *(old.behind if old else ())})  # One that is just behind comes and goes.
         new = Proposal(basis=incident.basis, made=present.now, cars=present.cars, behind=behind)
         is_current = (

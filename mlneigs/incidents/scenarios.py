@@ -189,7 +189,7 @@ class Situation(NamedTuple):
         )
         details: dict[str, Any] = {"incident": incident.id}
         if incident.issue or incident.sightings:
-            scenario = _with_scene(setting, scenario, incident.seen_s)
+            scenario = _with_scene(setting, scenario, incident.seen_s, posts)
             before = {name: order.junction for name, order in given.items()}
             seen = incident.sightings[-1]["place"] if incident.sightings else ""
             follows = incident.issue["run"] if incident.issue else ""
@@ -213,10 +213,14 @@ def _nearest(setting: Setting, start: str, cars: Collection[Car], wanted: Collec
     return [car for car in cars if car.call_sign in chosen]
 
 
-def _with_scene(setting: Setting, scenario: Scenario, seen_s: float) -> Scenario:
-    """Settle who goes to the crime, since the game may begin elsewhere. Those cars start there, when they arrive."""
+def _with_scene(setting: Setting, scenario: Scenario, seen_s: float, posted: Collection[str]) -> Scenario:
+    """Settle who goes to the crime, since the game may begin elsewhere. Those cars start there, when they arrive.
+
+    No car is taken off a post for it.
+    """
     there = {unit.name: unit for unit in scenario.units if unit.at_scene}
-    others = tuple(replace(unit, delay=unit.delay + seen_s) for unit in scenario.units if not unit.at_scene)
+    free = (unit for unit in scenario.units if not unit.at_scene and unit.name not in posted)
+    others = tuple(replace(unit, delay=unit.delay + seen_s) for unit in free)
     if others and (wanted := scenario.scene - len(there)) > 0:
         game = Prepared(setting.network, replace(setting.scenario, units=others, scene=wanted, table_warnings=())).game
         sent = (unit for unit in with_scene_reached(game) if unit.at_scene)

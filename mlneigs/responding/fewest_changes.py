@@ -246,7 +246,8 @@ def _with_lottery(proof: Outcome, game: Game, revision: OrderRevision, for_guara
     """Put the kept lottery beside the proof. For the guarantee, the proof's own lottery stays if it is better."""
     old = revision.standing.game
     numbers = np.array([*(game.numbers.get(junction, -1) for junction in old.ids), -1], dtype=np.int32)
-    lottery = Lottery(numbers[revision.lottery.posts], revision.lottery.shares)
+    posts = np.where(old.manning.movable, revision.lottery.posts, old.manning.ordered)  # A pin holds in any case.
+    lottery = Lottery(numbers[posts], revision.lottery.shares)
     least = proof.lower - ROUNDING - (0 if proof.lower >= 1 - ROUNDING else revision.give_up)
     return lottery.put_in(proof, game, FOREVER, least=least if for_guarantee else 0)
 

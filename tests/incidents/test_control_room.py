@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from mlneigs import Store
-from mlneigs.incidents import proposals
+from mlneigs.incidents import proposals, proposing
 from mlneigs.incidents.service import ControlRoom
 from mlneigs.live import limits
 from mlneigs.traffic.model import Learnt
@@ -82,6 +82,7 @@ def test_trackers_move_the_proposal_and_flag_a_car_that_is_behind_without_a_new_
 def test_a_proposal_that_the_clock_has_overtaken_is_not_issued(desk, monkeypatch):
     monkeypatch.setattr(proposals, "_SHORTEST_S", 0)
     monkeypatch.setattr(proposals, "_LONGEST_S", 0)
+    monkeypatch.setattr(proposing, "_AT_ONCE_S", 60)
     desk.cars(TWO_CARS)
     call = desk.open(clock="running", ago=9.5)
     time.sleep(0.6)
@@ -180,6 +181,20 @@ def test_orders_come_without_neo4j_even_after_a_restart_and_are_stored_once(logi
         ("issue", 1),
     ]
     assert run_cypher(login, "MATCH (:Run)-[:FOLLOWS]->(r) RETURN COUNT { (r)-->(:Dispatch) } AS n") == [{"n": 1}]
+
+
+def test_a_command_with_another_home_closes_an_incident_of_the_console(desk, cli, tmp_path, monkeypatch):
+    desk.cars(TWO_CARS)
+    issued = desk.add(desk.open(), "issue")
+    desk.stored()
+    with monkeypatch.context() as patch:
+        patch.setenv("MLNEIGS_HOME", str(tmp_path))
+        assert cli("incidents", "close", issued["id"][:6]).status == 0
+    give_up = time.monotonic() + 30
+    while any(car["incident"] for car in desk.cars().values()):
+        assert time.monotonic() < give_up
+        time.sleep(0.05)
+    assert desk.show(issued)["state"] == "closed"
 
 
 def test_a_run_outlives_a_replacement_and_does_not_bring_a_deleted_network_back(console, login, monkeypatch, caplog):

@@ -134,6 +134,15 @@ def test_a_stuck_car_is_replaced_by_one_that_has_come_free(desk):
     )
 
 
+def test_a_free_car_takes_over_the_scene_and_a_pin_holds_beside_standing_orders(desk):
+    desk.cars(TWO_CARS + "Charlie,c2\nDelta,a4\n")
+    issued = desk.add(desk.open(scenario={"scene": 1}, objective="guarantee"), "issue")
+    again = desk.add(desk.add(issued, "car", call_sign="Charlie", status="unavailable"), "issue")
+    assert (posts(again)["Delta"], changes(again)) == ("c2", {"Delta": True, "Alfa": False, "Bravo": False})
+    free = desk.add(again, "car", call_sign="Charlie", status="available")
+    assert posts(desk.add(desk.add(free, "amend", scenario={"pins": {"Charlie": "c4"}}), "issue"))["Charlie"] == "c4"
+
+
 def test_a_second_incident_gets_the_free_cars_and_takes_more_only_if_told_to(desk, login):
     desk.cars(TWO_CARS + "Charlie,a3\n")
     first = desk.add(desk.open(objective="guarantee"), "issue")
