@@ -2,14 +2,14 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from typing import Any
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from mlneigs.console.answers import answer, as_json, explained
-from mlneigs.console.solves import Solve
+from mlneigs.console.sketches import sketch
+from mlneigs.live.solves import Solve
 
 LINES = "application/x-ndjson"
 _LOOK_S = 0.02
@@ -32,8 +32,8 @@ async def _lines(solve: Solve, request: Request) -> AsyncIterator[bytes]:
     told = None
     try:
         while await _is_running(solve, request, _BETWEEN_LINES_S if told else _LOOK_S):
-            if (progress := solve.progress) and progress is not told and solve.sketch:
-                told, scene = progress, await run_in_threadpool(solve.sketch, progress)
+            if (progress := solve.progress) and progress is not told and solve.subject:
+                told, scene = progress, await run_in_threadpool(sketch, *solve.subject, progress)
                 yield as_json({"progress": {"lower": progress.lower, "posts": progress.shares, "scene": scene}}) + b"\n"
         yield as_json({"result": _result(solve)}) + b"\n"
     except Exception as error:
@@ -53,7 +53,7 @@ async def _is_running(solve: Solve, request: Request, seconds: float) -> bool:
     return not solve.future.done()
 
 
-def _result(solve: Solve) -> dict[str, Any]:
+def _result(solve: Solve) -> object:
     if solve.future.cancelled():
         solve.check()
     return solve.future.result()
