@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
@@ -28,7 +28,7 @@ from mlneigs_loaders import read_network
 SETTLING_S = 5
 _FIRST_CORDON = """() => new Promise((done) => {
     const started = performance.now();
-    const look = () => document.querySelector("#outlines .cordon, #draw:enabled")
+    const look = () => document.querySelector("#outlines .cordon, #answer[aria-busy=false] #figure:not(:empty)")
         ? done([(performance.now() - started) / 1000, Boolean(document.querySelector("#outlines .cordon"))])
         : requestAnimationFrame(look);
     document.getElementById("search").requestSubmit();
@@ -62,13 +62,19 @@ class Api:
 
 
 @contextmanager
-def console():
-    command = [*MLNEIGS, "serve", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield Api(process.stdout.readline().strip()), psutil.Process(process.pid)
-        finally:
-            process.terminate()
+def console(network):
+    """Yield a console's API, its process and a store. Their Neo4j is new, and has the network as "city"."""
+    for name in [name for name in os.environ if name.startswith("NEO4J_") or name == "MLNEIGS_TOKEN"]:
+        del os.environ[name]
+    with tempfile.TemporaryDirectory() as home, ExitStack() as stack:
+        os.environ["MLNEIGS_HOME"], server = home, LocalServer(home)
+        stack.callback(server.stop)
+        store = stack.enter_context(Store.connect(server.start()))
+        store.save_network(network, "city")
+        command = [*MLNEIGS, "serve", "--port", "0", "--no-browser"]
+        process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        stack.callback(process.terminate)
+        yield Api(process.stdout.readline().strip()), psutil.Process(process.pid), store
 
 
 def to_orders(api, calls):
@@ -100,7 +106,7 @@ def to_first_cordon(api, calls):
             page.fill("#place", crime)
             page.wait_for_timeout(1000)
             yield page.evaluate(_FIRST_CORDON)
-            page.wait_for_selector("#draw:enabled")
+            page.wait_for_selector("#answer[aria-busy=false] #figure:not(:empty)")
             page.click("#new")
 
 
@@ -168,19 +174,11 @@ def main():
     parser.add_argument("--minutes", type=float, default=0.5, help="how long the clients call")
     arguments = parser.parse_args()
     network = read_network(Inputs(arguments).network_file("networks/osm/porto_portugal.osm.pbf"))
-    for name in [name for name in os.environ if name.startswith("NEO4J_") or name == "MLNEIGS_TOKEN"]:
-        del os.environ[name]
     with tempfile.TemporaryDirectory() as name:
-        os.environ["MLNEIGS_HOME"], server = name, LocalServer(name)
         drawn = (call(network, arguments.cars, Path(name), seed) for seed in range(max(arguments.calls, 40)))
         calls = [(crime, table.read_text()) for crime, table in drawn]
-        try:
-            with Store.connect(server.start()) as store:
-                store.save_network(network, "city")
-                with console() as (api, process):
-                    measure(api, process, store, calls, arguments)
-        finally:
-            server.stop()
+    with console(network) as served:
+        measure(*served, calls, arguments)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
+import typer
 from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -69,6 +70,14 @@ def _send(stream: TextIO, text: str) -> OSError | None:
 
 def warn(text: str) -> None:
     tell(f"Warning: {text}")
+
+
+def confirmed(question: str) -> bool:
+    try:
+        return typer.confirm(question, err=True)
+    except typer.Abort:  # Nobody is there to answer.
+        tell("")
+        return False
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

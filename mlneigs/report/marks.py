@@ -10,7 +10,7 @@ from mlneigs.base.wording import clock, percent
 from mlneigs.network import Network
 from mlneigs.network.streets import junction_labels
 from mlneigs.result.advice import WeakRoute
-from mlneigs.result.model import Result
+from mlneigs.result.model import Result, is_seen
 from mlneigs.result.posts import post_shares, posts_of
 from mlneigs.result.remarks import told
 from mlneigs.result.summary import caveats
@@ -134,7 +134,7 @@ def marks_of(solution: Result) -> list[Mark]:
         for index in range(len(solution.scenario.units)):
             if not any(plan.units[index] for plan in solution.plans):
                 fixed[index] = fixed[index]._replace(text="")
-    origin: Kind = "sighting" if "replan" in solution.details else "crime"
+    origin: Kind = "sighting" if is_seen(solution) else "crime"
     return [*posts, *_misses(solution), *fixed, Mark(origin, crime, "", f"{_LEGEND[origin]}: {name(crime)}")]
 
 

@@ -19,7 +19,7 @@ from mlneigs.responding.orders import ROADS_CHANGED, Order, Orders
 from mlneigs.responding.timeline import ReplanDetails, Timeline, set_off_of
 from mlneigs.responding.ways import Ways
 from mlneigs.result.advice import RADIO_DELAY_S, PostShare
-from mlneigs.result.model import Result, draw_plan
+from mlneigs.result.model import Result, draw_plan, is_seen
 from mlneigs.result.posts import posts_of
 from mlneigs.result.remarks import other_objective, wary
 from mlneigs.result.summary import caveats, guarantee, is_too_late, likely
@@ -54,7 +54,7 @@ def place_notes(solution: Result, network: Network) -> list[str]:
     def named(match: re.Match[str]) -> str:
         return landmarks.place(match[1]) if match[1] in network.junctions.index else match[0]
 
-    subject = "The sighting" if ReplanDetails.of(solution) else "The crime"
+    subject = "The sighting" if is_seen(solution) else "The crime"
     notes = [note for note in solution.notes if note.startswith(subject)][:1]  # Each later ring repeats it.
     plain = re.compile(r'The \w+ is at "[^"]*": junction \S+( one of the .* crossing\.)?')  # The header says as much.
     told = (re.sub(r"junction (\S*[^\s.,;])", named, note) for note in notes if not plain.fullmatch(note))
@@ -87,12 +87,12 @@ class Briefing:
         idle = list(map(self._scenario.unit_name, free))
         released = [name for name in idle if self._replanned and name in self._replanned.posts]
         changes = sum(bool(order.changed) for order in orders) + len(released)
-        fragility = solution.advice.fragility
+        fragility, facts = solution.advice.fragility, (self._draw(index), self._crime(), self._sighting(changes))
         return Orders(
             run=solution.run,
             plan=index + 1,
             lower=float(solution.lower),
-            header=tuple(filter(None, (self._draw(index), self._crime(), self._sighting(changes), *promise))),
+            header=tuple(filter(None, (*facts, *promise, self._closed()))),
             orders=tuple(sorted(orders, key=lambda order: not order.changed)),
             unposted=tuple(name for name in idle if name not in released),
             released=tuple(released),
@@ -126,17 +126,24 @@ class Briefing:
 
     def _held(self, unit: int, post: Stay, deadline: PostDeadline, share: PostShare | None) -> Order:
         order = self._order(unit, post, deadline.needed)
-        crossing = self._landmarks.crossing(post.junction)
         offender = None if deadline.offender is None else self._timeline.seconds(deadline.offender)
-        return order._replace(
+        order = order._replace(
             watch=self._ways.traffic(deadline.approaches),
-            changed=self._replanned.posts.get(order.unit) not in crossing if self._replanned else None,
             watch_only=self._landmarks.is_on_motorway(post.junction),
             offender_s=offender,
             offender_at=None if offender is None else self._timeline.of_day(offender),
             in_time=deadline.offender is None or post.t_in <= deadline.offender,
             share=share and share.share,
         )
+        return order._replace(changed=self._is_changed(order))
+
+    def _is_changed(self, order: Order) -> bool | None:
+        """A deadline that is read out as an earlier one must be radioed too."""
+        if not (self._replanned and self._replanned.follows):
+            return None
+        before = self._replanned.deadlines.get(order.unit, 0)
+        is_sooner = order.has_deadline and order.needed_s // 1 < before // 1
+        return is_sooner or self._replanned.posts.get(order.unit) not in self._landmarks.crossing(order.junction)
 
     def _at_scene(self) -> Iterator[Order]:
         """After a sighting, such a unit starts at the scene."""
@@ -150,7 +157,7 @@ class Briefing:
             known = junction_in(self._network, crime)
             lat, lon = self._landmarks.position(known) if known else position_in(crime) or (None, None)
             place = replanned.crime if replanned else self._landmarks.place(crime)
-            changed = False if replanned else None
+            changed = self._is_changed(order._replace(in_time=False))
             yield order._replace(role="scene", place=place, lat=lat, lon=lon, in_time=True, share=0.0, changed=changed)
 
     def _notes(self, orders: list[Order], *, has_free: bool) -> Iterator[str]:
@@ -168,7 +175,7 @@ class Briefing:
             yield f"The guarantee may count on a post that he can have passed, so those cars must be {late}."
 
     def _how_far(self) -> str:
-        game, course, whence = self._game, self._game.past_exits(), "sighting" if self._replanned else "crime"
+        game, course, whence = self._game, self._game.past_exits(), "sighting" if is_seen(self._solution) else "crime"
         seconds = min(unit.delay for unit in self._scenario.units)
         reached = course.earliest <= min(seconds / game.tick, game.last_tick)
         metres = np.hypot(*game.offsets_m[reached].T)
@@ -218,13 +225,27 @@ class Briefing:
     def _sighting(self, changes: int) -> str:
         if (replanned := self._replanned) is None:
             return ""
-        return (
-            f"Seen at {replanned.sighting}, at {self._timeline.told(replanned.seen_s)}. The guarantee now rests "
-            f"on this sighting. {counted(changes, 'order')} changed since run {replanned.follows}."
-        )
+        seen = f"Seen at {replanned.sighting}, at {self._timeline.told(replanned.seen_s)}."
+        told = [f"{seen} The guarantee now rests on this sighting."] if replanned.sighting else []
+        told += [f"{counted(changes, 'order')} changed since run {replanned.follows}."] if replanned.follows else []
+        return " ".join(told)
+
+    def _closed(self) -> str:
+        """Cars must know of the closures that their times allow for."""
+        names = []
+        for change in (change for change in self._scenario.changes if change.closed):
+            if change.road is None:
+                names.append(change.street or f"every {change.road_class or 'road'}")
+                continue
+            rows = [self._landmarks.row(end) for end in change.road]
+            between = set.intersection(*(set(self._landmarks.roads_at([row])) for row in rows))
+            street = next(filter(None, map(self._landmarks.street, sorted(between))), "the road")
+            if not any(name.startswith(f"{street} at ") for name in names[-1:]):
+                names.append(f"{street} at {self._landmarks.place(change.road[0])}")
+        return f"Closed to both sides: {'; '.join(dict.fromkeys(names))}." if names else ""
 
     def _what_if(self) -> list[str]:
-        changes = self._scenario.changes
+        changes = () if "incident" in self._solution.details else self._scenario.changes
         flags = [flag for flag in str(self._solution.details.get("overridden", "")).split() if flag in _SUPPOSITIONS]
         reasons = [f"{counted(len(changes), 'change')} to the roads"] if changes else []
         if flags:

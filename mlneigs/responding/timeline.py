@@ -21,15 +21,17 @@ class ReplanDetails(NamedTuple):
     """What a replanned run remembers of the run before it. It is `details.replan` in the result."""
 
     follows: str
-    """The id of the run before."""
+    """The id of the run before. It is empty if he was seen before an incident had orders."""
     seen_s: float
     """The time of the sighting, which is tick 0, in seconds after the crime."""
     crime: str
     """The place of the crime, in words."""
     sighting: str
-    """The place of the sighting, in words, with any heading."""
+    """The place of the sighting, in words, with any heading. It is empty if he has not been seen since the crime."""
     posts: Mapping[str, str]
-    """The post that each unit had before, by call sign."""
+    """The post that each unit had before, or its junction at the scene, by call sign."""
+    deadlines: Mapping[str, float] = {}
+    """The deadlines that units were told before, in seconds after the crime."""
 
     @classmethod
     def of(cls, solution: Result) -> "ReplanDetails | None":
@@ -38,7 +40,9 @@ class ReplanDetails(NamedTuple):
         table = fields.table(solution.details["replan"], "details.replan")
         follows, crime, sighting = (fields.text(table.get(key), key) for key in ("follows", "crime", "sighting"))
         seen_s = fields.number(table.get("seen_s"), "seen_s", least=0)
-        return cls(follows, seen_s, crime, sighting, fields.table(table.get("posts"), "posts"))
+        given = fields.table(table.get("deadlines", {}), "deadlines")
+        deadlines = {unit: fields.number(seconds, "a deadline") for unit, seconds in given.items()}
+        return cls(follows, seen_s, crime, sighting, fields.table(table.get("posts"), "posts"), deadlines)
 
 
 class Timeline(NamedTuple):

@@ -57,6 +57,12 @@ class Result(Outcome):
         return f"{type(self).__name__}({self.status}, {bounds}, {len(self.plans)} plans)"
 
 
+def is_seen(solution: Result) -> bool:
+    """Say whether a run starts from a sighting."""
+    replanned = solution.details.get("replan")
+    return isinstance(replanned, Mapping) and bool(replanned.get("sighting"))
+
+
 def draw_plan(solution: Result, *, seed: int | None = None) -> int:
     """Return the index of a plan, drawn from the system's secure randomness unless a seed is given."""
     return drawn([plan.probability for plan in solution.plans], seed)

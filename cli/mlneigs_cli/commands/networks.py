@@ -6,7 +6,7 @@ import typer
 
 from mlneigs.base.wording import counted
 from mlneigs_cli.stored import FormatOption, RowFormat, list_command, minute, open_store, show_listing
-from mlneigs_cli.terminal import show, tell
+from mlneigs_cli.terminal import confirmed, show
 
 app = typer.Typer()
 networks = typer.Typer(help="List, show and delete the stored networks.")
@@ -67,15 +67,7 @@ def delete_network(
     if not yes:
         with open_store() as store:
             runs = int(store.networks().set_index("name")["runs"].get(name, 0))
-        yes = runs > 0 and _confirmed(f"Delete this network and its {counted(runs, 'run')}?")
+        yes = runs > 0 and confirmed(f"Delete this network and its {counted(runs, 'run')}?")
     with open_store() as store:
         store.delete_network(name, with_runs=yes)
     show(f'Deleted network "{name}".')
-
-
-def _confirmed(question: str) -> bool:
-    try:
-        return typer.confirm(question, err=True)
-    except typer.Abort:  # Nobody is there to answer.
-        tell("")
-        return False
