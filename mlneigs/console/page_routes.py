@@ -6,6 +6,7 @@ from typing import Any, Literal
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from mlneigs.book.stored import plans_near
 from mlneigs.console import views
 from mlneigs.console.answers import answer, as_json
 from mlneigs.console.chart import Chart
@@ -76,6 +77,11 @@ def place(
     network: str, text: str, role: Literal["crime", "unit", "post", "exit"], room: Room, rules: Rules = "map"
 ) -> Response:
     return answer(views.place_view(room.workspace.networks.named(network).network, text, role, rules))
+
+
+@api.get("/book")
+def ring_plans(network: str, crime: str, room: Room) -> Response:
+    return answer(plans_near(room.workspace.link.store(), room.workspace.networks.named(network).network, crime))
 
 
 @api.get("/block")

@@ -12,6 +12,8 @@ import pytest
 from playwright.sync_api import expect
 
 from mlneigs import Scenario, Store
+from mlneigs.book.making import make_book
+from mlneigs.book.stored import store_book
 from mlneigs.console import serving
 from mlneigs.incidents import operators
 from mlneigs.incidents.log import Log
@@ -386,6 +388,21 @@ def test_a_tablet_taps_and_opens_earlier_runs_and_sweeps(visit, client, login, n
     page.get_by_role("button", name="Earlier").tap()
     page.get_by_role("button", name=f"Sweep {swept.id}").tap()
     expect(page.locator("#weakest b")).to_have_text([re.compile("^0%, likely"), re.compile("^50%, likely")])
+
+
+def test_a_crime_at_a_place_of_the_book_shows_its_posts(visit, login, network):
+    book = make_book(
+        network, Scenario.from_dict(SCENARIO), ["Avenue C & <b>Street 2"], delays=[15], max_posts=2, workers=0
+    )
+    with Store.connect(login) as store:
+        store_book(store, book)
+    page = drill(visit())
+    search(page, "c2")
+    expect(page.locator("#book-title")).to_have_text("Ring plans: Avenue C & <b>Street 2")
+    page.get_by_text("Manned from 0:15").click()
+    expect(page.locator("#book-plans li")).to_contain_text([post.words for post in book.pages[0].plans[0].ranked])
+    page.click("#new")
+    expect(page.locator("#book-part")).to_be_hidden()
 
 
 def test_a_port_that_is_taken_is_refused(cli):

@@ -1,6 +1,7 @@
 // @ts-check
 // The console's page: its controls, and showing what the room knows.
 import { showArchive, showSweep } from "./archive.js";
+import { showBook } from "./book.js";
 import { ask, send, takeToken } from "./client.js";
 import { Clock } from "./clock.js";
 import { action, checked, dialog, field, make, offer, on, paragraphs, part, say } from "./elements.js";
@@ -89,6 +90,7 @@ class Console {
     showChanges(room, picture);
     showSettings(room, this.#profiles);
     showLog(room);
+    showBook(network, incident?.start);
     if (sweep) showSweep(sweep, picture.stage);
     say("run", run && `Run ${run.run}`);
     Object.assign(part("graph"), { hidden: !run?.browser, href: run?.browser ?? "" });
