@@ -156,6 +156,10 @@ def _exits(network: Network, driven: Network, scenario: Scenario) -> tuple[list[
         return ring_exits(driven, crime, radius_m, street=scenario.is_street)
     if isinstance(scenario.exits, str):
         return boundary_exits(driven, crime)
+    if crime in scenario.exits and crime not in network.junctions.index:  # His own start, at the edge of the map.
+        others, notes = _find_all(network, (place for place in scenario.exits if place != crime), "exit")
+        others.insert(scenario.exits.index(crime), crime)
+        return others, notes
     return _find_all(network, scenario.exits, "exit")
 
 

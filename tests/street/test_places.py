@@ -179,3 +179,12 @@ def test_a_car_is_not_put_on_a_square_that_no_road_joins_and_a_stranded_one_is_n
     grid = grid_with_stubs()
     private = grid.roads.assign(open_to=grid.roads["from"].eq("far").map({True: "nobody", False: "both"}))
     assert "No lawful road" in solved(replace(grid, roads=private), street("44", "far", ("out",))).warnings[0]
+
+
+def test_a_crime_on_an_exit_with_a_heading_can_be_read_back():
+    network = town({"edge": (0, 0), "east": (500, 0)}, {"edge-east": {}}, boundary=["edge", "east"])
+    scenario = Scenario(
+        attacker=Attacker("edge", heading="east"), units=[Unit("east")], exits="boundary", rules="street"
+    )
+    read_back = Solution.from_dict(mlneigs.solve(network, scenario).to_dict())
+    assert (read_back.lower, bool(mlneigs.verify(network, read_back.scenario, read_back))) == (0, True)
