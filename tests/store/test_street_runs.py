@@ -28,7 +28,7 @@ def test_starts_between_junctions_belong_to_the_run_and_go_with_it(store, databa
 
 
 def test_named_queries_know_starts_milliseconds_and_detection(store):
-    store.save(solve(high_street(), replace(STREET, horizon=86_400, tactic="roadblocks")))
+    store.save(solve(high_street(), replace(STREET, horizon=86_400, tactic="roadblocks"), threads=1))
     seconds = {"abs": 0.003}
     first = store.query("timetable").query("seq == 0")
     assert rows(first[["junction", "streets"]]) == [(CAR, ["Station Road"])] * 2

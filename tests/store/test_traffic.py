@@ -97,9 +97,9 @@ def test_a_sweep_of_the_hours_shows_when_the_city_is_weak(cli, store, town, tmp_
     (tmp_path / "crimes.txt").write_text("crime\nbridge\n")
     command = ("sweep", "chase.toml", "--crimes", "crimes.txt", "--workers", 0, "--out", "hours.csv", "--hours")
     swept = cli(*command, "16-17,17:45")
-    assert (
-        "17:00  mean    0%, worst    0%\n  17:45  mean  100%, worst  100%\n  The city is weakest at 16:00." in swept.out
-    )
+    assert "17:00  mean    0%, worst    0%, likely share" in swept.out
+    assert "17:45  mean  100%, worst  100%, likely share" in swept.out
+    assert "The city is weakest at 16:00." in swept.out
     assert "already has 2 of the 4 cases" in cli(*command, "17:45,3").err
     runs = store.query("MATCH (c:Case {hour: 17.75})-[:HAS_RUN]->(r)-[:USED]->(u) RETURN r.id AS run, u.digest AS used")
     assert (len(runs), runs["used"].nunique()) == (2, 1)

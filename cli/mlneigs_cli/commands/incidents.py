@@ -259,7 +259,8 @@ def _show(incident: dict[str, Any], form: Form, *, whole_log: bool = False) -> N
             show(f"\n{told['words']}")
     if (proposal := incident["proposal"]) and not proposal["issued"]:
         lines = [*proposal.get("headline", ()), *(f"Warning: {warning}" for warning in proposal["warnings"])]
-        lines += [f"It moves about {proposal['moves']:.0f} of the cars."] if proposal["moves"] is not None else []
+        if (moves := proposal["moves"]) is not None:
+            lines.append(f"It moves about {max(moves, 1):.0f} of the cars." if moves else "It moves no car.")
         lines += [f"To draw from it: mlneigs incidents issue {incident['id']} --version {incident['version']}"] * bool(
             proposal["plans"]
         )
