@@ -19,7 +19,6 @@ from mlneigs.game.prepared import Prepared
 from mlneigs.method import INFORMED, Search
 from mlneigs.responding.responses import under_roadblocks
 from mlneigs.roadblocks.best_posts import best_posts
-from mlneigs.roadblocks.route_index import RouteIndex
 from mlneigs_loaders import read_network
 
 OBJECTIVES = ("guarantee", "likely", "balanced")
@@ -32,8 +31,9 @@ def beside_milp(prepared, seconds):
     started = time.perf_counter()
     plan = search.best(np.random.default_rng(0), FOREVER)
     searched = time.perf_counter()
-    index = RouteIndex.of_stops(search.manning, search.escapes.first, search.escapes.stops)
-    exact, bound = best_posts(search.manning, index, search.escapes.weights, Deadline(seconds), search.cost.least)
+    exact, bound = best_posts(
+        search.manning, search.index, search.escapes.weights, Deadline(seconds), search.cost.least
+    )
     ratio = (time.perf_counter() - searched) / (searched - started)
     return *search.worth(np.array([plan, search.manning.ordered if exact is None else exact])), bound, ratio
 

@@ -1,5 +1,7 @@
 """The posts that catch most of a sample of escapes, where each must be worth its unit."""
 
+from functools import cached_property
+
 import numpy as np
 
 from mlneigs.advice.escapes import Escapes
@@ -32,23 +34,26 @@ class LikelyPosts:
         can_pay = np.bincount(junctions, weights, manning.course.size) >= cost.least / 2
         self.escapes = escapes.only((weights > 0) & can_pay[junctions])
         """With only the stops at which a post could be worth its unit."""
-        self._index = RouteIndex.of_stops(manning, self.escapes.first, self.escapes.stops)
+
+    @cached_property
+    def index(self) -> RouteIndex:
+        return RouteIndex.of_stops(self.manning, self.escapes.first, self.escapes.stops)
 
     def worth(self, plans: Ints) -> Floats:
         return self.share(plans) - self.cost.of(plans) @ self.manning.movable
 
     def share(self, plans: Ints) -> Floats:
-        return np.asarray(self._index.catches(plans) @ self.escapes.weights)
+        return np.asarray(self.index.catches(plans) @ self.escapes.weights)
 
     def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
         """Return the plan of the highest worth, as far as a local search finds. It starts once however late it is."""
         manning, weights, found = self.manning, self.escapes.weights, []
         first = manning.ordered if self.cost.homes is None else self.cost.homes
         for start in (first, *[manning.ordered] * (LikelyTuning.starts - 1)):
-            found.append(improved(manning, self._index, weights, self.cost, start, rng))
+            found.append(improved(manning, self.index, weights, self.cost, start, rng))
             if deadline.expired:
                 break
-        found += exact_plans(manning, self._index, weights, self.cost, deadline)
+        found += exact_plans(manning, self.index, weights, self.cost, deadline)
         return found[int(np.argmax(self.worth(np.array(found)).round(9)))]
 
     def filled(self, lottery: Lottery, rng: np.random.Generator, deadline: Deadline) -> Lottery:
@@ -56,7 +61,7 @@ class LikelyPosts:
 
         After the deadline, each plan gets only a single descent.
         """
-        manning, index, weights = self.manning, self._index, self.escapes.weights
+        manning, index, weights = self.manning, self.index, self.escapes.weights
         plans = [
             index.reply(weights, plan, manning.movable & (plan < 0), rng, 0, self.cost)
             if deadline.expired

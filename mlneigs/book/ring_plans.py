@@ -16,7 +16,7 @@ from mlneigs.network.landmarks import Landmarks
 from mlneigs.responding.ways import Ways
 from mlneigs.result.sweep_cases import SweepCase
 from mlneigs.roadblocks.cuts import Cutter
-from mlneigs.roadblocks.route_index import PostCost, RouteIndex
+from mlneigs.roadblocks.route_index import PostCost
 from mlneigs.scenario import Ring
 from mlneigs.scenario.on_road import place_warnings
 from mlneigs.sweep.job import CaseAnswer, SweepJob, on_widest_ring, two_samples
@@ -67,10 +67,9 @@ class _Planner:
         """Add the post that catches most of the escapes that are left, for as long as one is worth a unit."""
         game, plan, cost = self._game, np.full(most, -1, dtype=np.int32), PostCost(self._game.scenario.least_gain)
         manning = Manning(game, np.tile(ticks[:, None], most), plan, anywhere=True)
-        escapes, rng = LikelyPosts(manning, self._sample, cost).escapes, np.random.default_rng(0)
-        index = RouteIndex.of_stops(manning, escapes.first, escapes.stops)
+        search, rng = LikelyPosts(manning, self._sample, cost), np.random.default_rng(0)
         for rank in range(most):
-            plan = index.reply(escapes.weights, plan, np.arange(most) == rank, rng, 0, cost)
+            plan = search.index.reply(search.escapes.weights, plan, np.arange(most) == rank, rng, 0, cost)
         return np.asarray(plan[plan >= 0])
 
     def _seal(self, can_hold: Flags) -> tuple[Ints, Ints]:

@@ -61,7 +61,7 @@ def orders_scene(key: str, room: Room) -> Response:
 @api.get("/incidents/{key}/sketch")
 def progress_scene(key: str, room: Room) -> Response:
     solve = room.proposing.under_way(key)
-    return answer(sketch(*solve.subject, solve.progress) if solve and solve.subject and solve.progress else None)
+    return answer(sketch(*solve.resolved, solve.progress) if solve and solve.subject and solve.progress else None)
 
 
 @api.get("/map")

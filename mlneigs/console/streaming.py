@@ -33,7 +33,7 @@ async def _lines(solve: Solve, request: Request) -> AsyncIterator[bytes]:
     try:
         while await _is_running(solve, request, _BETWEEN_LINES_S if told else _LOOK_S):
             if (progress := solve.progress) and progress is not told and solve.subject:
-                told, scene = progress, await run_in_threadpool(sketch, *solve.subject, progress)
+                told, scene = progress, await run_in_threadpool(lambda now: sketch(*solve.resolved, now), progress)
                 yield as_json({"progress": {"lower": progress.lower, "posts": progress.shares, "scene": scene}}) + b"\n"
         yield as_json({"result": _result(solve)}) + b"\n"
     except Exception as error:

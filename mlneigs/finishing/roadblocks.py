@@ -77,9 +77,11 @@ class RoadblockFinisher(Finisher):
 
     def _value(self, candidate: Candidate, informed: float) -> float:
         """Every post of a candidate is worth its unit, so their cost has no part in the final choice."""
+        if not informed:
+            return candidate.worth
         posts, shares = candidate.lottery
         share = float(shares @ self._likely.posts.share(posts))
-        return candidate._replace(worth=share).value(informed) if informed else candidate.worth
+        return candidate._replace(worth=share).value(informed)
 
     def _for_likely(self) -> Candidate:
         return self._candidate(Lottery.certain(self._likely.best_plan(self._deadline)))

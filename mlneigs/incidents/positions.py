@@ -14,13 +14,12 @@ from mlneigs.base.wording import one_line
 from mlneigs.incidents.fleet import Car
 from mlneigs.live import limits
 from mlneigs.network import Network
-from mlneigs.network.landmarks import Landmarks
 from mlneigs.network.zones import zone_of
 from mlneigs.scenario import Attacker, Coordinates, Scenario, Unit, checked_place
 from mlneigs.scenario.cars import CAR_HEADINGS, Cars, cars_text, fault_of_fix, parse_cars
 from mlneigs.scenario.fixes import instant_in
 from mlneigs.scenario.json_cars import as_table
-from mlneigs.scenario.on_road import junction_in, position_in
+from mlneigs.scenario.on_road import start_position
 from mlneigs.scenario.place_file import place_sheet, says_where
 from mlneigs.scenario.places import find_start
 from mlneigs.scenario.statuses import STATUS_HEADINGS, checked_codes
@@ -43,14 +42,9 @@ def checked_call_sign(value: object) -> str:
     return name
 
 
-def position_of(network: Network, start: str) -> tuple[float | None, float | None]:
-    junction = junction_in(network, start)
-    return Landmarks.of(network).position(junction) if junction else position_in(start) or (None, None)
-
-
 def placed(network: Network, unit: Unit, now: float) -> Car:
     place = find_start(network, _STREET, unit, unit.name).junction
-    lat, lon = position_of(network, place)
+    lat, lon = start_position(network, place)
     speed = None if unit.speed == _NO_SPEED else unit.speed
     return Car(unit.name, "available", place, lat, lon, unit.heading, now, speed=speed, delay=unit.delay)
 

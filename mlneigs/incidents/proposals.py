@@ -26,6 +26,7 @@ from mlneigs.responding.standing_orders import posts_by_unit
 from mlneigs.result import summary
 from mlneigs.result.advice import Advice
 from mlneigs.result.building import ResultParts, result_of
+from mlneigs.result.model import allowed_lateness_s
 from mlneigs.result.posts import post_shares
 from mlneigs.scenario import Ring, Scenario
 from mlneigs.scenario.posts import allowed_posts
@@ -85,9 +86,7 @@ class Proposal:
     def holds_s(self) -> float:
         if self.solution is None:
             return _LONGEST_S
-        fragility = self.solution.advice.fragility
-        spare = self.solution.scenario.margin + ((fragility and fragility.free_lateness_s) or 0)
-        return min(max(spare, _SHORTEST_S), _LONGEST_S)
+        return min(max(allowed_lateness_s(self.solution), _SHORTEST_S), _LONGEST_S)
 
     def is_overtaken(self, cars: Mapping[str, Car], behind: Collection[str], now: float) -> bool:
         """Say whether more has happened to the cars than that they have driven on."""

@@ -1,11 +1,11 @@
 """An incident's record as one page: its log, and each set of orders with its map."""
 
 from contextlib import suppress
-from datetime import datetime
+from functools import partial
 
 from mlneigs.base.errors import DatabaseError, InputError
 from mlneigs.incidents.service import ControlRoom
-from mlneigs.network.zones import zone_named
+from mlneigs.network.zones import date_and_time
 from mlneigs.responding.orders import Orders
 from mlneigs.responding.sheet import printed, sheet_map
 
@@ -20,9 +20,5 @@ def incident_report(room: ControlRoom, key: str) -> str:
                 room.workspace.runs.solution(event["run"]), orders, room.proposing.network(incident).network
             )
         issues.append((event, orders, drawn))
-    zone = zone_named(incident.source.zone)
-
-    def time(instant: str) -> str:
-        return f"{datetime.fromisoformat(instant).astimezone(zone):%Y-%m-%d %H:%M:%S %Z}"
-
+    time = partial(date_and_time, zone=incident.source.zone)
     return printed("mlneigs.incidents", "report.html", incident=incident, issues=issues, time=time, points=9)

@@ -13,7 +13,7 @@ from mlneigs.game.prepared import Prepared
 from mlneigs.incidents.fleet import Car
 from mlneigs.incidents.in_force import OrdersInForce
 from mlneigs.incidents.incident import Incident
-from mlneigs.incidents.positions import position_of, zone_at
+from mlneigs.incidents.positions import zone_at
 from mlneigs.live import limits
 from mlneigs.method import Search
 from mlneigs.network import Network
@@ -28,6 +28,7 @@ from mlneigs.scenario.document import place_from
 from mlneigs.scenario.driven import driven_network
 from mlneigs.scenario.fixes import MAX_AGE_S, checked_age
 from mlneigs.scenario.moments import later
+from mlneigs.scenario.on_road import start_position
 from mlneigs.scenario.places import resolve
 from mlneigs.scenario.posts import allowed_posts
 from mlneigs.scenario.profiles import with_zone
@@ -41,8 +42,12 @@ _OWN_KEYS = ("unit_speed", "pins", "give_up", "nearest")
 """The keys that an incident's scenario has beside those of a file."""
 
 
+def options_of(incident: Incident) -> dict[str, Any]:
+    return {"time_limit": defaults.TIME_LIMIT_S, "objective": "balanced", **incident.facts["options"]}
+
+
 def search_of(incident: Incident) -> Search:
-    options = {"time_limit": defaults.TIME_LIMIT_S, "objective": "balanced", **incident.facts["options"]}
+    options = options_of(incident)
     options["time_limit"] = fields.duration(options["time_limit"], "the time limit")
     if (search := Search(**options)).limit > limits.TIME_LIMIT_S:
         fields.refuse(search.limit, "the time limit", f"Give at most {limits.TIME_LIMIT_S} seconds.")
@@ -207,7 +212,7 @@ class Situation(NamedTuple):
 
 def _nearest(setting: Setting, start: str, cars: Collection[Car], wanted: Collection[str]) -> list[Car]:
     """Return those that are wanted, and the others that are nearest to him as the crow flies."""
-    lat, lon = position_of(setting.network, start)
+    lat, lon = start_position(setting.network, start)
     ranked = sorted(cars, key=lambda car: (car.call_sign not in wanted, car.metres_to(lat, lon)))
     chosen = {*wanted, *(car.call_sign for car in ranked[: MAX_UNITS if lat is None else setting.nearest])}
     return [car for car in cars if car.call_sign in chosen]

@@ -21,13 +21,12 @@ from mlneigs.incidents.log import Log
 from mlneigs.incidents.mirror import Mirror
 from mlneigs.incidents.proposals import Proposal
 from mlneigs.incidents.proposing import Present, Proposing
-from mlneigs.incidents.scenarios import max_fix_age, search_of, with_defaults
+from mlneigs.incidents.scenarios import max_fix_age, options_of, search_of, with_defaults
 from mlneigs.live.link import Link
 from mlneigs.live.refusals import RefusalError, check_storable
 from mlneigs.live.workspace import Workspace
 from mlneigs.network import Network
 from mlneigs.network.zones import name_of
-from mlneigs.responding import defaults
 from mlneigs.scenario.fixes import MAX_AGE_S
 from mlneigs.server import Login
 
@@ -98,7 +97,7 @@ class ControlRoom:
             "ago": present.now - incident.crime_time,
             "clock": "stopped" if "stopped" in incident.facts else "running",
             "scenario": with_defaults(incident, profile),
-            "options": {"time_limit": defaults.TIME_LIMIT_S, "objective": "balanced", **incident.facts["options"]},
+            "options": options_of(incident),
             "take": incident.facts.get("take", []),
             "proposal": proposal and proposal.summary,
             "orders": orders and orders.to_dict(),

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from mlneigs.base.observer import Bounds, Observer
@@ -12,6 +13,7 @@ from mlneigs.live.memory import release_soon
 from mlneigs.live.refusals import RefusalError
 from mlneigs.network import Network
 from mlneigs.scenario import Scenario
+from mlneigs.scenario.places import resolve
 
 _BRIEF_S = 0.2
 """Work that ends sooner has only checked something, or has solved a small game."""
@@ -35,6 +37,13 @@ class Solve(Observer):
         """What is being solved, for drawing the progress."""
         self.started = time.monotonic()
         self._lower, self._is_cancelled = 0.0, False
+
+    @cached_property
+    def resolved(self) -> tuple[Network, Scenario]:
+        """The subject with its places found, which every sketch of the progress needs."""
+        assert self.subject
+        network, scenario = self.subject
+        return network, resolve(network, scenario)[0]
 
     def bounds(self, bounds: Bounds) -> None:
         self._lower = float(bounds.lower)

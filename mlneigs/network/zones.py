@@ -1,7 +1,7 @@
 """The time zone of a network, in which times without an offset are read and all times of day are shown."""
 
 import os
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from typing import cast
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -32,3 +32,8 @@ def zone_named(name: str | None) -> tzinfo:
 def name_of(zone: tzinfo | None) -> str | None:
     """Return a zone's IANA name. The machine's may have none."""
     return zone.key if isinstance(zone, ZoneInfo) else None
+
+
+def date_and_time(instant: str, zone: str | None) -> str:
+    """Write an instant in ISO 8601 as the clocks of a named zone show it."""
+    return f"{datetime.fromisoformat(instant).astimezone(zone_named(zone)):%Y-%m-%d %H:%M:%S %Z}"

@@ -19,11 +19,11 @@ from mlneigs.responding.orders import ROADS_CHANGED, Order, Orders
 from mlneigs.responding.timeline import ReplanDetails, Timeline, set_off_of
 from mlneigs.responding.ways import Ways
 from mlneigs.result.advice import RADIO_DELAY_S, PostShare
-from mlneigs.result.model import Result, draw_plan, is_seen
+from mlneigs.result.model import Result, allowed_lateness_s, draw_plan, is_seen
 from mlneigs.result.posts import posts_of
 from mlneigs.result.remarks import other_objective, wary
 from mlneigs.result.summary import caveats, guarantee, is_too_late, likely
-from mlneigs.scenario.on_road import junction_in, position_in
+from mlneigs.scenario.on_road import start_position
 from mlneigs.scenario.profiles import clock_words
 from mlneigs.strategies import Plan, Stay
 
@@ -87,7 +87,7 @@ class Briefing:
         idle = list(map(self._scenario.unit_name, free))
         released = [name for name in idle if self._replanned and name in self._replanned.posts]
         changes = sum(bool(order.changed) for order in orders) + len(released)
-        fragility, facts = solution.advice.fragility, (self._draw(index), self._crime(), self._sighting(changes))
+        facts = self._draw(index), self._crime(), self._sighting(changes)
         return Orders(
             run=solution.run,
             plan=index + 1,
@@ -105,7 +105,7 @@ class Briefing:
             too_late=is_too_late(solution),
             notes=tuple(self._notes(orders, has_free=bool(idle))),
             set_off=set_off_of(solution),
-            stale_after_s=max(self._scenario.margin + ((fragility and fragility.free_lateness_s) or 0), _FRESH_S),
+            stale_after_s=max(allowed_lateness_s(solution), _FRESH_S),
         )
 
     def _roadblocks(self, index: int) -> list[Order]:
@@ -154,8 +154,7 @@ class Briefing:
             junction, tick = drive or (game.start, first_tick)
             order = self._order(unit, Stay(game.ids[junction], tick, tick), tick)
             crime = game.ids[start if replanned else game.start]
-            known = junction_in(self._network, crime)
-            lat, lon = self._landmarks.position(known) if known else position_in(crime) or (None, None)
+            lat, lon = start_position(self._network, crime)
             place = replanned.crime if replanned else self._landmarks.place(crime)
             changed = self._is_changed(order._replace(in_time=False))
             yield order._replace(role="scene", place=place, lat=lat, lon=lon, in_time=True, share=0.0, changed=changed)

@@ -55,7 +55,7 @@ class OrderRevision:
 
     @property
     def least(self) -> float:
-        return self.best - ROUNDING - (0 if self.best >= 1 - ROUNDING else self.give_up)
+        return _least(self.best, self.give_up)
 
     def offer(self, kept: Flags, lottery: Lottery, deadline: Deadline, manning: Manning | None = None) -> bool:
         """Take a lottery, with these units pinned to their orders, unless the guarantee falls too far."""
@@ -125,7 +125,7 @@ class OrderRevision:
 
         def share(undone: Flags) -> float:
             posts = np.where(undone, standing.posts, self.lottery.posts)
-            return float(self.lottery.shares @ (search.worth(posts) + search.cost.of(posts) @ own.movable))
+            return float(self.lottery.shares @ search.share(posts))
 
         units, whole = np.arange(len(self.kept)), share(np.zeros_like(self.kept))
 
@@ -156,6 +156,11 @@ class OrderRevision:
         fitness = np.maximum(spare + 1, 0).sum(axis=0)
         order = np.argsort(fitness, kind="stable")
         return [order[on_cut[order]], order[~on_cut[order]]]
+
+
+def _least(best: float, give_up: float) -> float:
+    """Return the lowest guarantee that will do. A seal is never given up."""
+    return best - ROUNDING - (0 if best >= 1 - ROUNDING else give_up)
 
 
 def _rematched(manning: Manning, plan: Ints, old: Ints, ticks: Ints) -> Ints:
@@ -248,8 +253,7 @@ def _with_lottery(proof: Outcome, game: Game, revision: OrderRevision, for_guara
     numbers = np.array([*(game.numbers.get(junction, -1) for junction in old.ids), -1], dtype=np.int32)
     posts = np.where(old.manning.movable, revision.lottery.posts, old.manning.ordered)  # A pin holds in any case.
     lottery = Lottery(numbers[posts], revision.lottery.shares)
-    least = proof.lower - ROUNDING - (0 if proof.lower >= 1 - ROUNDING else revision.give_up)
-    return lottery.put_in(proof, game, FOREVER, least=least if for_guarantee else 0)
+    return lottery.put_in(proof, game, FOREVER, least=_least(proof.lower, revision.give_up) if for_guarantee else 0)
 
 
 def _seal_with_fewest_moves(

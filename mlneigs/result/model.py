@@ -63,6 +63,12 @@ def is_seen(solution: Result) -> bool:
     return isinstance(replanned, Mapping) and bool(replanned.get("sighting"))
 
 
+def allowed_lateness_s(solution: Result) -> float:
+    """Return the margin, plus any lateness that is known to cost the guarantee nothing."""
+    fragility = solution.advice.fragility
+    return solution.scenario.margin + ((fragility and fragility.free_lateness_s) or 0)
+
+
 def draw_plan(solution: Result, *, seed: int | None = None) -> int:
     """Return the index of a plan, drawn from the system's secure randomness unless a seed is given."""
     return drawn([plan.probability for plan in solution.plans], seed)

@@ -15,6 +15,7 @@ from mlneigs.base.arrays import Flags
 from mlneigs.base.errors import InputError
 from mlneigs.base.wording import distance, listed
 from mlneigs.network import Network, Side
+from mlneigs.network.landmarks import Landmarks
 from mlneigs.network.road_index import RoadIndex, RoadPoint
 from mlneigs.scenario.exits import map_edge
 from mlneigs.scenario.footing import Footing, Stretch, car_footing, crime_footing, crossing_footing
@@ -65,6 +66,12 @@ def position_in(start: str) -> Coordinates | None:
         return Coordinates(*map(float, start.partition(_OTHER)[0].split(",")))
     except (TypeError, ValueError):
         return None
+
+
+def start_position(network: Network, start: str) -> tuple[float | None, float | None]:
+    """Return the latitude and longitude of a junction or of a start, as orders give them."""
+    junction = junction_in(network, start)
+    return Landmarks.of(network).position(junction) if junction else position_in(start) or (None, None)
 
 
 def footing(network: Network, start: Start) -> Footing:

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -268,6 +267,6 @@ def _show(incident: dict[str, Any], form: Form, *, whole_log: bool = False) -> N
 
 
 def _time(moment: str, incident: dict[str, Any]) -> str:
-    from mlneigs.network.zones import zone_named
+    from mlneigs.network.zones import date_and_time
 
-    return f"{datetime.fromisoformat(moment).astimezone(zone_named(incident['zone'])):%Y-%m-%d %H:%M:%S %Z}"
+    return date_and_time(moment, incident["zone"])
