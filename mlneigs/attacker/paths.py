@@ -81,6 +81,25 @@ def detours(
     return [NumberedRoute(route) for route in stops if route[-1, 1] <= course.last_tick]
 
 
+def at_levels(course: Course, tolls: Tolls, shares: Floats) -> list[Ints]:
+    """For each share, return the junctions at which his tolls first reach that share of the cheapest escape's.
+
+    No exit is cheaper, so every route crosses each of these sets. If some escape is free, there are none.
+    """
+    roads = course.attacker_roads
+    tree, paid = cheapest(course, np.zeros(len(roads.ticks)), tolls)
+    paid = np.where(tree.arrival < NEVER, paid, np.inf)
+    if not 1e-4 < (least := paid[course.exits].min()) < np.inf:
+        return []
+    is_of_use, sets = course.corridor[roads.head], []
+    for share in shares:
+        inside = paid < share * least
+        crossing = roads.head[inside[roads.tail] & ~inside[roads.head] & is_of_use]
+        sets.append(np.unique(crossing if inside.any() else [course.start]).astype(np.int32))
+    work.add(10 * len(shares) * len(roads.head))
+    return sets
+
+
 def _whole(prices: Floats) -> Longs:
     return (np.minimum(prices, 8) * _WHOLE).astype(np.int64) + 1
 

@@ -42,12 +42,19 @@ class Leads:
     cut_rounds: int = 0
     cuts: tuple[Cut, ...] = ()
     """All that the search for cuts has found."""
+    level_cuts: tuple[Cut, ...] = ()
+    """All that the search for a bound has found."""
     bound_routes: Sequence[NumberedRoute] = ()
     """The latest lottery of the search for a bound."""
     bound_posts: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int32))
     """The posts that answer it."""
     oracle_posts: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int32))
     """The posts of a double oracle's latest equilibrium."""
+
+    @property
+    def best_cuts(self) -> list[Cut]:
+        """The cuts of both searches, the best first."""
+        return sorted((*self.cuts, *self.level_cuts), key=Cut.rank, reverse=True)
 
     @property
     def cuts_have_settled(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from mlneigs.attacker.legs import Legs
 from mlneigs.attacker.paths import hurried
+from mlneigs.attacker.search import Reply
 from mlneigs.base import work
 from mlneigs.base.arrays import Floats, Ints
 from mlneigs.base.budget import Budget
@@ -20,7 +21,8 @@ from mlneigs.game.numbered import NumberedRoute
 from mlneigs.lp.master import Distinct, Equilibrium, Master
 from mlneigs.roadblocks.best_posts import best_posts
 from mlneigs.roadblocks.best_so_far import BestRoadblocks, RouteLottery
-from mlneigs.roadblocks.cuts import Cut, posts_of
+from mlneigs.roadblocks.cut_plans import cut_plans
+from mlneigs.roadblocks.cuts import posts_of
 from mlneigs.roadblocks.lottery import Caught, Lottery
 from mlneigs.roadblocks.route_index import GrowingIndex, RouteIndex
 from mlneigs.roadblocks.tuning import GAIN, OracleTuning, Shares
@@ -41,8 +43,14 @@ class RestrictedPosts(ABC):
             lottery = self.lottery(mix)
             plans, caught = self._quick_plans(mix)
             routes, least = self._quick_routes(lottery, mix.value)
-            if not routes or self._may_be_best(lottery, least):
-                routes += self._exact_routes(lottery, mix.value, deadline)
+            for beam in OracleTuning.beams:
+                if routes and not self._may_be_best(lottery, least):
+                    break
+                found = self._searched_routes(lottery, mix.value, beam, deadline)
+                routes += [route for route, share in found.escapes if share < mix.value - GAIN]
+                least = min([least, *(share for _, share in found.escapes)])
+                if found.exact:
+                    break
             self.add_plans(plans or self._exact_plans(mix, caught, is_last=not routes))
             self.add_routes(routes)
             yield mix
@@ -65,12 +73,12 @@ class RestrictedPosts(ABC):
         """Return what each plan adds to the objective apart from the guarantee."""
         return np.zeros(len(plans))
 
-    def _exact_routes(self, lottery: Lottery, value: float, deadline: Deadline) -> list[NumberedRoute]:
-        """Return routes that are caught less often than `value`, if there are any."""
-        found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes)
+    def _searched_routes(self, lottery: Lottery, value: float, beam: int, deadline: Deadline) -> Reply[Caught]:
+        """Search for routes that are caught no more often than `value`, and offer the lottery if that was exact."""
+        found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes, beam=beam)
         if found.best and self._may_be_best(lottery, found.best.probability):
             self._offer(lottery, found.best)
-        return [route for route, caught in found.escapes if caught < value - GAIN]
+        return found
 
     @abstractmethod
     def _offer(self, lottery: Lottery, reply: Caught) -> None:
@@ -165,7 +173,7 @@ class LegSearch(Stepwise):
     def _offered(self) -> tuple[Lottery, Ints]:
         """Return the best lottery, and its posts with those that the other searches use."""
         leads, lottery = self._best.leads, self._best.lottery
-        of_cuts = posts_of(sorted(leads.cuts, key=Cut.rank, reverse=True))
+        of_cuts = posts_of(leads.best_cuts)
         posts = np.concatenate((of_cuts, leads.bound_posts, leads.oracle_posts, lottery.posts.ravel()))
         return lottery, np.unique(posts[posts >= 0])
 
@@ -186,8 +194,22 @@ class _OnLegs(_Proving):
     def __init__(self, best: BestRoadblocks, rng: np.random.Generator, legs: Legs, start: Lottery) -> None:
         super().__init__(legs.manning(best.manning), rng, Master(usual=round(best.lower)))
         self._best, self._legs, start = best, legs, Lottery(legs.inward(start.posts), start.shares)
+        self._cuts = [posts for cut in best.leads.best_cuts if ((posts := legs.inward(cut.posts)) >= 0).all()]
+        work.add(10_000 * len(best.leads.cuts))
         self.add_plans(start.posts)
         self.add_routes(self._quick_routes(start, 2.0)[0] or [legs.course.fastest_escape])
+
+    def _quick_plans(self, mix: Equilibrium) -> tuple[list[Ints], float]:
+        """Try plans on some of the cuts first."""
+        if self._cuts:
+            index, weights = self.known.weighted(mix.routes)
+            tried = [self._cuts[at] for at in self._rng.permutation(len(self._cuts))[: OracleTuning.cuts]]
+            plans = cut_plans(self.manning, tried, index, weights)
+            caught = index.catches(plans) @ weights
+            best = np.argsort(-caught, kind="stable")[: OracleTuning.cut_plans]
+            if len(better := best[caught[best] > mix.value + GAIN]):
+                return list(plans[better]), float(caught.max())
+        return super()._quick_plans(mix)
 
     def _offer(self, lottery: Lottery, reply: Caught) -> None:
         route = hurried(self._best.manning.course, self._legs.path(reply.route.junctions))

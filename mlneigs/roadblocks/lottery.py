@@ -71,26 +71,36 @@ class Lottery(NamedTuple):
         work.add(20_000 + 5_000 * len(stays))
         return [plan[(plan[:, 0] >= 0) & (plan[:, 1] < NEVER)] for plan in stays]
 
-    def detours(
-        self, manning: Manning, rng: np.random.Generator, count: int, *, below: float, haste: float = 0.05
-    ) -> list[NumberedRoute]:
-        """Return quickly found routes, as if each post cost him the probability that it is held when he comes."""
+    def tolls(self, manning: Manning) -> Tolls:
+        """Let each post cost him the probability that it is held when he comes."""
         since = manning.arrivals(self.posts)
         held, shares = since < NEVER, self.shares[:, None] * manning.course.chance_at(self.posts)
         keys, same = np.unique(self.posts[held].astype(np.int64) << 32 | since[held], return_inverse=True)
         where, since = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
-        tolls = Tolls.of(manning.course.size, where, since, np.bincount(same, shares[held]).astype(float))
-        return detours(manning.course, tolls, rng, count, below=below, haste=haste)
+        return Tolls.of(manning.course.size, where, since, np.bincount(same, shares[held]).astype(float))
+
+    def detours(
+        self, manning: Manning, rng: np.random.Generator, count: int, *, below: float, haste: float = 0.05
+    ) -> list[NumberedRoute]:
+        """Return quickly found routes with low tolls."""
+        return detours(manning.course, self.tolls(manning), rng, count, below=below, haste=haste)
 
     def weakest(
-        self, manning: Manning, deadline: Deadline, *, exits: Ints | None = None, below: float = 2.0, wanted: int = 1
+        self,
+        manning: Manning,
+        deadline: Deadline,
+        *,
+        exits: Ints | None = None,
+        below: float = 2.0,
+        wanted: int = 1,
+        beam: int = NEVER,
     ) -> Reply[Caught]:
         """Run the attacker's exact search, with the options of `RouteSearch.reply`."""
         course, played = manning.course, Lottery(self.posts[self.shares > 0], self.shares[self.shares > 0])
         plans = played.stays(manning.arrivals(played.posts), course.last_tick)
-        legs = legs_if_quicker(course, plans, deadline) if exits is None else None
+        legs = legs_if_quicker(course, plans, deadline) if exits is None and beam == NEVER else None
         search = RouteSearch(course, plans, played.shares, legs=legs)
-        found = search.reply(deadline, exits=exits, below=below, wanted=wanted)
+        found = search.reply(deadline, exits=exits, below=below, wanted=wanted, beam=beam)
         return Reply([Caught(search.hurried(escape), escape.caught) for escape in found.escapes], found.exact)
 
     def put_in(self, outcome: Outcome, game: Game, deadline: Deadline, *, least: float = 0.0) -> Outcome:

@@ -3,6 +3,7 @@
 `benchmarks.against` measures a change to them.
 """
 
+from mlneigs.base.arrays import NEVER
 from mlneigs.base.work import SECOND
 
 GAIN = 1e-7
@@ -70,6 +71,10 @@ class OracleTuning:
     """What driving time costs a detour, drawn anew each round. Low values find gaps, and high ones plain routes."""
     escapes = 8
     """Routes of one exact reply. The search goes on for each, so more would slow the proof."""
+    beams = (4, 32, NEVER)
+    """His search widens through these. Against many plans it can take seconds, and a narrow one mostly suffices."""
+    cuts, cut_plans = 40, 6
+    """On legs, the police try to hold so many random cuts, and so many of the best plans enter the LP."""
     exact_share = 1 / 3
     """The most of its work that goes into exact replies of the police while the attacker still has new routes."""
     first_legs_work = SECOND // 2
@@ -83,6 +88,12 @@ class BoundTuning:
     """As for the oracle, but as parts of the bound. Fast routes pass posts before they are manned."""
     lag = 0.05
     """No routes are added while the best posts beat the LP by this part, since they would dodge the wrong posts."""
+    escapes = 20
+    """Routes of his exact reply, which finds those that detours miss: they pay early, to pass later posts in time."""
+    levels = 6
+    """Cuts that are read off one lottery."""
+    nearly = 0.3
+    """None are read off while some route pays less than this part of the LP's value."""
     patience = 12
     """Steps in a row without a new post or route that end the search. Detours are random, so one proves little."""
 
