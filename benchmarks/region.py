@@ -1,4 +1,4 @@
-"""What a call costs on a city and on a region with ten times its junctions."""
+"""A generated map of any size, with named streets and places in degrees."""
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,12 @@ CLASSES = {40: ("trunk", 80), 8: ("secondary", 50), 1: ("residential", 30)}
 """Every so many streets are of this class, with this limit."""
 
 
-def region(junctions):
-    """Return a crooked grid of named streets. Of the side streets a third are missing, and a tenth are one-way."""
-    side, rng = round(junctions**0.5), np.random.default_rng(0)
+def region(junctions, middle_of=None):
+    """Return a crooked grid of named streets. Of the side streets a third are missing, and a tenth are one-way.
+
+    It may be the middle of a larger one, so that a call meets the same streets on both.
+    """
+    side, rng = round((middle_of or junctions) ** 0.5), np.random.default_rng(0)
     column, row = np.divmod(np.arange(side * side), side)
     east, north = ((np.array([column, row]) - side // 2) + rng.uniform(-0.25, 0.25, (2, side * side))) * BLOCK_M
     across, up = np.flatnonzero(column < side - 1), np.flatnonzero(row < side - 1)
@@ -28,12 +31,16 @@ def region(junctions):
     roads = roads.assign(name=street, road_class=names[kind])
     lot = np.where(kind == len(CLASSES) - 1, rng.random(len(one)), 1)
     back = roads[lot > 0.4].rename(columns={"from": "to", "to": "from"})
+    inset = np.minimum(np.minimum(column, row), side - 1 - np.maximum(column, row))
+    inset -= (side - round(junctions**0.5)) // 2
     places = {
         "lat": MIDDLE[0] + north / METRES_PER_DEGREE,
         "lon": MIDDLE[1] + east / METRES_PER_DEGREE / np.cos(np.radians(MIDDLE[0])),
-        "boundary": (np.minimum(column, row) == 0) | (np.maximum(column, row) == side - 1),
+        "boundary": inset == 0,
     }
-    return Network.from_frames(pd.concat([roads[lot > 1 / 3], back]), pd.DataFrame(places), source=Source("region"))
+    roads = pd.concat([roads[lot > 1 / 3], back])
+    roads = roads[np.minimum(inset[roads["from"]], inset[roads["to"]]) >= 0]
+    return Network.from_frames(roads, pd.DataFrame(places)[inset >= 0], source=Source("region"))
 
 
 def place(rng, within_m):
