@@ -35,11 +35,11 @@ class ChosenRing(NamedTuple):
 
 
 def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: float = 0) -> ChosenRing:
-    """Try ever larger rings, each with a few cuts, until one is sealed or time runs out.
+    """Try ever larger rings, each with a few cuts, until one does about as well as any can, or time runs out.
 
-    They begin with the smallest that he cannot reach ahead of every unit. The largest comes second, since no ring
-    can do better. If none guarantees anything, the ring is the smallest around the posts for the likely share.
-    None is under `least_m`, as far as the map allows.
+    They begin with the smallest that he cannot reach ahead of every unit. The largest costs most, and no ring can do
+    better, so it is tried once a larger ring has gained nothing. If none guarantees anything, the ring is the smallest
+    around the posts for the likely share. None is under `least_m`, as far as the map allows.
     """
     radii = ring_radii(first.changed, str(first.scenario.attacker.start))
     radii = radii[min(bisect_left(radii, least_m), len(radii) - 1) :]
@@ -47,21 +47,25 @@ def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: flo
     trials = [RingTrial(radius, 0.0) for radius in radii[: bisect_left(radii, True, key=rings.can_be_held)]]
     rest = radii[len(trials) :]
     cuts: dict[float, Cut | None] = {}
-    begun = None
-    for radius in dict.fromkeys((*rest[:1], *rest[-1:], *rest)):
+    begun, best, has_gained, of_widest = None, 0.0, True, 1.0
+    while rest:
+        radius = rest.pop(-1 if not has_gained and rest[-1] == radii[-1] else 0)
         if prepared := rings.at(radius):
             game = prepared.game
             cuts[radius] = best_cut(game.manning, deadline) if game.has_escape_route else None
             trials.append(_reported(game, radius, cuts[radius], search.observer))
             if begun is None and trials[-1].lower and options.escapes is None and rings.widest.game.has_escape_route:
                 begun = LikelyShare(rings.widest, options).begin(search)
-            is_sealed, is_late = trials[-1].lower >= 1 and radius < rest[-1], deadline.expired and radius > rest[0]
-            if is_sealed or deadline.interrupted or (is_late and any(trial.lower for trial in trials)):
+            if radius == radii[-1]:
+                of_widest = trials[-1].lower
+            else:
+                best, has_gained = max(best, trials[-1].lower), trials[-1].lower > best + RingTuning.about
+            is_late = deadline.expired and len(cuts) > 1 and any(trial.lower for trial in trials)
+            if is_late or deadline.interrupted or _is_about(best, of_widest) or _is_about(best, rings.ceiling):
                 break
     trials.sort()
     if (best := max(trial.lower for trial in trials)) > 0:
-        enough = best - RingTuning.about if best < 1 else best
-        radius = next(radius for radius, lower, _ in trials if lower and lower >= enough)
+        radius = next(radius for radius, lower, _ in trials if _is_about(lower, best))
         return ChosenRing(rings.at(radius) or first, tuple(trials), cuts[radius], begun)
     if not rings.widest.game.has_escape_route:
         return ChosenRing(rings.widest, tuple(trials))
@@ -70,6 +74,11 @@ def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: flo
     farthest = np.nan_to_num(np.hypot(*game.offsets_m[posts[posts >= 0]].T)).max(initial=0)
     around = (rings.at(radius) for radius in radii if radius >= farthest)
     return ChosenRing(next(filter(None, around), rings.widest), tuple(trials), likely=likely)
+
+
+def _is_about(lower: float, best: float) -> bool:
+    """Nothing is about as good as a seal, and no guarantee is never good enough."""
+    return lower > 0 and lower >= (best - RingTuning.about if best < 1 else best)
 
 
 class _Rings:
@@ -86,6 +95,12 @@ class _Rings:
         self._is_free[game.rows] = (
             game.reach(Manning(game, game.post_ticks, game.force.ordered, anywhere=True).soonest) < NEVER
         )
+
+    @property
+    def ceiling(self) -> float:
+        """What posts that may miss him allow any ring to guarantee."""
+        game = self.widest.game
+        return unsure[1] if game.has_escape_route and (unsure := game.manning.unsure_route) else 1.0
 
     def at(self, radius: float) -> Prepared | None:
         """Return None for a ring with more exits than are allowed."""

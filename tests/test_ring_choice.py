@@ -46,6 +46,15 @@ def test_auto_takes_the_smallest_ring_that_does_as_well_as_any_and_shows_the_oth
     assert verify(highway(), scenario, solution)
 
 
+def test_rings_are_left_untried_once_a_smaller_one_does_as_well_as_the_largest():
+    places = {str(metres): (metres, 0) for metres in range(-8000, 8001, 400)}
+    network = network_at(places, list(zip(places, list(places)[1:], strict=False)), ["-8000", "8000"])
+    solution = solve(network, Scenario(attacker=Attacker("0"), units=[Unit("0", 3, delay=1)], exits=Ring("auto")))
+    first, second, largest = solution.advice.rings
+    assert (first.lower, second.lower, largest.lower) == (0.5, 0.5, 0.5)
+    assert (solution.ring_m, second.radius_m, largest.radius_m) == (500, 750, 6000)
+
+
 def test_later_units_need_a_larger_ring():
     def radius(delay):
         scenario = Scenario(attacker=Attacker("0"), units=[Unit("2400", delay=delay)], exits=Ring("auto"))

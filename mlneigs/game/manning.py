@@ -110,6 +110,14 @@ class Manning:
         """An escape that no unit can stop, if there is one."""
         return self.course.way_out(self.free)
 
+    @cached_property
+    def unsure_route(self) -> tuple[NumberedRoute, float] | None:
+        """An escape that only posts which may miss him can stop, and the best chance among them. No plan beats that."""
+        if self.course.chance is None or not (route := self.certain.free_route):
+            return None
+        met = route.junctions[in_time(self.soonest[route.junctions], route.stops[:, 1])]
+        return route, float(self.course.chance[met].max(initial=0))
+
     def able(self, posts: Ints, passes: Ints) -> Flags:
         """Mark for each post (rows) the units that stop him if he passes it at its tick."""
         return np.asarray(in_time(self.ticks_at(posts), passes[:, None]))

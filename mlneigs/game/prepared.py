@@ -28,7 +28,7 @@ from mlneigs.scenario.vicinity import vicinity
 
 _STRANDED, _SAMPLED = 0.05, 5000
 """A unit that can reach less than this part of the junctions is named. About so many junctions are tried."""
-_WORDING = 2.0
+_WORDING = 2.5
 """Wording an answer and its orders takes about so many times as long as preparing."""
 
 

@@ -80,7 +80,7 @@ class StreetTree(Tree):
     def stops_to(self, junction: int) -> Ints:
         (roads, copied), (starts, leave), (until, trees) = self._roads, self._driver, self._searched
         if self.arrival[junction] > until:
-            until = min(leave + 3 * (int(self.arrival[junction]) - leave) // 2, NEVER - 1)
+            until = min(leave + 9 * (int(self.arrival[junction]) - leave) // 8, NEVER - 1)
             trees = [fastest(roads, [start], leave=leave, until=until) for start in starts]
             self._searched = until, trees
         size = len(self.arrival)

@@ -9,7 +9,6 @@ import numpy as np
 from mlneigs.base.arrays import Floats, Ints
 from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.game import Game, Manning
-from mlneigs.game.capture import in_time
 from mlneigs.game.numbered import NumberedRoute
 from mlneigs.method import Outcome, Proven, Settings
 from mlneigs.roadblocks.cuts import Cut
@@ -75,9 +74,8 @@ class BestRoadblocks(Proven[tuple[Lottery, NumberedRoute], RouteLottery]):
             self.try_plans(Lottery.certain(manning.ordered))
         if free := manning.free_route:
             self.offer_upper(0.0, RouteLottery.certain(free, "posts"))
-        elif game.chance is not None and (unsure := manning.certain.free_route):
-            met = unsure.junctions[in_time(manning.soonest[unsure.junctions], unsure.stops[:, 1])]
-            self.offer_upper(float(game.chance[met].max()), RouteLottery.certain(unsure, "search"))
+        elif unsure := manning.unsure_route:
+            self.offer_upper(unsure[1], RouteLottery.certain(unsure[0], "search"))
 
     @property
     def lottery(self) -> Lottery:

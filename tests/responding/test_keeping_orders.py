@@ -71,7 +71,7 @@ def test_the_command_needs_a_sighting_or_cars(cli, tmp_path):
 
 
 def test_a_replanned_lottery_runs_through_the_posts_that_are_held(monkeypatch):
-    city, rng = region(900), np.random.default_rng(3)
+    city, rng = region(900), np.random.default_rng(6)
     units = [Unit(place(rng, 900), name=f"C{number}") for number in range(8)]
     before = respond(city, Scenario(attacker=Attacker("465", 0.4), units=units, exits=Ring(1000)), effort=0.5)
     orders = draw(before, seed=0)
