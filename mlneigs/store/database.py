@@ -42,8 +42,14 @@ class Transaction:
         self._transaction = transaction
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
-        """Run the statement cypher/`name`.cypher."""
-        return [dict(record) for record in self._transaction.run(statement(name), parameters)]
+        """Run the statement cypher/`name`.cypher.
+
+        The driver's result would keep the parameters until Python next collects garbage, and so every batch of a load.
+        """
+        result = self._transaction.run(statement(name), parameters)
+        rows = [dict(record) for record in result]
+        (result.consume().parameters or {}).clear()
+        return rows
 
 
 def running(name: str, /, **parameters: Any) -> Callable[[Transaction], list[Row]]:

@@ -1,4 +1,6 @@
+import gc
 import json
+import weakref
 
 import pytest
 
@@ -60,6 +62,24 @@ def test_a_run_keeps_its_times_through_an_update_and_a_delete(cli, store, town, 
     assert cli("verify", "chase.toml", "result.json").status == 0
     missing = cli("solve", "chase.toml")
     assert (missing.status, 'no stored traffic profile "rush"' in missing.err) == (2, True)
+
+
+def test_a_batch_is_freed_once_it_is_stored(store, town, monkeypatch):
+    class Batch(list):
+        pass
+
+    def watched(*arguments):
+        batches.append(weakref.ref(batch := Batch(rows(*arguments))))
+        return batch
+
+    batches, rows = [], profiles._rows
+    monkeypatch.setattr(profiles, "_rows", watched)
+    gc.disable()
+    try:
+        store.save_traffic(store.traffic("rush"), "again", store.network("town"))
+        assert [batch() for batch in batches] == [None]
+    finally:
+        gc.enable()
 
 
 def test_edits_in_cypher_change_the_next_answer_and_are_checked(store, town):
