@@ -1,12 +1,13 @@
-"""A generated map of any size, with named streets and places in degrees."""
+"""A generated map of any size, with named streets and places in degrees. Release 0.2 can make it too."""
 
 import numpy as np
 import pandas as pd
 
 from mlneigs import Network
 from mlneigs.network import Source
-from mlneigs.network.geo import METRES_PER_DEGREE
+from mlneigs.network.geo import EARTH_RADIUS_M
 
+METRES_PER_DEGREE = np.radians(EARTH_RADIUS_M)
 BLOCK_M, MIDDLE = 120, (45.0, 10.0)
 CLASSES = {40: ("trunk", 80), 8: ("secondary", 50), 1: ("residential", 30)}
 """Every so many streets are of this class, with this limit."""
