@@ -28,7 +28,7 @@ def test_the_demo_proves_a_real_lottery_and_keeps_edits_when_run_again(cli, stor
     assert 0 < result["lower"] < 1
     assert result["scenario"]["tactic"] == "roadblocks"
     assert "the paper's game" in done.out
-    assert "asked in Cypher" in done.out
+    assert "Fabianinkatu & Yliopistonkatu" in done.out.partition("asked in Cypher")[2]
     assert "OpenStreetMap" in done.out
     assert SCENARIO.with_suffix(".html").stat().st_size > 10_000
     assert_suggestions_work(cli, done.out)

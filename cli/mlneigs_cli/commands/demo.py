@@ -99,8 +99,11 @@ def _case(file: Path, city_file: Path, store: "Store | None", observer: Observer
 
 
 def _answers(store: "Store", solution: "Solution") -> "dict[str, pd.DataFrame]":
+    from mlneigs.store.queries import answer, in_words
+
     is_stored = solution.source.stored and store.has_run(solution.run)
-    frames = {name: store.query(name, {"run": solution.run}) for name in _QUESTIONS if is_stored}
+    found = {name: answer(store.database, name, {"run": solution.run}, write=False) for name in _QUESTIONS if is_stored}
+    frames = {name: in_words(name, result).to_frame() for name, result in found.items()}
     return {name: frame.drop(columns=_TOO_WIDE) for name, frame in frames.items() if len(frame)}
 
 
