@@ -77,7 +77,7 @@ def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: flo
 
 
 def _is_about(lower: float, best: float) -> bool:
-    """Nothing is about as good as a seal, and no guarantee is never good enough."""
+    """Say whether a guarantee is near enough to the best. Only a seal is near a seal, and 0 is near nothing."""
     return lower > 0 and lower >= (best - RingTuning.about if best < 1 else best)
 
 

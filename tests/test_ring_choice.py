@@ -55,6 +55,16 @@ def test_rings_are_left_untried_once_a_smaller_one_does_as_well_as_the_largest()
     assert (solution.ring_m, second.radius_m, largest.radius_m) == (500, 750, 6000)
 
 
+def test_no_larger_ring_is_tried_if_posts_on_a_motorway_allow_no_more():
+    road = highway()
+    motorway = Network.from_frames(road.roads.assign(road_class="motorway"), road.junctions)
+    solution = solve(
+        motorway, Scenario(attacker=Attacker("0"), units=[Unit("2400")], exits=Ring("auto"), rules="street")
+    )
+    assert (solution.lower, solution.upper) == (0.5, 0.5)
+    assert [ring.radius_m for ring in solution.advice.rings if ring.lower] == [solution.ring_m]
+
+
 def test_later_units_need_a_larger_ring():
     def radius(delay):
         scenario = Scenario(attacker=Attacker("0"), units=[Unit("2400", delay=delay)], exits=Ring("auto"))
