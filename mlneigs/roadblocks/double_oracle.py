@@ -22,7 +22,7 @@ from mlneigs.lp.master import Distinct, Equilibrium, Master
 from mlneigs.roadblocks.best_posts import best_posts
 from mlneigs.roadblocks.best_so_far import BestRoadblocks, RouteLottery
 from mlneigs.roadblocks.cut_plans import cut_plans
-from mlneigs.roadblocks.cuts import posts_of
+from mlneigs.roadblocks.cuts import Cut, posts_of
 from mlneigs.roadblocks.lottery import Caught, Lottery
 from mlneigs.roadblocks.route_index import GrowingIndex, RouteIndex
 from mlneigs.roadblocks.tuning import GAIN, OracleTuning, Shares
@@ -146,10 +146,13 @@ class LegSearch(Stepwise):
 
     def __init__(self, best: BestRoadblocks, rng: np.random.Generator) -> None:
         self._best, self._rng = best, rng
+        self._settled_on: tuple[Cut, ...] | None = None
 
     @property
     def share(self) -> float:
-        return Shares.legs if self._best.leads.cuts_have_settled else 0
+        """Once it has settled, it waits for further level cuts."""
+        leads = self._best.leads
+        return Shares.legs if leads.cuts_have_settled and leads.level_cuts is not self._settled_on else 0
 
     def steps(self) -> Iterator[None]:
         """Search on the posts that are offered, and again unless the search has settled and none of them is new."""
@@ -169,6 +172,11 @@ class LegSearch(Stepwise):
             is_settled = self.pace.work <= enough
             allowed, tried = 2 * allowed, np.union1d(tried, posts)
             lottery, posts = self._offered()
+            while is_settled and np.isin(posts, tried).all() and best.leads.level_cuts is not self._settled_on:
+                self._settled_on = best.leads.level_cuts
+                yield
+                lottery, posts = self._offered()
+            self._settled_on = None
 
     def _offered(self) -> tuple[Lottery, Ints]:
         """Return the best lottery, and its posts with those that the other searches use."""

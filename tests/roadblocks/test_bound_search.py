@@ -1,5 +1,7 @@
 """The sum of posts, and the cuts that are read off its linear program."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -11,7 +13,9 @@ from mlneigs.generate import grid_network
 from mlneigs.method import Settings
 from mlneigs.roadblocks.best_so_far import BestRoadblocks
 from mlneigs.roadblocks.bound_search import BoundSearch
+from mlneigs.roadblocks.cut_search import CutSearch
 from mlneigs.roadblocks.cuts import best_cut
+from mlneigs.roadblocks.double_oracle import LegSearch
 from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.roadblocks.tuning import BoundTuning
 from mlneigs.solving import prepare
@@ -67,3 +71,17 @@ def test_a_level_cut_can_beat_the_priced_cuts(units, seed):
     network = grid_network(12)
     game = prepare(network, incident(network, units, seed))
     assert searched_alone(game).lower > best_cut(game.manning, FOREVER, 30).guarantee + 0.05
+
+
+def test_a_settled_search_on_legs_waits_for_level_cuts_and_takes_up_their_posts():
+    network, rng = grid_network(12), np.random.default_rng(0)
+    game = prepare(network, incident(network, 6, 54))
+    best = BestRoadblocks(game, game.manning, Settings())
+    list(islice(CutSearch(best, rng).steps(), 12))
+    steps = (legs := LegSearch(best, rng)).steps()
+    while legs.share:
+        next(steps)
+    settled, best.leads.level_cuts = best.lower, searched_alone(game).leads.level_cuts
+    assert legs.share
+    list(steps)
+    assert best.lower > settled + 0.01
