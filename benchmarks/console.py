@@ -50,8 +50,8 @@ class Api:
             raise RuntimeError(f"{path}: {response.status_code} {response.text}")
         return response.json()
 
-    def respond(self, crime, cars):
-        scenario = {"network": "city", "attacker": {"start": crime}}
+    def respond(self, crime, cars, **keys):
+        scenario = {"network": "city", "attacker": {"start": crime}, **keys}
         return self("respond", {"scenario": scenario, "cars": cars, "ago": AGO_S})
 
     def await_storing(self):
@@ -77,12 +77,12 @@ def console(network):
         yield Api(process.stdout.readline().strip()), psutil.Process(process.pid), store
 
 
-def to_orders(api, calls):
+def to_orders(api, calls, **keys):
     """Each call follows the last at once, while that is still being stored."""
     seconds = []
     for crime, cars in calls:
         started = time.perf_counter()
-        api.respond(crime, cars)
+        api.respond(crime, cars, **keys)
         seconds.append(time.perf_counter() - started)
     return seconds
 

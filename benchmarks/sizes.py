@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.against import worker_in
-from benchmarks.console import console, to_first_cordon
+from benchmarks.console import console, to_first_cordon, to_orders
 from benchmarks.region import cars_table, place, region
 from benchmarks.responding import AGO_S
 from benchmarks.roadblocks import head, row
@@ -53,25 +53,18 @@ def in_python(tree, sizes, calls, rules):
 
 
 def through_the_console(network, calls):
-    def timed(job):
-        started = time.perf_counter()
-        job()
-        return time.perf_counter() - started
-
-    def ask(crime, cars):
-        scenario = {"network": "city", "attacker": {"start": crime}, "exits": {"radius_m": RING_M}}
-        return timed(lambda: api("respond", {"scenario": scenario, "cars": cars, "ago": AGO_S}))
-
     with console(network) as (api, _, store):
-        first, *others = (ask(*call) for call in calls)
+        first, *others = to_orders(api, calls, exits={"radius_m": RING_M})
         api.await_storing()
         cordons, _ = zip(*to_first_cordon(api, calls[1:]), strict=True)
         api.await_storing()
+        started = time.perf_counter()
+        store.save_network(network, "again")
         return {
             "first call of the API, seconds": first,
             "later calls of the API, seconds": statistics.median(others),
             "first cordon on the page, seconds": statistics.median(cordons),
-            "load into Neo4j, seconds": timed(lambda: store.save_network(network, "again")),
+            "load into Neo4j, seconds": time.perf_counter() - started,
         }
 
 

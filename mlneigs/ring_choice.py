@@ -47,7 +47,7 @@ def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: flo
     trials = [RingTrial(radius, 0.0) for radius in radii[: bisect_left(radii, True, key=rings.can_be_held)]]
     rest = radii[len(trials) :]
     cuts: dict[float, Cut | None] = {}
-    begun, best, has_gained, of_widest = None, 0.0, True, 1.0
+    begun, of_smaller, has_gained, of_widest = None, 0.0, True, 1.0
     while rest:
         radius = rest.pop(-1 if not has_gained and rest[-1] == radii[-1] else 0)
         if prepared := rings.at(radius):
@@ -59,9 +59,15 @@ def chosen_ring(first: Prepared, options: Search, search: Settings, least_m: flo
             if radius == radii[-1]:
                 of_widest = trials[-1].lower
             else:
-                best, has_gained = max(best, trials[-1].lower), trials[-1].lower > best + RingTuning.about
+                has_gained = trials[-1].lower > of_smaller + RingTuning.about
+                of_smaller = max(of_smaller, trials[-1].lower)
             is_late = deadline.expired and len(cuts) > 1 and any(trial.lower for trial in trials)
-            if is_late or deadline.interrupted or _is_about(best, of_widest) or _is_about(best, rings.ceiling):
+            if (
+                is_late
+                or deadline.interrupted
+                or _is_about(of_smaller, of_widest)
+                or _is_about(of_smaller, rings.ceiling)
+            ):
                 break
     trials.sort()
     if (best := max(trial.lower for trial in trials)) > 0:

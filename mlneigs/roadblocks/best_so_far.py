@@ -10,9 +10,10 @@ from mlneigs.base.arrays import Floats, Ints
 from mlneigs.base.deadline import FOREVER, Deadline
 from mlneigs.game import Game, Manning
 from mlneigs.game.numbered import NumberedRoute
-from mlneigs.method import Outcome, Proven, Settings
+from mlneigs.method import ROUNDING, Outcome, Proven, Settings
 from mlneigs.roadblocks.cuts import Cut
 from mlneigs.roadblocks.lottery import Caught, Lottery
+from mlneigs.roadblocks.sharing import shared_out
 from mlneigs.roadblocks.tuning import CutTuning
 from mlneigs.strategies import Route, route_of
 
@@ -75,7 +76,8 @@ class BestRoadblocks(Proven[tuple[Lottery, NumberedRoute], RouteLottery]):
         if free := manning.free_route:
             self.offer_upper(0.0, RouteLottery.certain(free, "posts"))
         elif unsure := manning.unsure_route:
-            self.offer_upper(unsure[1], RouteLottery.certain(unsure[0], "search"))
+            route, chance = unsure
+            self.offer_upper(chance, RouteLottery.certain(route, "search"))
 
     @property
     def lottery(self) -> Lottery:
@@ -85,6 +87,12 @@ class BestRoadblocks(Proven[tuple[Lottery, NumberedRoute], RouteLottery]):
         """Find the exact guarantee of a lottery and offer it."""
         if best := lottery.weakest(self.manning, deadline).best:
             self.offer_plans(lottery, best)
+
+    def try_cut(self, cut: Cut) -> bool:
+        """Share out a cut and offer it, if it promises more than `lower`. Say whether it does."""
+        if is_better := cut.guarantee > self.lower + ROUNDING:
+            self.try_plans(shared_out(self.manning, cut))
+        return is_better
 
     def offer_plans(self, lottery: Lottery, best: Caught) -> None:
         """Offer a lottery with the attacker's exact reply to it."""

@@ -21,12 +21,10 @@ from mlneigs.base.arrays import Floats, Ints, Longs
 from mlneigs.base.scheduler import Stepwise
 from mlneigs.game.numbered import NumberedRoute
 from mlneigs.lp.master import Equilibrium, Master
-from mlneigs.method import ROUNDING
 from mlneigs.roadblocks.best_so_far import BestRoadblocks, RouteLottery
 from mlneigs.roadblocks.cuts import Cut
 from mlneigs.roadblocks.lottery import Lottery
 from mlneigs.roadblocks.route_index import GrowingIndex, RouteIndex
-from mlneigs.roadblocks.sharing import shared_out
 from mlneigs.roadblocks.tuning import GAIN, BoundTuning, Shares
 
 
@@ -92,9 +90,8 @@ class BoundSearch(Stepwise):
         shares = (np.arange(BoundTuning.levels) + self._rng.random()) / BoundTuning.levels
         for junctions in at_levels(manning.course, held.tolls(manning), shares):
             if (key := junctions.tobytes()) not in self._cuts:
-                self._cuts[key] = cut = Cut.at(manning, junctions)
-                if cut.guarantee > best.lower + ROUNDING:
-                    best.try_plans(shared_out(manning, cut))
+                self._cuts[key] = Cut.at(manning, junctions)
+                best.try_cut(self._cuts[key])
         best.leads.level_cuts = tuple(self._cuts.values())
 
     def _add_routes(self, routes: list[NumberedRoute]) -> None:

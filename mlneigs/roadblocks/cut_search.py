@@ -7,10 +7,8 @@ import numpy as np
 
 from mlneigs.attacker.legs import Legs
 from mlneigs.base.scheduler import Stepwise
-from mlneigs.method import ROUNDING
 from mlneigs.roadblocks.best_so_far import BestRoadblocks
 from mlneigs.roadblocks.cuts import Cut, Cutter, posts_of
-from mlneigs.roadblocks.sharing import shared_out
 from mlneigs.roadblocks.tuning import CutTuning, Shares
 
 
@@ -47,6 +45,5 @@ class CutSearch(Stepwise):
         self._cuts |= {cut.posts.tobytes(): cut for cut in cuts}
         self._best.leads.cuts = tuple(self._cuts.values())
         self._best_cut = max([self._best_cut, *cuts], key=Cut.rank)
-        if self._best_cut.guarantee > self._best.lower + ROUNDING:
+        if self._best.try_cut(self._best_cut):
             self.progress = self._best_cut.guarantee
-            self._best.try_plans(shared_out(self._manning, self._best_cut))

@@ -10,7 +10,6 @@ import numpy as np
 
 from mlneigs.attacker.legs import Legs
 from mlneigs.attacker.paths import hurried
-from mlneigs.attacker.search import Reply
 from mlneigs.base import work
 from mlneigs.base.arrays import Floats, Ints
 from mlneigs.base.budget import Budget
@@ -42,15 +41,7 @@ class RestrictedPosts(ABC):
         for mix in self._master.equilibria(deadline):
             lottery = self.lottery(mix)
             plans, caught = self._quick_plans(mix)
-            routes, least = self._quick_routes(lottery, mix.value)
-            for beam in OracleTuning.beams:
-                if routes and not self._may_be_best(lottery, least):
-                    break
-                found = self._searched_routes(lottery, mix.value, beam, deadline)
-                routes += [route for route, share in found.escapes if share < mix.value - GAIN]
-                least = min([least, *(share for _, share in found.escapes)])
-                if found.exact:
-                    break
+            routes = self._better_routes(lottery, mix.value, deadline)
             self.add_plans(plans or self._exact_plans(mix, caught, is_last=not routes))
             self.add_routes(routes)
             yield mix
@@ -73,12 +64,24 @@ class RestrictedPosts(ABC):
         """Return what each plan adds to the objective apart from the guarantee."""
         return np.zeros(len(plans))
 
-    def _searched_routes(self, lottery: Lottery, value: float, beam: int, deadline: Deadline) -> Reply[Caught]:
-        """Search for routes that are caught no more often than `value`, and offer the lottery if that was exact."""
-        found = lottery.weakest(self.manning, deadline, below=value + 10 * GAIN, wanted=OracleTuning.escapes, beam=beam)
-        if found.best and self._may_be_best(lottery, found.best.probability):
-            self._offer(lottery, found.best)
-        return found
+    def _better_routes(self, lottery: Lottery, value: float, deadline: Deadline) -> list[NumberedRoute]:
+        """Return routes that are caught less often than `value`, if there are any.
+
+        His search widens while it has found none, or while the lottery may be the best and awaits its proof.
+        """
+        routes, least = self._quick_routes(lottery, value)
+        below, wanted = value + 10 * GAIN, OracleTuning.escapes
+        for beam in OracleTuning.beams:
+            if routes and not self._may_be_best(lottery, least):
+                break
+            found = lottery.weakest(self.manning, deadline, below=below, wanted=wanted, beam=beam)
+            if found.best and self._may_be_best(lottery, found.best.probability):
+                self._offer(lottery, found.best)
+            routes += [route for route, caught in found.escapes if caught < value - GAIN]
+            least = min([least, *(caught for _, caught in found.escapes)])
+            if found.exact:
+                break
+        return routes
 
     @abstractmethod
     def _offer(self, lottery: Lottery, reply: Caught) -> None:
@@ -155,11 +158,18 @@ class LegSearch(Stepwise):
         return Shares.legs if leads.cuts_have_settled and leads.level_cuts is not self._settled_on else 0
 
     def steps(self) -> Iterator[None]:
-        """Search on the posts that are offered, and again unless the search has settled and none of them is new."""
+        """Search on the posts that are offered. Once it has settled and none is new, wait, and end if no cut comes."""
         best, deadline = self._best, self._best.settings.deadline
         allowed, tried, is_settled = OracleTuning.first_legs_work, np.zeros(0, dtype=np.int32), False
-        lottery, posts = self._offered()
-        while not (is_settled and np.isin(posts, tried).all()):
+        while True:
+            lottery, posts = self._offered()
+            if is_settled and np.isin(posts, tried).all():
+                if self._settled_on is best.leads.level_cuts:
+                    return
+                self._settled_on = best.leads.level_cuts
+                yield
+                continue
+            self._settled_on = None
             if (legs := Legs.of(best.manning.course, posts, deadline)) is None:
                 return
             yield
@@ -171,12 +181,6 @@ class LegSearch(Stepwise):
                     break
             is_settled = self.pace.work <= enough
             allowed, tried = 2 * allowed, np.union1d(tried, posts)
-            lottery, posts = self._offered()
-            while is_settled and np.isin(posts, tried).all() and best.leads.level_cuts is not self._settled_on:
-                self._settled_on = best.leads.level_cuts
-                yield
-                lottery, posts = self._offered()
-            self._settled_on = None
 
     def _offered(self) -> tuple[Lottery, Ints]:
         """Return the best lottery, and its posts with those that the other searches use."""
